@@ -1,0 +1,42 @@
+"""Design, approve and audit market stress scenarios. Start with `Workspace`."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from shockbook.errors import BadInput, PluginError, Refused, ShockbookError, StorageError
+
+if TYPE_CHECKING:
+    from shockbook.extension import hookimpl
+    from shockbook.extension.registry import Registry
+    from shockbook.scenarios.definition import Scenario
+    from shockbook.scenarios.version import Version
+    from shockbook.workspace import Workspace
+
+__all__ = [
+    "BadInput",
+    "PluginError",
+    "Refused",
+    "Registry",
+    "Scenario",
+    "ShockbookError",
+    "StorageError",
+    "Version",
+    "Workspace",
+    "hookimpl",
+]
+
+# Loaded on first use, so that `shockbook --help` imports neither a database nor a numerical library.
+_HOMES = {
+    "Registry": "extension.registry",
+    "Scenario": "scenarios.definition",
+    "Version": "scenarios.version",
+    "Workspace": "workspace",
+    "hookimpl": "extension",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'shockbook' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"shockbook.{_HOMES[name]}"), name)

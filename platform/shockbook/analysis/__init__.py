@@ -1,0 +1,1 @@
+"""Covariance, plausibility and the backtest."""

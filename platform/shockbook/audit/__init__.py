@@ -1,0 +1,1 @@
+"""Reading the log, verifying it, and computing its results again."""

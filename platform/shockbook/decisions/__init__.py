@@ -1,0 +1,1 @@
+"""Concentrations, coverage, hedges and event-safe portfolios."""

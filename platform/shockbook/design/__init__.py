@@ -1,0 +1,1 @@
+"""Sizing, ladders, crisis windows and groups of scenarios."""

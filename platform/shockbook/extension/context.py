@@ -1,0 +1,98 @@
+"""What a component is handed: the market, the dates, other components, and somewhere to leave notes."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from shockbook.errors import BadInput
+from shockbook.extension.component import Bound, C, Choice, Params
+from shockbook.extension.registry import Registry
+from shockbook.log.recipe import Ingredient
+from shockbook.market import Market
+from shockbook.units import trading_days
+
+if TYPE_CHECKING:
+    from shockbook.extension.pricer import Pricer
+    from shockbook.propagation.network import Network
+    from shockbook.propagation.rules import Propagation
+
+
+class Context:
+    """One calculation's surroundings. It has no way to the store, and it remembers what was used."""
+
+    def __init__(
+        self,
+        market: Market,
+        registry: Registry | None = None,
+        as_of: date | None = None,
+        horizon: str | None = None,
+        propagation: "Propagation | None" = None,
+        replaying: Sequence[Ingredient] = (),
+    ) -> None:
+        self.market = market
+        self.registry = registry or Registry()
+        self.horizon = horizon
+        self.propagation = propagation
+        self.notes: list[str] = []
+        self.calibrations: dict[str, Mapping[str, Any]] = {}
+        self.ingredients: list[Ingredient] = []
+        self._as_of = as_of
+        self.replaying = replaying
+        self._network: Network | None = None
+
+    @property
+    def as_of(self) -> date:
+        """The date of the starting levels: the scenario's own, or else the last in the history."""
+        day = self._as_of or self.market.history.last_date
+        if day is None:
+            raise BadInput("The workspace has no history. Import some with `shockbook history import`.")
+        return day
+
+    @property
+    def horizon_days(self) -> int:
+        if self.horizon is None:
+            raise BadInput("This method needs the scenario's horizon. Add one, such as `horizon: 1M`.")
+        return trading_days(self.horizon)
+
+    def note(self, message: str) -> None:
+        """Tell the user of something that was left out, assumed or repaired. It is kept with the result."""
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def calibrated(self, name: str, values: Mapping[str, Any]) -> None:
+        """Report fitted figures, as plain data. Saving the result records them as a calibration event."""
+        self.calibrations[name] = values
+
+    def use(self, kind: type[C], choice: str | Choice, params: Params = None) -> Bound[C]:
+        """Another component, ready to call. Its version and parameters go into the recipe."""
+        name, params = (choice, params) if isinstance(choice, str) else (choice.name, choice.params)
+        recorded = [one for one in self.replaying if (one.kind, one.name) == (kind.kind, name.split(":")[-1])]
+        if len(recorded) == 1:
+            # The defaults of the day, not today's.
+            params = recorded[0].params
+        bound = self.registry.bind(kind, name, params, prefer=recorded[0].plugin if recorded else None)
+        with bound.guard():
+            ingredient = Ingredient(
+                kind=kind.kind,
+                name=bound.component.name,
+                plugin=bound.plugin,
+                version=bound.component.version,
+                params=bound.params.model_dump(mode="json", by_alias=True),
+            )
+        if ingredient not in self.ingredients:
+            self.ingredients.append(ingredient)
+        return bound
+
+    def network(self) -> "Network":
+        """The drivers' propagation rules, ready to apply to factor shocks."""
+        from shockbook.propagation.network import Network
+
+        if self._network is None:
+            self._network = Network(self)
+        return self._network
+
+    def pricer(self, portfolio: str, engine: str | Choice | None = None) -> "Pricer":
+        """A portfolio's P&L as a function of factor shocks, through the propagators and an engine."""
+        from shockbook.extension.pricer import Pricer
+
+        return Pricer(self, self.market.portfolio(portfolio), engine)

@@ -1,0 +1,21 @@
+"""Validators: checks on a scenario, run by `scenario check` and at submission."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from shockbook.extension.component import Component
+from shockbook.extension.context import Context
+from shockbook.governance.review_events import Finding
+from shockbook.scenarios.version import Version
+
+__all__ = ["Finding", "Validator", "Version"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Validator(Component):
+    """Every installed validator runs, with its default parameters. One that fails blocks submission."""
+
+    kind = "validator"
+
+    run: Callable[[Any, Version, Context], Iterable[Finding]]

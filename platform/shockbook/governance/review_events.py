@@ -1,0 +1,215 @@
+"""The workflow: saving a version, and each step from draft to approved or retired."""
+
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from shockbook.display import words
+from shockbook.errors import Refused
+from shockbook.governance.rules import require_role
+from shockbook.governance.team import TEAM, Stage, Team
+from shockbook.governance.versions import Review, Versioned, VersionRecord
+from shockbook.log.event import Event, Stamp, States
+from shockbook.log.recipe import Recipe
+from shockbook.model import Identifier, Model, Prose
+
+if TYPE_CHECKING:
+    from shockbook.audit.replay import Replay
+
+
+class Finding(Model):
+    """What a check found. An `error` blocks submission; reviewers see the rest."""
+
+    rule: str
+    level: Literal["error", "warning", "info"]
+    message: str
+
+
+class VersionSaved(Event):
+    """A new draft of something that is reviewed. A subclass adds the content."""
+
+    state_type = Versioned
+    roles = ("analyst",)
+    subject: ClassVar[str]
+
+    id: Identifier
+    version: int
+    digest: str
+    note: str
+
+    def content_digest(self) -> str:
+        """What `digest` must be: a digest of everything that an approval vouches for."""
+        raise NotImplementedError
+
+    def heading(self) -> tuple[str, dict[str, Any]]:
+        """The name and the labels that the library lists."""
+        raise NotImplementedError
+
+    @property
+    def stream(self) -> str:
+        return f"{self.subject}/{self.id}"
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        versions = states.get(Versioned, self.stream).versions
+        if self.version != len(versions) + 1:
+            newest = f"version {len(versions)}, saved by {versions[-1].saved.actor}" if versions else "new"
+            raise Refused(
+                f"This edit of {self.id} is based on version {self.version - 1}, but {self.id} is now "
+                f"{newest}. Nothing was saved. Compare the two, and make the edit on the newest."
+            )
+        if self.digest != self.content_digest():
+            raise Refused(f"The digest of {self.id} version {self.version} is not that of its content.")
+
+    def evolve(self, state: Versioned, stamp: Stamp) -> Versioned:
+        editors: tuple[str, ...] = ()
+        if state.versions:
+            last = state.versions[-1]
+            if not last.was_approved:
+                # Otherwise a colleague's trivial edit would let the real author review their own work.
+                editors = last.editors
+            if last.status == "draft" or last.stage:
+                state = state.replacing(last, status="superseded")
+        record = VersionRecord(
+            number=self.version,
+            digest=self.digest,
+            status="draft",
+            note=self.note,
+            saved=stamp,
+            editors=tuple(dict.fromkeys((*editors, stamp.actor))),
+        )
+        name, labels = self.heading()
+        changes = {"id": self.id, "name": name, "labels": labels, "versions": (*state.versions, record)}
+        return state.model_copy(update=changes)
+
+    def describe(self) -> str:
+        return f"saved {self.id} version {self.version}" + (f": {self.note}" if self.note else "")
+
+
+class WorkflowStep(Event):
+    """A signed statement about exactly one version, named by its number and its digest."""
+
+    state_type = Versioned
+    action: ClassVar[Literal["submitted", "approved", "rejected", "retired"]]
+
+    subject: str
+    id: str
+    version: int
+    digest: str
+    note: str
+
+    @property
+    def stream(self) -> str:
+        return f"{self.subject}/{self.id}"
+
+    @property
+    def title(self) -> str:
+        return f"{self.id} version {self.version}"
+
+    def target(self, states: States, *, newest: bool = True) -> VersionRecord:
+        versions = states.get(Versioned, self.stream).versions
+        if not 1 <= self.version <= len(versions) or versions[self.version - 1].digest != self.digest:
+            raise Refused(f"There is no {self.title} with digest {self.digest}.")
+        if newest and self.version != len(versions):
+            raise Refused(f"{self.title} is no longer the newest. Look at version {len(versions)} first.")
+        return versions[self.version - 1]
+
+    def moved(self, state: Versioned, stamp: Stamp, status: str, **changes: Any) -> Versioned:
+        version = state.pick(self.version)
+        review = Review(action=self.action, stage=version.status, note=self.note, stamp=stamp)
+        return state.replacing(version, status=status, reviews=(*version.reviews, review), **changes)
+
+    def describe(self) -> str:
+        return f"{self.action} {self.title}" + (f": {self.note}" if self.note else "")
+
+
+class Submitted(WorkflowStep):
+    type = "version.submitted"
+    action = "submitted"
+    roles = ("analyst",)
+
+    stages: tuple[Stage, ...]
+    findings: tuple[Finding, ...]
+    recipe: Recipe | None
+    """Of the findings, where validators gave them."""
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        status = self.target(states).status
+        if status != "draft":
+            raise Refused(f"{self.title} is {words(status)}, and only a draft can be submitted.")
+        if self.stages != states.get(Team, TEAM).stages:
+            raise Refused("The stages of review are not the ones in force. Submit again.")
+        if errors := [
+            f"  {found.rule}: {found.message}" for found in self.findings if found.level == "error"
+        ]:
+            raise Refused(
+                "\n".join([f"{self.title} cannot be submitted until these are put right:", *errors])
+            )
+
+    def evolve(self, state: Versioned, stamp: Stamp) -> Versioned:
+        return self.moved(state, stamp, self.stages[0].status, stages=self.stages)
+
+    def recompute(self, replay: "Replay") -> list[str] | None:
+        from shockbook.scenarios.recompute import recheck
+
+        return None if self.recipe is None else recheck(self, self.recipe, replay)
+
+
+class Verdict(WorkflowStep):
+    stage: str
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        version = self.target(states)
+        require_reviewer(self.title, version, states.get(Team, TEAM), stamp.actor)
+        if version.status != self.stage:
+            raise Refused(f"{self.title} has moved on to {words(version.status)}. Look at it again.")
+
+    def describe(self) -> str:
+        return f"{self.action} {self.title} at {words(self.stage)}" + (f": {self.note}" if self.note else "")
+
+
+def require_reviewer(title: str, version: VersionRecord, team: Team, name: str) -> None:
+    """Raise `Refused` unless `name` may sign the stage that the version is waiting for."""
+    if version.stage is None:
+        hint = " Submit it first." if version.status == "draft" else ""
+        raise Refused(f"{title} is {words(version.status)}, not in review.{hint}")
+    if name in version.editors:
+        raise Refused(f"{name} edited {title}, so someone else must review it.")
+    if name in version.signers("submitted"):
+        raise Refused(f"{name} submitted {title}, so someone else must review it.")
+    if name in version.signers("approved"):
+        raise Refused(f"{name} has already signed a stage of {title}, so someone else must sign this one.")
+    require_role(team.members[name], (version.stage.role,), f"The {words(version.status)} of {title}")
+
+
+class Approved(Verdict):
+    type = "version.approved"
+    action = "approved"
+
+    def evolve(self, state: Versioned, stamp: Stamp) -> Versioned:
+        statuses = [stage.status for stage in state.pick(self.version).stages] + ["approved"]
+        status = statuses[statuses.index(self.stage) + 1]
+        if status == "approved" and state.in_force:
+            state = state.replacing(state.in_force, status="superseded")
+        return self.moved(state, stamp, status)
+
+
+class Rejected(Verdict):
+    type = "version.rejected"
+    action = "rejected"
+
+    note: Prose
+
+    def evolve(self, state: Versioned, stamp: Stamp) -> Versioned:
+        return self.moved(state, stamp, "rejected")
+
+
+class Retired(WorkflowStep):
+    type = "version.retired"
+    action = "retired"
+    roles = ("risk", "admin")
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        status = self.target(states, newest=False).status
+        if status != "approved":
+            raise Refused(f"{self.title} is {words(status)}, and only the version in force can be retired.")
+
+    def evolve(self, state: Versioned, stamp: Stamp) -> Versioned:
+        return self.moved(state, stamp, "retired")

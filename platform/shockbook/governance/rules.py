@@ -1,0 +1,32 @@
+"""The gate that every event passes, when it is recorded and again when it is verified."""
+
+from shockbook.errors import Refused
+from shockbook.governance.team import TEAM, Member, Team
+from shockbook.governance.team_events import WorkspaceCreated
+from shockbook.log.event import Event, Stamp, States
+
+
+def acting_member(event: Event, states: States, stamp: Stamp) -> Member:
+    """The member whose key must have signed the event. The first event vouches for its own signer."""
+    team = states.get(Team, TEAM)
+    if stamp.position == 1 and isinstance(event, WorkspaceCreated):
+        team = event.evolve(team, stamp)
+    if stamp.actor not in team.members:
+        raise Refused(f"{stamp.actor} is not a member of this workspace. An admin can add them.")
+    return team.members[stamp.actor]
+
+
+def require_role(member: Member, roles: tuple[str, ...], action: str) -> None:
+    if roles and not set(roles) & set(member.roles):
+        raise Refused(
+            f"{action} needs the role {' or '.join(roles)}, and {member.name} has "
+            f"{', '.join(member.roles) or 'none'}. Act as someone who has it, with --as."
+        )
+
+
+def admit(event: Event, states: States, stamp: Stamp, key_id: str) -> None:
+    member = acting_member(event, states, stamp)
+    if key_id != member.key_id:
+        raise Refused(f"Key {key_id} is not the key on record for {member.name}.")
+    require_role(member, event.roles, f"Recording {event.type}")
+    event.check(states, stamp)

@@ -1,0 +1,108 @@
+"""Anything that is versioned and reviewed: its versions, their statuses and their reviews."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from shockbook.errors import BadInput, suggestion
+from shockbook.governance.team import Stage
+from shockbook.log.event import Record, Stamp, State
+
+Which = int | str | None
+"""A version's number, `"approved"` for the one in force, or None for the newest."""
+
+
+class Review(Record):
+    """One step of a version's way through the workflow."""
+
+    action: Literal["submitted", "approved", "rejected", "retired"]
+    stage: str
+    note: str
+    stamp: Stamp
+
+
+class VersionRecord(Record):
+    number: int
+    digest: str
+    status: str
+    note: str
+    saved: Stamp
+    editors: tuple[str, ...]
+    """All who saved this version, or an earlier one whose changes it carries unapproved."""
+    stages: tuple[Stage, ...] = ()
+    """The stages in force when it was submitted."""
+    reviews: tuple[Review, ...] = ()
+
+    @property
+    def stage(self) -> Stage | None:
+        """The review that the version is waiting for."""
+        return next((stage for stage in self.stages if stage.status == self.status), None)
+
+    @property
+    def was_approved(self) -> bool:
+        return bool(self.stages) and len(self.signers("approved")) == len(self.stages)
+
+    def signers(self, action: str) -> list[str]:
+        return [review.stamp.actor for review in self.reviews if review.action == action]
+
+
+class Listing(Record):
+    """A row of the library."""
+
+    id: str
+    name: str
+    version: int
+    status: str
+    in_force: int | None
+    awaits: str | None
+    """The role whose review is next."""
+    updated: Stamp
+    labels: dict[str, Any]
+
+
+class Versioned(State):
+    id: str = ""
+    name: str = ""
+    labels: dict[str, Any] = Field(default_factory=dict)
+    versions: tuple[VersionRecord, ...] = ()
+
+    @property
+    def in_force(self) -> VersionRecord | None:
+        return next((version for version in self.versions if version.status == "approved"), None)
+
+    def pick(self, which: Which) -> VersionRecord:
+        newest = self.versions[-1]
+        if which is None:
+            return newest
+        if which == "approved":
+            if self.in_force is None:
+                raise BadInput(
+                    f"No version of {self.id} is in force; the newest, {newest.number}, is {newest.status}."
+                )
+            return self.in_force
+        if not str(which).isdecimal() or not 1 <= int(which) <= newest.number:
+            raise BadInput(f"{self.id} has no version {which}. Give 1 to {newest.number}, or `approved`.")
+        return self.versions[int(which) - 1]
+
+    def replacing(self, version: VersionRecord, **changes: Any) -> "Versioned":
+        changed = version.model_copy(update=changes)
+        versions = tuple(changed if old.number == version.number else old for old in self.versions)
+        return self.model_copy(update={"versions": versions})
+
+    def summary(self) -> Listing:
+        newest = self.versions[-1]
+        return Listing(
+            id=self.id,
+            name=self.name,
+            version=newest.number,
+            status=newest.status,
+            in_force=self.in_force.number if self.in_force else None,
+            awaits=newest.stage.role if newest.stage else None,
+            updated=newest.reviews[-1].stamp if newest.reviews else newest.saved,
+            labels=self.labels,
+        )
+
+
+def unknown_subject(subject: str, id: str, streams: list[str]) -> BadInput:
+    known = [stream.partition("/")[2] for stream in streams]
+    return BadInput(f"There is no {subject} {id}. {suggestion(id, known)}")

@@ -1,0 +1,109 @@
+"""The commands that scenarios and scenario sets share: list, submit, approve, reject and retire."""
+
+import builtins
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from shockbook.desk import Facet
+from shockbook.errors import BadInput, Refused
+from shockbook.governance.team import TEAM, Team
+from shockbook.governance.versions import Listing, Versioned, VersionRecord, Which, unknown_subject
+
+if TYPE_CHECKING:
+    from shockbook.governance.review_events import Finding, Verdict
+    from shockbook.log.recipe import Recipe
+    from shockbook.log.view import View
+
+
+def subject_state(view: "View", subject: str, id: str) -> Versioned:
+    state = view.get(Versioned, f"{subject}/{id}")
+    if not state.versions:
+        raise unknown_subject(subject, id, view.streams(subject))
+    return state
+
+
+class Workflow(Facet):
+    subject: ClassVar[str]
+
+    def list(self) -> builtins.list[Listing]:
+        """Each one's newest version, in order of id."""
+        if self._desk.position is None:
+            return self._desk.ledger.summaries(self.subject, Listing)
+        view = self._desk.view()
+        return [view.get(Versioned, stream).summary() for stream in view.streams(self.subject)]
+
+    def versions(self, id: str) -> tuple[VersionRecord, ...]:
+        """Every version's status and reviews, oldest first."""
+        return self._state(id).versions
+
+    def inbox(self) -> builtins.list[Listing]:
+        """What the acting member may review now."""
+        from shockbook.governance.review_events import require_reviewer
+
+        view, name, rows = self._desk.view(), self._desk.actor(), []
+        for row in self.list():
+            if row.awaits:
+                with suppress(Refused):
+                    newest = subject_state(view, self.subject, row.id).pick(None)
+                    require_reviewer(row.id, newest, view.get(Team, TEAM), name)
+                    rows.append(row)
+        return rows
+
+    def submit(self, id: str, note: str = "", *, version: Which = None) -> VersionRecord:
+        """Run the checks and send a draft for review. A finding of level `error` refuses it."""
+        from shockbook.governance.review_events import Submitted
+
+        self._desk.signer()
+        record = self._state(id).pick(version)
+        findings, recipe = self._findings(id, record.number)
+        stages = self._desk.view().get(Team, TEAM).stages
+        about = self._about(id, record, note)
+        self._desk.record(Submitted(**about, stages=stages, findings=tuple(findings), recipe=recipe))
+        return self._state(id).pick(record.number)
+
+    def approve(self, id: str, note: str = "", *, version: Which = None) -> VersionRecord:
+        """Sign the stage that the version is waiting for."""
+        from shockbook.governance.review_events import Approved
+
+        return self._review(Approved, id, note, version)
+
+    def reject(self, id: str, note: str, *, version: Which = None) -> VersionRecord:
+        from shockbook.governance.review_events import Rejected
+
+        if not note.strip():
+            raise BadInput("A rejection needs a reason. Give it with -m.")
+        return self._review(Rejected, id, note, version)
+
+    def retire(self, id: str, note: str = "", *, version: Which = None) -> VersionRecord:
+        """Take the approved version out of force."""
+        from shockbook.governance.review_events import Retired
+
+        state = self._state(id)
+        record = state.in_force if version in (None, "approved") else state.pick(version)
+        if record is None:
+            raise Refused(f"No version of {id} is in force, so there is nothing to retire.")
+        self._desk.record(Retired(**self._about(id, record, note)))
+        return self._state(id).pick(record.number)
+
+    def _findings(self, id: str, version: int) -> tuple[Sequence["Finding"], "Recipe | None"]:
+        """What the checks at submission find, with their recipe if replay should run them again."""
+        raise NotImplementedError
+
+    def _review(self, verdict: "type[Verdict]", id: str, note: str, version: Which) -> VersionRecord:
+        # Read before the lock: if anything moves meanwhile, the review is refused as stale.
+        record = self._state(id).pick(version)
+        self._desk.record(verdict(**self._about(id, record, note), stage=record.status))
+        return self._state(id).pick(record.number)
+
+    def _about(self, id: str, record: VersionRecord, note: str) -> dict[str, Any]:
+        return {
+            "subject": self.subject,
+            "id": id,
+            "version": record.number,
+            "digest": record.digest,
+            "note": note,
+        }
+
+    def _state(self, id: str) -> Versioned:
+        return subject_state(self._desk.view(), self.subject, id)

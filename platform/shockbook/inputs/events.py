@@ -1,0 +1,139 @@
+"""Events that change a calculation's inputs."""
+
+from typing import Any, ClassVar
+
+from pydantic import Field
+
+from shockbook.errors import Refused
+from shockbook.log.event import Event, Stamp, State, States
+from shockbook.model import Identifier, digest_of
+
+
+class Dataset(State):
+    """An input table. `digest` is what recipes pin; it is empty before the first import."""
+
+    name: str = ""
+    digest: str = ""
+    tables: tuple[str, ...] = ()
+    rows: int = 0
+    kind: str = ""
+    changed: Stamp | None = None
+
+    def summary(self) -> "Dataset":
+        return self.model_copy(update={"tables": ()})
+
+
+class Imported(Event):
+    state_type = Dataset
+    roles = ("analyst", "quant", "admin")
+
+    file: str
+    replaces: str
+    """The dataset's digest when the import was worked out."""
+    rows: int
+    report: dict[str, Any]
+    """How the file was read."""
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        if states.get(Dataset, self.stream).digest != self.replaces:
+            raise Refused(f"Someone else changed {self.stream} during this import. Run it again.")
+
+
+class TableImported(Imported):
+    """The whole table as it stands after the import."""
+
+    dataset: ClassVar[str]
+
+    table: str
+
+    @property
+    def stream(self) -> str:
+        return self.dataset
+
+    def blob_digests(self) -> tuple[str, ...]:
+        return (self.table,)
+
+    def evolve(self, state: Dataset, stamp: Stamp) -> Dataset:
+        return Dataset(
+            name=self.stream, digest=self.table, tables=(self.table,), rows=self.rows, changed=stamp
+        )
+
+    def describe(self) -> str:
+        return f"imported {self.stream.replace('/', ' ')} from {self.file}"
+
+
+class FactorsImported(TableImported):
+    type = "factors.imported"
+    dataset = "factors"
+
+
+class DriversImported(TableImported):
+    type = "drivers.imported"
+    dataset = "drivers"
+
+
+class PortfolioImported(TableImported):
+    type = "portfolio.imported"
+
+    name: Identifier
+    kind: str
+
+    @property
+    def stream(self) -> str:
+        return f"portfolio/{self.name}"
+
+    def evolve(self, state: Dataset, stamp: Stamp) -> Dataset:
+        return super().evolve(state, stamp).model_copy(update={"name": self.name, "kind": self.kind})
+
+
+class HistoryImported(Imported):
+    """New and revised levels only, to be laid over what came before. `rows` counts them."""
+
+    type = "history.imported"
+
+    tables: tuple[str, ...] = Field(min_length=1)
+
+    @property
+    def stream(self) -> str:
+        return "history"
+
+    def blob_digests(self) -> tuple[str, ...]:
+        return self.tables
+
+    def evolve(self, state: Dataset, stamp: Stamp) -> Dataset:
+        return Dataset(
+            name=self.stream,
+            digest=digest_of([state.digest, *self.tables]),
+            tables=(*state.tables, *self.tables),
+            rows=state.rows + self.rows,
+            changed=stamp,
+        )
+
+    def describe(self) -> str:
+        return f"imported {self.rows:,} levels from {self.file}"
+
+
+class SettingsState(State):
+    values: dict[str, Any] = Field(default_factory=dict)
+
+
+class SettingsChanged(Event):
+    """The values that the firm has set. The rest keep their defaults."""
+
+    type = "settings.changed"
+    state_type = SettingsState
+    roles = ("admin", "risk")
+
+    key: Identifier
+    values: dict[str, Any]
+    note: str
+
+    @property
+    def stream(self) -> str:
+        return f"settings/{self.key}"
+
+    def evolve(self, state: SettingsState, stamp: Stamp) -> SettingsState:
+        return SettingsState(values=self.values)
+
+    def describe(self) -> str:
+        return f"changed the {self.key} settings" + (f": {self.note}" if self.note else "")

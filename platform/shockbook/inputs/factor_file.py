@@ -1,0 +1,36 @@
+"""The factor file."""
+
+import pandas as pd
+
+from shockbook.files.tables import Table
+from shockbook.inputs.columns import definition_columns, other_columns
+from shockbook.market import Market
+from shockbook.market.market import FACTOR_COLUMNS
+
+
+def parse_factors(table: Table, market: Market) -> pd.DataFrame:
+    table.require("id", "asset_class", "unit")
+    factors = definition_columns(table).assign(
+        name=table.text("name"),
+        role=table.text("role").str.lower(),
+        currency=table.text("currency").str.upper(),
+        tenor=table.text("tenor").str.upper(),
+        returns=table.text("returns").str.lower(),
+        **other_columns(table, FACTOR_COLUMNS),
+    )
+    table.refuse(factors["id"].duplicated(), "id", "{cell} is defined twice. Keep one row.")
+    table.refuse(factors["id"].isin(market.drivers["id"]), "id", "{cell} is a driver. Choose another id.")
+    table.refuse(
+        (factors["unit"] == "bp") & (factors["quoted"] == ""),
+        "quoted",
+        "a bp factor must say how its levels are quoted: percent (4.25), decimal (0.0425) or bp (425).",
+    )
+    table.refuse(
+        ~factors["returns"].isin(["", "simple", "log"]), "returns", "{cell} should be log or simple."
+    )
+    table.refuse(
+        (factors["returns"] == "log") & (factors["unit"] != "%"),
+        "returns",
+        "only a % factor has log returns.",
+    )
+    return factors

@@ -1,0 +1,88 @@
+"""The inputs as they stood at one position, and the recipe of a calculation on them."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import pandas as pd
+
+from shockbook.extension.context import Context
+from shockbook.extension.registry import Registry
+from shockbook.inputs.events import Dataset, SettingsState
+from shockbook.inputs.storage import history_from
+from shockbook.log.ledger import Ledger
+from shockbook.log.recipe import Recipe
+from shockbook.log.view import View
+from shockbook.market import History, Market, Portfolio
+
+# The last history that each workspace put together: a form previews on every keystroke.
+_histories: WeakKeyDictionary[Ledger, tuple[str, History]] = WeakKeyDictionary()
+
+
+class _Pinned:
+    """A market's source that remembers the digest of each input that was read."""
+
+    def __init__(self, ledger: Ledger, view: View, settings: Mapping[str, Mapping[str, Any]]) -> None:
+        self._ledger = ledger
+        self._view = view
+        self._settings = settings
+        self.position = view.position
+        self.digests: dict[str, str] = {}
+
+    def _dataset(self, stream: str) -> Dataset:
+        dataset = self._view.get(Dataset, stream)
+        if dataset.digest:
+            self.digests[stream] = dataset.digest
+        return dataset
+
+    def table(self, name: str) -> pd.DataFrame | None:
+        digest = self._dataset(name).digest
+        return self._ledger.table(digest).to_pandas() if digest else None
+
+    def history(self) -> History:
+        dataset = self._dataset("history")
+        kept = _histories.get(self._ledger)
+        if kept is None or kept[0] != dataset.digest:
+            kept = dataset.digest, history_from(map(self._ledger.table, dataset.tables))
+            _histories[self._ledger] = kept
+        return kept[1]
+
+    def portfolio_names(self) -> list[str]:
+        return [stream.partition("/")[2] for stream in self._view.streams("portfolio")]
+
+    def portfolio(self, name: str) -> Portfolio | None:
+        stream = f"portfolio/{name}"
+        table = self.table(stream)
+        return None if table is None else Portfolio(name, table, self._dataset(stream).kind)
+
+    def settings(self, key: str) -> Mapping[str, Any]:
+        if key in self._settings:
+            return self._settings[key]
+        return self._view.get(SettingsState, f"settings/{key}").values
+
+
+def open_context(
+    ledger: Ledger,
+    view: View,
+    registry: Registry,
+    as_of: date | None = None,
+    horizon: str | None = None,
+    replaying: Recipe | None = None,
+) -> Context:
+    market = Market(_Pinned(ledger, view, replaying.settings if replaying else {}))
+    return Context(market, registry, as_of, horizon, replaying=replaying.components if replaying else ())
+
+
+def recipe_of(context: Context) -> Recipe:
+    """All that the calculation has used so far."""
+    source = context.market._source
+    position, digests = (source.position, source.digests) if isinstance(source, _Pinned) else (0, {})
+    return Recipe(
+        position=position,
+        inputs=dict(sorted(digests.items())),
+        settings={
+            key: one.model_dump(mode="json") for key, one in sorted(context.market.settings_used.items())
+        },
+        components=tuple(context.ingredients),
+    )

@@ -1,0 +1,42 @@
+"""The portfolio file."""
+
+import numpy as np
+import pandas as pd
+
+from shockbook.errors import listing
+from shockbook.files.tables import Table
+from shockbook.inputs.columns import other_columns
+from shockbook.market import Market, Portfolio
+
+_COLUMNS = ("position", "factor", "delta", "gamma", "factor_2")
+
+
+def parse_portfolio(
+    table: Table, market: Market, name: str, *, keep_unknown: bool
+) -> tuple[Portfolio, list[str]]:
+    """The portfolio, and the ids in it that the workspace does not know."""
+    table.require("position", "factor", "delta")
+    rows = pd.DataFrame(
+        {
+            "position": table.text("position", required=True),
+            "factor": table.text("factor", required=True),
+            "delta": table.numbers("delta"),
+            "gamma": table.numbers("gamma"),
+            "factor_2": table.text("factor_2"),
+            **other_columns(table, _COLUMNS),
+        }
+    )
+    cross = rows["factor_2"] != ""
+    table.refuse(rows["delta"].isna() & ~cross, "delta", "the delta is missing. Write 0 if there is none.")
+    table.refuse(rows["gamma"].isna() & cross, "gamma", "a row with factor_2 needs its cross gamma.")
+    rows[["delta", "gamma"]] = np.nan_to_num(rows[["delta", "gamma"]].to_numpy())
+    named = pd.concat([rows["factor"], rows["factor_2"][cross]])
+    unknown = named[~named.isin(market.definitions.index)].unique().tolist()
+    for column in () if keep_unknown else ("factor", "factor_2"):
+        table.refuse(
+            rows[column].isin(unknown),
+            column,
+            f"the workspace has no factor or driver {listing(unknown, 20)}. Define them first, or pass "
+            "--keep-unknown to hold them as exposures with no shock.",
+        )
+    return Portfolio(name, rows), unknown

@@ -1,0 +1,64 @@
+"""Inputs to and from the tables that the log stores."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from shockbook.market.history import History, Series
+from shockbook_store.blobs import Blob, pack
+
+_LEVELS_PER_BLOB = 5_000_000
+
+
+def frame_blob(frame: pd.DataFrame) -> Blob:
+    return pack(pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata())
+
+
+def history_blobs(series: Mapping[str, Series]) -> Iterator[Blob]:
+    """A row for each series, in order of id, split so that no blob nears a database's limit."""
+    batch: list[str] = []
+    size = 0
+    for id in sorted(series):
+        batch.append(id)
+        size += len(series[id].dates)
+        if size >= _LEVELS_PER_BLOB:
+            yield _history_blob(batch, series)
+            batch, size = [], 0
+    if batch:
+        yield _history_blob(batch, series)
+
+
+def _history_blob(ids: list[str], series: Mapping[str, Series]) -> Blob:
+    offsets = np.cumsum([0, *(len(series[id].dates) for id in ids)], dtype=np.int32)
+    dates = np.concatenate([series[id].dates for id in ids]).astype(np.int32)
+    values = np.concatenate([series[id].values for id in ids])
+    columns = {
+        "id": pa.array(ids, pa.string()),
+        "dates": pa.ListArray.from_arrays(offsets, pa.array(dates).cast(pa.date32())),
+        "values": pa.ListArray.from_arrays(offsets, values),
+    }
+    return pack(pa.table(columns))
+
+
+def history_from(tables: Iterable[pa.Table]) -> History:
+    """Lay each import over the ones before it."""
+    pieces: dict[str, list[Series]] = defaultdict(list)
+    for table in tables:
+        lists = table["dates"].combine_chunks()
+        offsets = lists.offsets.to_pylist()
+        dates = lists.flatten().cast(pa.int32()).to_numpy().astype("datetime64[D]")
+        values = table["values"].combine_chunks().flatten().to_numpy()
+        for id, start, end in zip(table["id"].to_pylist(), offsets[:-1], offsets[1:], strict=True):
+            pieces[id].append(Series(dates[start:end], values[start:end]))
+    return History({id: _overlay(series) for id, series in pieces.items()})
+
+
+def _overlay(pieces: list[Series]) -> Series:
+    if len(pieces) == 1:
+        return pieces[0]
+    dates, values = (np.concatenate(column)[::-1] for column in zip(*pieces, strict=True))
+    dates, latest = np.unique(dates, return_index=True)
+    return Series(dates, values[latest])

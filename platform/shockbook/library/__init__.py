@@ -1,0 +1,1 @@
+"""Search, templates, clones and comments."""

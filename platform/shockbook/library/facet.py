@@ -1,0 +1,7 @@
+"""`Workspace.library`."""
+
+from shockbook.desk import Facet
+
+
+class Library(Facet):
+    """Search, templates, clones and comments."""

@@ -1,0 +1,89 @@
+"""What an event is: a payload, the rule that admits it, and its effect on its stream's state."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
+
+from pydantic import ConfigDict
+
+from shockbook.model import Model
+from shockbook_store.events import StoredEvent
+
+if TYPE_CHECKING:
+    from shockbook.audit.replay import Replay
+
+S = TypeVar("S", bound="State")
+
+
+class Record(Model):
+    """A model that is stored rather than typed in, so it needs no help texts."""
+
+    model_config = ConfigDict(use_attribute_docstrings=False)
+
+
+class State(Record):
+    """All that one stream's events add up to. With no arguments, it is the state of an empty stream."""
+
+    def summary(self) -> Model:
+        """The stream's row in the read table. Keep it small: listing reads every row of a kind."""
+        return self
+
+
+class Stamp(Record):
+    """Who recorded an event, and when."""
+
+    position: int
+    time: str
+    actor: str
+
+    @classmethod
+    def of(cls, stored: StoredEvent) -> "Stamp":
+        return cls(position=stored.position, time=stored.time, actor=stored.actor)
+
+
+class States(Protocol):
+    """The state of every stream at one position of the log."""
+
+    def get(self, state_type: type[S], stream: str) -> S: ...
+
+
+class Event(Record):
+    """The payload of an event. Define subclasses in a package's `events.py`, where the catalog finds them.
+
+    `check` and `evolve` are pure. The same `check` runs under the write lock and again when an auditor
+    verifies the log, so a rule may be loosened in a later release but never tightened for old events.
+    """
+
+    type: ClassVar[str]
+    schema_version: ClassVar[int] = 1
+    state_type: ClassVar[Any]
+    roles: ClassVar[tuple[str, ...]] = ()
+    """The actor needs one of these. Empty admits any member."""
+
+    @property
+    def stream(self) -> str:
+        """`kind` or `kind/key`."""
+        raise NotImplementedError
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        """Raise `Refused` if the event would break a rule, given the states just before it."""
+
+    def evolve(self, state: Any, stamp: Stamp) -> State:
+        """The stream's state after this event."""
+        raise NotImplementedError
+
+    def describe(self) -> str:
+        """One line for the log, to follow the actor's name."""
+        raise NotImplementedError
+
+    def blob_digests(self) -> Sequence[str]:
+        """The tables that this event refers to."""
+        return ()
+
+    def recompute(self, replay: "Replay") -> list[str] | None:
+        """Compute the recorded result again, and say how it differs. None if the event records no result."""
+        return None
+
+    @classmethod
+    def upcast(cls, payload: dict[str, Any], schema_version: int) -> dict[str, Any]:
+        """A payload written under an older schema version, in today's shape."""
+        return payload

@@ -1,0 +1,201 @@
+"""The read-only inputs of a calculation."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from shockbook.errors import BadInput, listing, suggestion
+from shockbook.market.history import History
+from shockbook.market.portfolio import Portfolio
+from shockbook.market.shocks import Floats, Shocks, Step
+from shockbook.model import Settings, parse
+from shockbook.units import BP_PER_QUOTE, Shock
+
+T = TypeVar("T", bound=Settings)
+
+FACTOR_COLUMNS = ("id", "asset_class", "unit", "quoted", "name", "role", "currency", "tenor", "returns")
+DRIVER_COLUMNS = ("id", "asset_class", "unit", "quoted", "method", "factor", "rating", "sector", "tenor")
+"""The text columns that these tables always have. Missing text is empty, and a missing number is NaN."""
+
+
+class Source(Protocol):
+    """Where a market's tables come from. A table is fetched only if the calculation asks for it."""
+
+    def table(self, name: str) -> pd.DataFrame | None: ...
+    def history(self) -> History: ...
+    def portfolio_names(self) -> list[str]: ...
+    def portfolio(self, name: str) -> Portfolio | None: ...
+    def settings(self, key: str) -> Mapping[str, Any]: ...
+
+
+@dataclass
+class _InMemory:
+    tables: Mapping[str, pd.DataFrame | None]
+    series: History
+    portfolios: Mapping[str, Portfolio]
+    values: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    def table(self, name: str) -> pd.DataFrame | None:
+        return self.tables.get(name)
+
+    def history(self) -> History:
+        return self.series
+
+    def portfolio_names(self) -> list[str]:
+        return sorted(self.portfolios)
+
+    def portfolio(self, name: str) -> Portfolio | None:
+        return self.portfolios.get(name)
+
+    def settings(self, key: str) -> Mapping[str, Any]:
+        return self.values.get(key, {})
+
+
+class Market:
+    """Factors, drivers, history, portfolios and the firm's settings. Frames handed out are copies."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.settings_used: dict[str, Settings] = {}
+
+    @classmethod
+    def of(
+        cls,
+        factors: pd.DataFrame,
+        history: History | pd.DataFrame | None = None,
+        drivers: pd.DataFrame | None = None,
+        portfolios: Iterable[Portfolio] = (),
+        settings: Iterable[Settings] = (),
+    ) -> "Market":
+        """A market held in memory, with no workspace. The frames have the columns of the import files."""
+        if not isinstance(history, History):
+            history = History({}) if history is None else History.from_frame(history)
+        tables = {"factors": factors, "drivers": drivers}
+        values = {one.key: one.model_dump(mode="json") for one in settings}
+        return cls(_InMemory(tables, history, {book.name: book for book in portfolios}, values))
+
+    @cached_property
+    def _factors(self) -> pd.DataFrame:
+        return _with_columns(self._source.table("factors"), FACTOR_COLUMNS).set_index("id")
+
+    @cached_property
+    def _drivers(self) -> pd.DataFrame:
+        return _with_columns(self._source.table("drivers"), DRIVER_COLUMNS)
+
+    @cached_property
+    def _definitions(self) -> pd.DataFrame:
+        columns = ["asset_class", "unit", "quoted"]
+        drivers = self._drivers.drop_duplicates("id").set_index("id")
+        return pd.concat([self._factors[columns].assign(tier=3), drivers[columns].assign(tier=4)])
+
+    @property
+    def factors(self) -> pd.DataFrame:
+        """A row for each factor, indexed by id."""
+        return self._factors.copy(deep=False)
+
+    @property
+    def drivers(self) -> pd.DataFrame:
+        """The drivers' rows, with `id` as a column: a driver with several betas has several rows."""
+        return self._drivers.copy(deep=False)
+
+    @property
+    def definitions(self) -> pd.DataFrame:
+        """`asset_class`, `unit`, `quoted` and `tier` (3 or 4) of every factor and driver, indexed by id."""
+        return self._definitions.copy(deep=False)
+
+    @cached_property
+    def history(self) -> History:
+        return self._source.history()
+
+    def portfolio_names(self) -> list[str]:
+        return self._source.portfolio_names()
+
+    def portfolio(self, name: str) -> Portfolio:
+        found = self._source.portfolio(name)
+        if found is None:
+            known = self.portfolio_names()
+            fix = suggestion(name, known) if known else "Import one with `shockbook portfolio import`."
+            raise BadInput(f"There is no portfolio {name}. {fix}")
+        return Portfolio(found.name, found.table.copy(deep=False), found.kind)
+
+    def settings(self, model: type[T]) -> T:
+        values = parse(model, self._source.settings(model.key))
+        self.settings_used[model.key] = values
+        return values
+
+    def require_factors(self, ids: Iterable[str]) -> None:
+        if unknown := [id for id in ids if id not in self._factors.index]:
+            if unknown[0] in self._definitions.index:
+                fix = f"{unknown[0]} is a driver: shock its factors, or override it."
+            elif self._factors.empty:
+                fix = "Define the factors first, with `shockbook factors import`."
+            else:
+                fix = suggestion(unknown[0], self._factors.index)
+            raise BadInput(f"Unknown factor {listing(unknown)}. {fix}")
+
+    def value_of(self, id: str, shock: Shock) -> float:
+        """The number in a shock, provided that the factor or driver moves in its unit."""
+        unit = self.units([id])[0]
+        if shock.unit != unit:
+            raise BadInput(f"{id} moves in {unit}, not in {shock.unit}. Write the shock in {unit}.")
+        return shock.value
+
+    def units(self, ids: Iterable[str]) -> list[str]:
+        units: list[str] = self._defined(ids)["unit"].tolist()
+        return units
+
+    def shocks(
+        self, ids: Iterable[str], values: ArrayLike, source: str | Iterable[str], steps: Sequence[Step] = ()
+    ) -> Shocks:
+        """Label values that are already in each id's own unit."""
+        defined = self._defined(ids)
+        return Shocks.of(defined.index, defined["unit"], values, source, steps)
+
+    def relative(self, ids: Iterable[str]) -> np.ndarray[Any, np.dtype[np.bool_]]:
+        """Which ids move in `%`."""
+        return np.asarray(self._defined(ids)["unit"] == "%", dtype=bool)
+
+    def in_logs(self, ids: Iterable[str]) -> np.ndarray[Any, np.dtype[np.bool_]]:
+        """Which ids are modelled in logs: estimates use 100 ln(1 + x / 100) in place of their change x."""
+        return np.asarray(self._factors["returns"].reindex(list(ids)) == "log", dtype=bool)
+
+    def scales(self, ids: Iterable[str]) -> Floats:
+        """Units of shock in one unit of a level's difference or, for `%`, of its ratio."""
+        defined = self._defined(ids)
+        per_quote = defined["quoted"].map(BP_PER_QUOTE).to_numpy(dtype=float, na_value=np.nan)
+        return np.select([defined["unit"] == "%", defined["unit"] == "bp"], [100.0, per_quote], 1.0)
+
+    def changes(self, ids: Iterable[str], start: Floats, end: Floats) -> Floats:
+        """Moves between levels, each in its id's unit; the last axis runs over `ids`.
+
+        NaN where a level is missing, and for a relative change from or to a level of zero or less.
+        """
+        ids = list(ids)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = np.where((start > 0) & (end > 0), end / start - 1, np.nan)
+        return np.where(self.relative(ids), ratio, end - start) * self.scales(ids)
+
+    def _defined(self, ids: Iterable[str]) -> pd.DataFrame:
+        ids = ids if isinstance(ids, pd.Index) else list(ids)
+        # Factors first, so that a calculation on factors alone does not depend on the driver table.
+        places = self._factors.index.get_indexer(ids)
+        if (places >= 0).all():
+            return self._factors.iloc[places]
+        places = self._definitions.index.get_indexer(ids)
+        if unknown := [ids[place] for place in np.flatnonzero(places < 0)]:
+            fix = suggestion(unknown[0], self._definitions.index[:20_000])
+            raise BadInput(f"Unknown factor or driver {listing(unknown)}. {fix}")
+        return self._definitions.iloc[places]
+
+
+def _with_columns(frame: pd.DataFrame | None, columns: Sequence[str]) -> pd.DataFrame:
+    frame = pd.DataFrame() if frame is None else frame.copy(deep=False)
+    for column in columns:
+        given = frame.get(column, pd.Series("", index=frame.index, dtype="str"))
+        frame[column] = given.fillna("").astype("str")
+    return frame

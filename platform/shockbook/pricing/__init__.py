@@ -1,0 +1,1 @@
+"""From shocks to P&L, and what explains it."""

@@ -1,0 +1,72 @@
+"""The record of a P&L run."""
+
+from typing import TYPE_CHECKING
+
+from shockbook.display import number
+from shockbook.errors import Refused
+from shockbook.governance.versions import Versioned
+from shockbook.log.event import Event, Stamp, State, States
+from shockbook.log.recipe import Recipe
+
+if TYPE_CHECKING:
+    from shockbook.audit.replay import Replay
+
+
+class LastRun(State):
+    """The newest run of one scenario on one portfolio."""
+
+    id: str = ""
+    version: int = 0
+    portfolio: str = ""
+    engine: str = ""
+    total: float = 0.0
+    stamp: Stamp | None = None
+
+
+class PnlRecorded(Event):
+    type = "pnl.recorded"
+    state_type = LastRun
+
+    id: str
+    version: int
+    digest: str
+    portfolio: str
+    engine: str
+    total: float
+    unshocked: dict[str, float]
+    table: str
+    """The P&L of each row of the portfolio, at each step."""
+    notes: tuple[str, ...]
+    recipe: Recipe
+
+    @property
+    def stream(self) -> str:
+        return f"pnl/{self.id}/{self.portfolio}"
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        versions = states.get(Versioned, f"scenario/{self.id}").versions
+        if not any((one.number, one.digest) == (self.version, self.digest) for one in versions):
+            raise Refused(f"There is no {self.id} version {self.version} with digest {self.digest}.")
+
+    def evolve(self, state: LastRun, stamp: Stamp) -> LastRun:
+        return LastRun(
+            id=self.id,
+            version=self.version,
+            portfolio=self.portfolio,
+            engine=self.engine,
+            total=self.total,
+            stamp=stamp,
+        )
+
+    def blob_digests(self) -> tuple[str, ...]:
+        return (self.table,)
+
+    def describe(self) -> str:
+        return (
+            f"priced {self.id} version {self.version} on {self.portfolio}: {number(self.total, signed=True)}"
+        )
+
+    def recompute(self, replay: "Replay") -> list[str]:
+        from shockbook.pricing.runs import reprice
+
+        return reprice(self, replay)

@@ -1,0 +1,1 @@
+"""From factors to drivers: tier 3 to tier 4."""

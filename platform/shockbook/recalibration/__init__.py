@@ -1,0 +1,1 @@
+"""Moving approved scenarios to new data."""

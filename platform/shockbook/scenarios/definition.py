@@ -1,0 +1,104 @@
+"""A scenario as its author writes it."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from shockbook.model import Day, Identifier, Model, Prose
+from shockbook.propagation.rules import Propagation
+from shockbook.units import Horizon, PortfolioName, Shock, TargetId
+
+Severity = Literal["mild", "moderate", "severe", "extreme"]
+
+
+class Narrative(Model):
+    """Tier 1: what happens, and why."""
+
+    description: str = ""
+    """The story in plain language. Submitting needs one."""
+    objective: str = ""
+    """What the scenario is for: a regulator, risk management or strategy."""
+    trigger: str = ""
+    """What sets it off."""
+    transmission: str = ""
+    """How it spreads through markets."""
+    scope: str = ""
+    """Where it strikes, such as US or Global."""
+    macro_assumptions: dict[str, str] = Field(default_factory=dict)
+    """Such as GDP, inflation and policy, each in words."""
+    analog: str = ""
+    """The past episode that it most resembles."""
+    sources: str = ""
+    """Where its sizes come from."""
+
+
+class Override(Model):
+    """A shock set by hand in place of the computed one."""
+
+    target: TargetId
+    """A factor or a driver."""
+    shock: Shock
+    rationale: Prose
+    """Why the computed shock will not do."""
+    time: str | None = None
+    """On a path: the step to override, or `all`."""
+
+
+class Waiver(Model):
+    """Leave to submit with an exposure that has no shock."""
+
+    target: TargetId
+    """The factor or driver."""
+    reason: Prose
+
+
+class Scenario(Model):
+    id: Identifier
+    name: Prose
+    narrative: Narrative = Field(default_factory=Narrative)
+    themes: dict[str, str] = Field(default_factory=dict)
+    """Tier 2: what happens in each asset class, in words."""
+    severity: Severity | None = None
+    """A label that is checked. It never scales shocks by itself."""
+    horizon: Horizon | None = None
+    """In trading days, such as 10d, 1W, 3M or 1Y."""
+    as_of: Day | None = None
+    """The date of the starting levels. The default is the history's last date."""
+    generator: str
+    """The method that gives tier 3, the factor shocks."""
+    params: dict[str, Any]
+    propagation: Propagation = Field(default_factory=Propagation)
+    """Tier 4: how drivers follow the factors."""
+    overrides: tuple[Override, ...] = ()
+    portfolios: tuple[PortfolioName, ...] = ()
+    """The portfolios that the scenario targets, and so must cover."""
+    waivers: tuple[Waiver, ...] = ()
+    category: Literal["regulatory", "market", "macro", "tail"] | None = None
+    theme: str = ""
+    """The THEME of the library name, such as RATES-FLATTENER. The default is the id."""
+    tags: tuple[str, ...] = ()
+    effective_date: Day | None = None
+    next_review: Day | None = None
+
+    @field_validator("narrative", mode="before")
+    @classmethod
+    def _from_description(cls, given: Any) -> Any:
+        return {"description": given} if isinstance(given, str) else given
+
+    @field_validator("severity", "category", mode="before")
+    @classmethod
+    def _any_case(cls, given: Any) -> Any:
+        return given.strip().lower() if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _one_override_each(self) -> Self:
+        for index, override in enumerate(self.overrides):
+            for other in self.overrides[:index]:
+                times = {override.time, other.time}
+                if other.target == override.target and (len(times) == 1 or "all" in times):
+                    raise ValueError(f"{override.target} is overridden twice. Keep one override.")
+        return self
+
+    def to_json(self) -> dict[str, Any]:
+        """As a file would hold it. Defaults are left out, so that adding a key never changes a digest."""
+        return self.model_dump(mode="json", exclude_defaults=True)

@@ -1,0 +1,105 @@
+"""Events that record a scenario's versions and calibrations."""
+
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from shockbook.errors import Refused
+from shockbook.governance.review_events import VersionSaved
+from shockbook.governance.versions import Versioned
+from shockbook.log.event import Event, Record, Stamp, State, States
+from shockbook.log.recipe import Recipe
+from shockbook.model import digest_of
+
+if TYPE_CHECKING:
+    from shockbook.audit.replay import Replay
+
+_UNLISTED = ("id", "name", "narrative", "themes", "params", "propagation", "overrides", "waivers")
+
+
+class Outcome(Record):
+    """What the pipeline computed."""
+
+    shocks: str
+    """The digest of the table of shocks."""
+    steps: tuple[tuple[str, int], ...]
+    peak: int
+    anchors: tuple[str, ...]
+    overrides: tuple[dict[str, Any], ...]
+    unshocked: dict[str, str]
+    details: dict[str, Any]
+    calibrations: dict[str, dict[str, Any]]
+    notes: tuple[str, ...]
+
+
+class ScenarioSaved(VersionSaved):
+    type = "scenario.saved"
+    subject = "scenario"
+
+    # Plain data, so that no later change to the model can stop an old event from folding.
+    scenario: dict[str, Any]
+    as_of: date | None
+    outcome: Outcome
+    recipe: Recipe
+
+    def content_digest(self) -> str:
+        content = self.model_dump(mode="json", include={"scenario", "as_of", "outcome", "recipe"})
+        # The same content has the same digest, whatever else has been recorded meanwhile.
+        del content["recipe"]["position"]
+        return digest_of(content)
+
+    def heading(self) -> tuple[str, dict[str, Any]]:
+        labels = {key: value for key, value in self.scenario.items() if key not in _UNLISTED}
+        labels["as_of"] = self.as_of and self.as_of.isoformat()
+        labels["description"] = self.scenario.get("narrative", {}).get("description", "")
+        return self.scenario["name"], labels
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        if self.scenario.get("id") != self.id or "name" not in self.scenario:
+            raise Refused(f"The scenario saved as {self.id} does not bear that id and a name.")
+        super().check(states, stamp)
+
+    def blob_digests(self) -> tuple[str, ...]:
+        return (self.outcome.shocks,)
+
+    def recompute(self, replay: "Replay") -> list[str]:
+        from shockbook.scenarios.recompute import rebuild
+
+        return rebuild(self, replay)
+
+
+class LastCalibration(State):
+    id: str = ""
+    version: int = 0
+    stamp: Stamp | None = None
+
+
+class ScenarioCalibrated(Event):
+    """Figures that were fitted in building a version. It follows the version's event, in one transaction."""
+
+    type = "scenario.calibrated"
+    state_type = LastCalibration
+    roles = ("analyst",)
+
+    id: str
+    version: int
+    name: str
+    values: dict[str, Any]
+
+    @property
+    def stream(self) -> str:
+        return f"calibration/{self.id}"
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        if not 0 < self.version == len(states.get(Versioned, f"scenario/{self.id}").versions):
+            raise Refused(f"A calibration belongs to the newest version of {self.id}.")
+
+    def evolve(self, state: LastCalibration, stamp: Stamp) -> LastCalibration:
+        return LastCalibration(id=self.id, version=self.version, stamp=stamp)
+
+    def describe(self) -> str:
+        return f"calibrated {self.name} for {self.id} version {self.version}"
+
+    def recompute(self, replay: "Replay") -> list[str]:
+        from shockbook.scenarios.recompute import recalibrate
+
+        return recalibrate(self, replay)

@@ -1,0 +1,69 @@
+"""From a scenario to its shocks: generator, factor overrides, propagators, driver overrides."""
+
+from shockbook.errors import bad_field, within
+from shockbook.extension.context import Context
+from shockbook.extension.generator import Generated, Generator
+from shockbook.extension.results import plain_data, require_factor_shocks
+from shockbook.inputs.pinned import recipe_of
+from shockbook.scenarios.definition import Scenario
+from shockbook.scenarios.overrides import apply_overrides
+from shockbook.scenarios.version import Version
+
+
+def build(scenario: Scenario, context: Context) -> Version:
+    """Compute a scenario in a fresh context that has its date and horizon."""
+    market = context.market
+    context.propagation = scenario.propagation
+    with within("portfolios"):
+        for name in set(scenario.portfolios).difference(market.portfolio_names()):
+            market.portfolio(name)
+    generated = _generate(scenario, context)
+    peak = len(generated.shocks.values) - 1 if generated.peak is None else generated.peak
+    factors, factor_overrides = apply_overrides(generated.shocks, scenario.overrides, 3, peak, market)
+    with within("propagation"):
+        propagated = context.network().apply(factors)
+    shocks, driver_overrides = apply_overrides(propagated, scenario.overrides, 4, peak, market)
+    unshocked = market.factors.index.difference(factors.ids, sort=False)
+    return Version(
+        scenario=scenario,
+        as_of=scenario.as_of or market.history.last_date,
+        shocks=shocks,
+        factor_count=len(factors.ids),
+        peak=peak,
+        anchors=generated.anchors,
+        overrides=(*factor_overrides, *driver_overrides),
+        unshocked={id: generated.unshocked.get(id, "not in the scenario") for id in unshocked},
+        details=dict(generated.details),
+        calibrations=plain_data(context.calibrations),
+        notes=tuple(context.notes),
+        recipe=recipe_of(context),
+    )
+
+
+def _generate(scenario: Scenario, context: Context) -> Generated:
+    with within("generator"):
+        if not context.replaying:
+            context.registry.find(Generator.kind, scenario.generator)
+    with within("params"):
+        generator = context.use(Generator, scenario.generator, scenario.params)
+        result = generator(context)
+    if not isinstance(result, Generated):
+        raise generator.fault(f"returned {type(result).__name__} in place of Generated")
+    shocks = result.shocks
+    require_factor_shocks(generator, shocks, context.market)
+    if len(shocks.values) != max(len(shocks.steps), 1):
+        raise generator.fault("returned several rows of shocks that are not the steps of a path")
+    if not len(shocks.ids):
+        raise bad_field(
+            "params", "This shocks no factor. Check the parameters, and that history is imported."
+        )
+    with generator.guard():
+        if result.peak not in (None, *range(len(shocks.values))) or not set(result.anchors) <= set(
+            shocks.ids
+        ):
+            raise ValueError("its peak or anchors are not among its shocks")
+        plain_data(context.calibrations)
+        reasons = {id: str(why) for id, why in result.unshocked.items()}
+        return Generated(
+            shocks, tuple(result.anchors), plain_data(dict(result.details)), reasons, result.peak
+        )

@@ -1,0 +1,144 @@
+"""A scenario with its shocks computed: saved and immutable, or a preview."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from shockbook.governance.versions import VersionRecord
+from shockbook.log.event import Record
+from shockbook.log.recipe import Recipe
+from shockbook.market import Shocks
+from shockbook.scenarios.definition import Scenario
+
+if TYPE_CHECKING:
+    from shockbook.extension.context import Context
+
+
+class AppliedOverride(Record):
+    target: str
+    tier: int
+    time: str | None
+    computed: float | None
+    """The shock that it replaced, if there was one."""
+    value: float
+    unit: str
+    rationale: str
+    by: str | None = None
+    """Who first saved this override."""
+
+
+@dataclass(frozen=True, eq=False)
+class Version:
+    scenario: Scenario
+    as_of: date | None
+    """None only where the workspace had no history and the scenario names no date."""
+    shocks: Shocks
+    """The factors' shocks, then the drivers', after overrides."""
+    factor_count: int
+    peak: int
+    """The row of `shocks` that stands for the scenario."""
+    anchors: tuple[str, ...]
+    overrides: tuple[AppliedOverride, ...]
+    unshocked: dict[str, str]
+    """Each factor with no shock, and why."""
+    details: dict[str, Any]
+    calibrations: dict[str, dict[str, Any]]
+    notes: tuple[str, ...]
+    recipe: Recipe
+    record: VersionRecord | None = None
+    """Its status and reviews. None for a preview."""
+    in_force: int | None = None
+
+    @property
+    def id(self) -> str:
+        return self.scenario.id
+
+    @property
+    def number(self) -> int:
+        """0 for a preview."""
+        return self.record.number if self.record else 0
+
+    @property
+    def status(self) -> str:
+        return self.record.status if self.record else "preview"
+
+    @property
+    def digest(self) -> str:
+        return self.record.digest if self.record else ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.id} version {self.number}" if self.record else self.id
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """The generator's parameters, with defaults filled in."""
+        return self.recipe.components[0].params
+
+    @cached_property
+    def factor_shocks(self) -> Shocks:
+        return self.shocks.take(np.arange(self.factor_count))
+
+    def table(self, row: int | None = None) -> pd.DataFrame:
+        """`id`, `tier`, `value`, `unit` and `source` of every shock, at the peak or at a given row."""
+        shocks = self.shocks
+        return pd.DataFrame(
+            {
+                "id": shocks.ids,
+                "tier": np.where(np.arange(len(shocks.ids)) < self.factor_count, 3, 4),
+                "value": shocks.values[self.peak if row is None else row] + 0.0,
+                "unit": shocks.units,
+                "source": shocks.sources,
+            }
+        )
+
+    def prepare(self, open_context: Callable[[date | None, str | None], "Context"]) -> "Context":
+        """A context with this version's date, horizon and propagation."""
+        context = open_context(self.as_of, self.scenario.horizon)
+        context.propagation = self.scenario.propagation
+        return context
+
+    def identity(self) -> dict[str, Any]:
+        return {
+            "id": self.id,
+            "version": self.number or None,
+            "status": self.status,
+            "in_force": self.in_force,
+            "digest": self.digest or None,
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        data = {
+            **self.identity(),
+            "name": self.scenario.name,
+            "as_of": self.as_of and self.as_of.isoformat(),
+            "shocks": self._shock_rows(self.peak),
+            "drivers": len(self.shocks.ids) - self.factor_count,
+            "anchors": list(self.anchors),
+            "overrides": [override.model_dump() for override in self.overrides],
+            "unshocked": [{"factor": id, "reason": why} for id, why in self.unshocked.items()],
+            "details": self.details,
+            "calibrations": self.calibrations,
+            "notes": list(self.notes),
+            "scenario": self.scenario.to_json(),
+            "recipe": self.recipe.model_dump(mode="json"),
+            "record": self.record and self.record.model_dump(mode="json"),
+        }
+        if steps := self.shocks.steps:
+            data["path"] = [
+                {"time": step.time, "shocks": self._shock_rows(row)} for row, step in enumerate(steps)
+            ]
+        return data
+
+    def _shock_rows(self, row: int) -> list[dict[str, Any]]:
+        shocks = self.factor_shocks
+        columns = zip(shocks.ids, shocks.values[row].tolist(), shocks.units, shocks.sources, strict=True)
+        return [
+            {"factor": id, "value": value + 0.0, "unit": unit, "source": source}
+            for id, value, unit, source in columns
+        ]

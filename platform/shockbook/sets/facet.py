@@ -1,0 +1,7 @@
+"""`Workspace.sets`."""
+
+from shockbook.desk import Facet
+
+
+class Sets(Facet):
+    """Statistical scenario sets."""
