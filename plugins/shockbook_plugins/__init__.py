@@ -1,0 +1,1 @@
+"""Every built-in method. Each package here registers by entry point, exactly as a third party would."""

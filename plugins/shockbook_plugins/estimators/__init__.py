@@ -1,0 +1,11 @@
+"""Ways to estimate covariance."""
+
+from collections.abc import Iterable
+
+from shockbook import hookimpl
+from shockbook_plugins.discovery import components_in
+
+
+@hookimpl
+def shockbook_estimators() -> Iterable[object]:
+    return components_in(__name__, "estimator")

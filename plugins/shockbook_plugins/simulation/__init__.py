@@ -1,0 +1,11 @@
+"""The parts that scenario sets are made from."""
+
+from collections.abc import Iterable
+
+from shockbook import hookimpl
+from shockbook_plugins.discovery import components_in
+
+
+@hookimpl
+def shockbook_simulation_parts() -> Iterable[object]:
+    return components_in(__name__, "preprocessor", "transformation", "model", "codependence", "sampler")
