@@ -1,0 +1,1 @@
+"""The granular risk drivers that follow the factors."""

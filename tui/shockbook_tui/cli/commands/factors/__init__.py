@@ -1,0 +1,1 @@
+"""The risk factors that scenarios shock."""

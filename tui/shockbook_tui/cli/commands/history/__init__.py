@@ -1,0 +1,1 @@
+"""Past levels of factors and drivers."""

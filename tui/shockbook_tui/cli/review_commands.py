@@ -1,0 +1,48 @@
+"""The workflow's commands, for anything that is versioned and reviewed."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from shockbook.display import words
+from shockbook_tui.cli.call import Call, IdArgument, NoteOption, VersionOption, command
+from shockbook_tui.cli.output import table
+
+if TYPE_CHECKING:
+    from shockbook import Workspace
+    from shockbook.governance.workflow import Workflow
+
+_STEPS = (
+    ("submit", "Submitted", "", "Run the checks, and send a draft for review."),
+    ("approve", "Signed", " --version 2 --as quinn", "Sign the stage that a version is waiting for."),
+    ("reject", "Rejected", " -m 'Spreads too tight'", "End a version's review. The reason is required."),
+    ("retire", "Retired", " -m 'Desk closed'", "Take the approved version out of force."),
+)
+
+
+def review_commands(
+    group: str, example_id: str, workflow_of: Callable[["Workspace"], "Workflow"]
+) -> list[Callable[..., None]]:
+    """submit, approve, reject, retire and inbox."""
+
+    def step(name: str, done: str, options: str, help: str) -> Callable[..., None]:
+        def run(call: Call, id: IdArgument, note: NoteOption = "", version: VersionOption = None) -> None:
+            record = getattr(workflow_of(call.workspace), name)(id, note, version=version)
+            data = {"id": id, "version": record.number, "status": record.status, "digest": record.digest}
+            awaits = f", and awaits the role {record.stage.role}" if record.stage else ""
+            status = f"It is {'in ' if record.stage else ''}{words(record.status)}{awaits}."
+            call.report(data, f"{done} {id} version {record.number}, digest {record.digest}.\n{status}")
+
+        run.__doc__ = help
+        return command(name, f"{group} {name} {example_id}{options}")(run)
+
+    @command("inbox", f"{group} inbox --as quinn")
+    def inbox(call: Call) -> None:
+        """List what the acting member may review now."""
+        waiting = workflow_of(call.workspace).inbox()
+        rows = ([row.id, row.version, words(row.status), row.name] for row in waiting)
+        call.report(
+            [row.model_dump(mode="json") for row in waiting],
+            lambda: table(["Id", "Version", "Stage", "Name"], rows, right=["Version"]),
+        )
+
+    return [*(step(*one) for one in _STEPS), inbox]

@@ -1,0 +1,13 @@
+"""Starting the terminal UI."""
+
+import sys
+
+from shockbook import BadInput
+
+
+def has_terminal() -> bool:
+    return sys.stdin.isatty() and sys.stdout.isatty()
+
+
+def launch(location: str | None, user: str | None) -> None:
+    raise BadInput("The terminal UI needs a terminal. For the commands, see `shockbook --help`.")
