@@ -193,7 +193,9 @@ def _proxy(params: NagpalParams, context: Context, found: Search, shocks: Shocks
         daily.append(priced(pricer, market.changes(pricer.factors, levels[:-1], levels[1:])))
     both = np.array(daily)[:, ~np.isnan(daily).any(axis=0)]
     correlation = (
-        float(np.corrcoef(both).item(1)) if both.shape[1] > 2 and np.ptp(both, axis=1).all() else None
+        float(np.asarray(np.corrcoef(both))[0, 1])
+        if both.shape[1] > 2 and np.ptp(both, axis=1).all()
+        else None
     )
     if correlation is None:
         context.note(f"{params.portfolio} cannot be priced on enough of the history to test the proxy.")
