@@ -65,12 +65,11 @@ class Context:
 
     def use(self, kind: type[C], choice: str | Choice, params: Params = None) -> Bound[C]:
         """Another component, ready to call. Its version and parameters go into the recipe."""
-        name, params = (choice, params) if isinstance(choice, str) else (choice.name, choice.params)
-        recorded = [one for one in self.replaying if (one.kind, one.name) == (kind.kind, name.split(":")[-1])]
-        if len(recorded) == 1:
-            # The defaults of the day, not today's.
-            params = recorded[0].params
-        bound = self.registry.bind(kind, name, params, prefer=recorded[0].plugin if recorded else None)
+        name, params = (choice, params) if isinstance(choice, str) else (choice.name, params or choice.params)
+        recorded = self._recorded(kind, name, params)
+        bound = self.registry.bind(
+            kind, name, recorded.params if recorded else params, prefer=recorded.plugin if recorded else None
+        )
         with bound.guard():
             ingredient = Ingredient(
                 kind=kind.kind,
@@ -83,6 +82,30 @@ class Context:
             self.ingredients.append(ingredient)
         return bound
 
+    def _recorded(self, kind: type[C], name: str, params: Params) -> Ingredient | None:
+        """In a replay, the recorded use that this one repeats: it has the defaults of the day, not today's.
+
+        Of the uses that agree with every parameter given here, that is the one nearest to today's defaults.
+        """
+        plugin, _, bare = name.rpartition(":")
+        uses = [
+            one
+            for one in self.replaying
+            if (one.kind, one.name) == (kind.kind, bare) and plugin in ("", one.plugin)
+        ]
+        if len(uses) < 2:
+            return next(iter(uses), None)
+        today = self.registry.bind(kind, name, params, prefer=uses[0].plugin).params
+        given = today.model_dump(mode="json", by_alias=True, exclude_unset=True)
+        filled = today.model_dump(mode="json", by_alias=True)
+        return min(
+            uses,
+            key=lambda one: (
+                _departures(given, one.params),
+                _departures(filled, one.params) + _departures(one.params, filled),
+            ),
+        )
+
     def network(self) -> "Network":
         """The drivers' propagation rules, ready to apply to factor shocks."""
         from shockbook.propagation.network import Network
@@ -91,8 +114,15 @@ class Context:
             self._network = Network(self)
         return self._network
 
-    def pricer(self, portfolio: str, engine: str | Choice | None = None) -> "Pricer":
+    def pricer(self, portfolio: str, engine: str | Choice | None = None, params: Params = None) -> "Pricer":
         """A portfolio's P&L as a function of factor shocks, through the propagators and an engine."""
         from shockbook.extension.pricer import Pricer
 
-        return Pricer(self, self.market.portfolio(portfolio), engine)
+        return Pricer(self, self.market.portfolio(portfolio), engine, params)
+
+
+def _departures(wanted: Any, found: Any) -> int:
+    """How many of the values in `wanted`, at any depth, are not the same in `found`."""
+    if isinstance(wanted, dict) and isinstance(found, dict):
+        return sum(_departures(value, found.get(key)) for key, value in wanted.items())
+    return int(wanted != found)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from shockbook.errors import BadInput, within
-from shockbook.extension.component import Choice
+from shockbook.extension.component import Choice, Params
 from shockbook.extension.context import Context
 from shockbook.extension.engine import Engine, Priced, Quadratic
 from shockbook.market import Floats, Portfolio, Shocks
@@ -15,11 +15,17 @@ _CELLS_PER_CHUNK = 4_000_000
 
 
 class Pricer:
-    def __init__(self, context: Context, portfolio: Portfolio, engine: str | Choice | None = None) -> None:
+    def __init__(
+        self,
+        context: Context,
+        portfolio: Portfolio,
+        engine: str | Choice | None = None,
+        params: Params = None,
+    ) -> None:
         self.portfolio = portfolio
         self._context = context
         with within("engine"):
-            self.engine = context.use(Engine, engine or DEFAULT_ENGINES[portfolio.kind])
+            self.engine = context.use(Engine, engine or DEFAULT_ENGINES[portfolio.kind], params)
         if portfolio.kind not in self.engine.component.portfolios:
             raise BadInput(
                 f"{portfolio.name} holds {portfolio.kind}, which the engine {self.engine.component.name} "

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shockbook.errors import BadInput, listing, suggestion
-from shockbook.extension.component import Choice
+from shockbook.extension.component import Choice, Params
 from shockbook.extension.context import Context
 from shockbook.extension.engine import Priced
 from shockbook.market import Portfolio
@@ -64,8 +64,10 @@ class Pnl:
         return data
 
 
-def price_version(version: Version, portfolio: str, engine: str | Choice | None, context: Context) -> Pnl:
-    pricer, shocks = context.pricer(portfolio, engine), version.shocks
+def price_version(
+    version: Version, portfolio: str, engine: str | Choice | None, context: Context, params: Params = None
+) -> Pnl:
+    pricer, shocks = context.pricer(portfolio, engine, params), version.shocks
     units = context.market.definitions["unit"].reindex(shocks.ids).to_numpy()
     if (changed := (units != shocks.units) & shocks.ids.isin(list(pricer.exposures))).any():
         raise BadInput(

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from shockbook.audit.compare import differences
 from shockbook.desk import Facet
-from shockbook.extension.component import Choice
+from shockbook.extension.component import Choice, Params
 from shockbook.governance.versions import Which
 from shockbook.inputs.pinned import recipe_of
 from shockbook.pricing.events import PnlRecorded
@@ -20,9 +20,11 @@ if TYPE_CHECKING:
 
 
 class Pricing(Facet):
-    def preview(self, version: Version, portfolio: str, engine: str | Choice | None = None) -> Pnl:
+    def preview(
+        self, version: Version, portfolio: str, engine: str | Choice | None = None, *, params: Params = None
+    ) -> Pnl:
         """Price a saved or previewed version, and record nothing."""
-        return price_version(version, portfolio, engine, version.prepare(self._desk.context))
+        return price_version(version, portfolio, engine, version.prepare(self._desk.context), params)
 
     def run(
         self,
@@ -32,12 +34,13 @@ class Pricing(Facet):
         *,
         version: Which = None,
         by: str = "position",
+        params: Params = None,
     ) -> Pnl:
         """Price a version on the portfolio as it stands, and record the run. `by` is checked first."""
         self._desk.signer()
         chosen = load_version(self._desk.ledger, self._desk.view(), id, version)
         context = chosen.prepare(self._desk.context)
-        result = price_version(chosen, portfolio, engine, context)
+        result = price_version(chosen, portfolio, engine, context, params)
         result.by(by)
         blob = pack(pa.table({"pnl": matrix_column(result.priced.pnl)}))
         event = PnlRecorded(

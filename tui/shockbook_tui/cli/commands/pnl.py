@@ -5,6 +5,7 @@ import typer
 from shockbook import display
 from shockbook_tui.cli.call import Call, DryRunOption, IdArgument, VersionOption, command
 from shockbook_tui.cli.output import heading, notes, say, table
+from shockbook_tui.cli.parameters import SetOption, parameters
 from shockbook_tui.cli.version_text import standing
 
 
@@ -16,14 +17,15 @@ def pnl(
     engine: Annotated[str | None, typer.Option(metavar="NAME", help="The default is delta_gamma.")] = None,
     by: Annotated[str, typer.Option(metavar="COLUMN", help="A column of the portfolio.")] = "position",
     version: VersionOption = None,
+    assignments: SetOption = None,
     dry_run: DryRunOption = False,
 ) -> None:
     """Price a scenario on a portfolio, and record the run. A loss is negative."""
-    workspace = call.workspace
+    workspace, params = call.workspace, parameters(assignments)
     if dry_run:
-        result = workspace.pnl.preview(workspace.scenarios.get(id, version), portfolio, engine)
+        result = workspace.pnl.preview(workspace.scenarios.get(id, version), portfolio, engine, params=params)
     else:
-        result = workspace.pnl.run(id, portfolio, engine, version=version, by=by)
+        result = workspace.pnl.run(id, portfolio, engine, version=version, by=by, params=params)
 
     def show() -> None:
         say(standing(result.version))

@@ -1,12 +1,11 @@
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from shockbook import display
 from shockbook_tui.cli.call import Call, IdArgument, VersionOption, command
-from shockbook_tui.cli.output import heading, notes, say, table
-from shockbook_tui.cli.version_text import show_version, standing
+from shockbook_tui.cli.output import heading, say, table
+from shockbook_tui.cli.version_text import show_version
 
 AtOption = Annotated[
     str | None, typer.Option(metavar="POSITION_OR_TIME", help="As it stood then. A time with no zone is UTC.")
@@ -68,25 +67,3 @@ def diff(
             table(["Id", "Was", "Now"], rows, right=["Was", "Now"])
 
     call.report(changes.to_json(), show)
-
-
-@command("export", "scenario export risk-off --version approved --format csv -o shocks.csv")
-def export(
-    call: Call,
-    id: IdArgument,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The file to write.")],
-    format: Annotated[
-        str | None, typer.Option(help="An exporter. The default goes by the file's ending.")
-    ] = None,
-    version: VersionOption = None,
-) -> None:
-    """Write a version to a file."""
-    done = call.workspace.scenarios.export(id, output, format, version=version)
-
-    def show() -> None:
-        say(f"Wrote {done.path} from {standing(done.version)}.")
-        notes(done.notes)
-
-    call.report(
-        {**done.version.identity(), "file": str(done.path), "format": done.format, "notes": done.notes}, show
-    )
