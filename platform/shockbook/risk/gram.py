@@ -1,0 +1,112 @@
+"""A covariance held as a root, so that thousands of factors never need their whole matrix."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from shockbook.errors import BadInput, listing
+from shockbook.market import Floats
+
+if TYPE_CHECKING:
+    from shockbook.risk.sample import Sampling
+
+
+@dataclass(frozen=True, eq=False)
+class Covariance:
+    """`root' root + diag(specific)`, which is positive semi-definite by construction.
+
+    It is of moves over `horizon_days`, each in its factor's unit or, where `logs` is set, in
+    100 ln(1 + x / 100). `to_model` and `from_model` convert shocks to and from those terms.
+    """
+
+    ids: pd.Index
+    root: Floats
+    """Any number of rows, and a column for each id."""
+    specific: Floats
+    """Each id's variance that it shares with no other."""
+    logs: NDArray[np.bool_]
+    horizon_days: int
+    left_out: Mapping[str, str] = field(default_factory=dict)
+    """Why a factor that was asked for is not among `ids`."""
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """How it was estimated, as plain data."""
+    sampling: "Sampling | None" = None
+    """The `covariance` keys with their defaults filled in. `estimate` sets it."""
+
+    @cached_property
+    def volatilities(self) -> Floats:
+        """The standard deviation of each of `ids`."""
+        variances: Floats = np.einsum("ij,ij->j", self.root, self.root) + self.specific
+        return np.sqrt(variances)
+
+    def places(self, ids: Iterable[str] | None = None) -> NDArray[np.intp]:
+        """Positions in `ids`. A factor that is not covered is an error that says why."""
+        if ids is None:
+            return np.arange(len(self.ids))
+        ids = ids if isinstance(ids, pd.Index) else list(ids)
+        places: NDArray[np.intp] = self.ids.get_indexer(ids)
+        if absent := [ids[place] for place in np.flatnonzero(places < 0)]:
+            why = self.left_out.get(absent[0], "it was not estimated")
+            raise BadInput(f"The covariance does not cover {listing(absent)} ({why}).")
+        return places
+
+    def volatilities_of(self, ids: Iterable[str]) -> Floats:
+        return self.volatilities[self.places(ids)]
+
+    def matrix(self, ids: Iterable[str] | None = None) -> Floats:
+        """The K x K covariance of some ids, or of all."""
+        places = self.places(ids)
+        part = self.root[:, places]
+        return part.T @ part + np.diag(self.specific[places])
+
+    def correlation(self, ids: Iterable[str] | None = None) -> Floats:
+        """As `matrix`. A factor that never moves is uncorrelated with the rest."""
+        matrix = self.matrix(ids)
+        scale = np.sqrt(np.diag(matrix))
+        scale = np.where(scale > 0, scale, 1.0)
+        correlation: Floats = np.clip(matrix / scale / scale[:, None], -1, 1)
+        np.fill_diagonal(correlation, 1.0)
+        return correlation
+
+    def columns(self, ids: Iterable[str]) -> Floats:
+        """The N x K covariances of all ids with these K."""
+        places = self.places(ids)
+        columns: Floats = self.root.T @ self.root[:, places]
+        columns[places, np.arange(len(places))] += self.specific[places]
+        return columns
+
+    def to_model(self, ids: Iterable[str], shocks: ArrayLike) -> Floats:
+        """Shocks as users write them, in the covariance's terms. The last axis runs over `ids`."""
+        places = self.places(ids)
+        values, logs = np.array(shocks, dtype=np.float64), self.logs[places]
+        if (wiped := logs & (values <= -100).reshape(-1, len(places)).any(axis=0)).any():
+            raise BadInput(
+                f"{listing(self.ids[places[wiped]])} is modelled in logs, so it cannot fall by 100% or more."
+            )
+        values[..., logs] = 100 * np.log1p(values[..., logs] / 100)
+        return values
+
+    def from_model(self, ids: Iterable[str], moves: ArrayLike) -> Floats:
+        """The inverse of `to_model`."""
+        values, logs = np.array(moves, dtype=np.float64), self.logs[self.places(ids)]
+        values[..., logs] = 100 * np.expm1(values[..., logs] / 100)
+        return values
+
+    def take(self, ids: Iterable[str]) -> "Covariance":
+        """The covariance of some ids only."""
+        at = self.places(ids)
+        return replace(
+            self, ids=self.ids[at], root=self.root[:, at], specific=self.specific[at], logs=self.logs[at]
+        )
+
+    def scaled(self, multiples: Floats) -> "Covariance":
+        """Each volatility times its multiple, with correlations as they were."""
+        return replace(self, root=self.root * multiples, specific=self.specific * multiples**2)
+
+    def noting(self, **details: Any) -> "Covariance":
+        return replace(self, details={**self.details, **details})
