@@ -1,8 +1,10 @@
 """Checking hashes, signatures, rules, blobs and the read table."""
 
 import json
+import sys
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import cast
 
 from shockbook.audit.report import Problem, Verification
@@ -11,6 +13,7 @@ from shockbook.governance.rules import acting_member, admit
 from shockbook.log.catalog import decode
 from shockbook.log.event import S, Stamp, State
 from shockbook.log.ledger import kind_of
+from shockbook.log.view import View
 from shockbook.model import Progress
 from shockbook_store.blobs import unpack
 from shockbook_store.events import NO_HASH, StoredEvent, event_hash
@@ -21,8 +24,10 @@ from shockbook_store.transactions import Reader
 class _Walk:
     """The log folded from its start, judging each event by the states just before it."""
 
-    def __init__(self, log_id: str) -> None:
-        self.log_id = log_id
+    def __init__(self, reader: Reader) -> None:
+        self.log_id = reader.log_id
+        whole = View(lambda: nullcontext(reader), sys.maxsize)
+        self.event, self.table = whole.event, whole.table
         self.states: dict[str, State] = {}
         self.last_position: dict[str, int] = {}
         self.blobs: dict[str, int] = {}
@@ -71,7 +76,7 @@ class _Walk:
 
 def verify(reader: Reader, progress: Progress | None = None) -> Verification:
     head = reader.head()
-    walk, problems, count = _Walk(reader.log_id), [], 0
+    walk, problems, count = _Walk(reader), [], 0
     for count, stored in enumerate(reader.events(), 1):
         if not isinstance(stored.position, int):
             problems.append(Problem(position=count, message="Its position is not a number."))

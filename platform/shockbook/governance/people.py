@@ -1,14 +1,17 @@
 """`Workspace.people`: members and their keys."""
 
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from shockbook.desk import Facet
 from shockbook.errors import BadInput
 from shockbook.governance.keys import Keyring
+from shockbook.governance.policy import Policy
 from shockbook.governance.team import DEFAULT_STAGES, TEAM, Member, Role, Team
-from shockbook.governance.team_events import MemberAdded, WorkspaceCreated
+from shockbook.governance.team_events import MemberAdded, PolicyChanged, WorkspaceCreated
+from shockbook.log.event import Event, States
 from shockbook.log.ledger import append_all
 from shockbook.model import Identifier, Model, parse
 from shockbook_store import store
@@ -45,6 +48,20 @@ class People(Facet):
 
     def members(self) -> list[Member]:
         return list(self.team().members.values())
+
+    def policy(self) -> Policy:
+        return self.team().policy
+
+    def set_policy(self, changes: Mapping[str, Any], note: str = "") -> Policy:
+        """Change some of the thresholds for automatic changes. The others stay as they are."""
+
+        def decide(view: States) -> list[Event]:
+            old = view.get(Team, TEAM).policy
+            new = parse(Policy, {**old.model_dump(), **changes})
+            return [] if new == old else [PolicyChanged(policy=new, note=note)]
+
+        self._desk.commit(decide)
+        return self.policy()
 
     def with_keys_here(self) -> list[str]:
         """The members whom this machine can act as."""

@@ -6,7 +6,7 @@ from shockbook.display import words
 from shockbook.errors import Refused
 from shockbook.governance.rules import require_role
 from shockbook.governance.team import TEAM, Stage, Team
-from shockbook.governance.versions import Review, Versioned, VersionRecord
+from shockbook.governance.versions import Action, Review, Versioned, VersionRecord
 from shockbook.log.event import Event, Stamp, States
 from shockbook.log.recipe import Recipe
 from shockbook.model import Identifier, Model, Prose
@@ -87,7 +87,7 @@ class WorkflowStep(Event):
     """A signed statement about exactly one version, named by its number and its digest."""
 
     state_type = Versioned
-    action: ClassVar[Literal["submitted", "approved", "rejected", "retired"]]
+    action: ClassVar[Action]
 
     subject: str
     id: str
@@ -122,7 +122,7 @@ class WorkflowStep(Event):
 
 class Submitted(WorkflowStep):
     type = "version.submitted"
-    action = "submitted"
+    action: ClassVar[Action] = "submitted"
     roles = ("analyst",)
 
     stages: tuple[Stage, ...]

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from shockbook.governance.policy import Policy
 from shockbook.log.event import Record, State
 
 TEAM = "team"
@@ -34,6 +35,7 @@ class Team(State):
     demo: bool = False
     members: dict[str, Member] = Field(default_factory=dict)
     stages: tuple[Stage, ...] = ()
+    policy: Policy = Field(default_factory=Policy)
 
     def having(self, member: Member) -> "Team":
         return self.model_copy(update={"members": {**self.members, member.name: member}})

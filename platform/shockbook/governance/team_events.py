@@ -1,10 +1,11 @@
 """Events that change who belongs to a workspace and how reviews run."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
 from shockbook.errors import Refused
+from shockbook.governance.policy import Policy
 from shockbook.governance.team import TEAM, Member, Role, Stage, Team
 from shockbook.log.event import Event, Stamp, States
 from shockbook.model import Identifier
@@ -13,7 +14,7 @@ from shockbook_store.signing import key_id
 
 class TeamEvent(Event):
     state_type = Team
-    roles = ("admin",)
+    roles: ClassVar[tuple[str, ...]] = ("admin",)
 
     @property
     def stream(self) -> str:
@@ -48,6 +49,7 @@ class WorkspaceCreated(Joining):
     log_id: str
     format_version: int
     stages: tuple[Stage, ...] = Field(min_length=1)
+    policy: Policy = Field(default_factory=Policy)
     demo: bool = False
 
     def check(self, states: States, stamp: Stamp) -> None:
@@ -55,7 +57,8 @@ class WorkspaceCreated(Joining):
             raise Refused("A workspace is created only once, by its first event.")
 
     def evolve(self, state: Team, stamp: Stamp) -> Team:
-        return super().evolve(Team(log_id=self.log_id, stages=self.stages, demo=self.demo), stamp)
+        team = Team(log_id=self.log_id, stages=self.stages, policy=self.policy, demo=self.demo)
+        return super().evolve(team, stamp)
 
     def describe(self) -> str:
         return "created the demo workspace" if self.demo else "created the workspace"
@@ -67,3 +70,22 @@ class MemberAdded(Joining):
     def describe(self) -> str:
         origin = "a key made on the admin's machine" if self.key_origin == "made_here" else "their own key"
         return f"added {self.name} as {', '.join(self.granted)}, with {origin}"
+
+
+class PolicyChanged(TeamEvent):
+    """The whole policy, as it stands from here on."""
+
+    type = "policy.changed"
+    roles = ("admin", "risk")
+
+    policy: Policy
+    note: str
+
+    def evolve(self, state: Team, stamp: Stamp) -> Team:
+        return state.model_copy(update={"policy": self.policy})
+
+    def describe(self) -> str:
+        policy = self.policy
+        limits = f"up to {policy.shock_drift * 100:g}% in a shock and {policy.beta_drift:g} in a beta"
+        text = f"allowed automatic changes of {limits}" if policy.automatic else "forbade automatic changes"
+        return text + (f": {self.note}" if self.note else "")

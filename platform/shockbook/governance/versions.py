@@ -8,6 +8,7 @@ from shockbook.errors import BadInput, suggestion
 from shockbook.governance.team import Stage
 from shockbook.log.event import Record, Stamp, State
 
+Action = Literal["submitted", "approved", "rejected", "retired", "automatic"]
 Which = int | str | None
 """A version's number, `"approved"` for the one in force, or None for the newest."""
 
@@ -15,7 +16,7 @@ Which = int | str | None
 class Review(Record):
     """One step of a version's way through the workflow."""
 
-    action: Literal["submitted", "approved", "rejected", "retired"]
+    action: Action
     stage: str
     note: str
     stamp: Stamp
@@ -32,6 +33,10 @@ class VersionRecord(Record):
     stages: tuple[Stage, ...] = ()
     """The stages in force when it was submitted."""
     reviews: tuple[Review, ...] = ()
+    automatic: bool = False
+    """It came into force under the policy, with no review."""
+    baseline: int | None = None
+    """If it is automatic: the version that people had last approved."""
 
     @property
     def stage(self) -> Stage | None:
@@ -40,6 +45,7 @@ class VersionRecord(Record):
 
     @property
     def was_approved(self) -> bool:
+        """By people, at every stage."""
         return bool(self.stages) and len(self.signers("approved")) == len(self.stages)
 
     def signers(self, action: str) -> list[str]:
@@ -58,6 +64,10 @@ class Listing(Record):
     """The role whose review is next."""
     updated: Stamp
     labels: dict[str, Any]
+    automatic: bool = False
+    """The version in force came into force with no review."""
+    last_approved: int | None = None
+    """The last version that people approved."""
 
 
 class Versioned(State):
@@ -69,6 +79,11 @@ class Versioned(State):
     @property
     def in_force(self) -> VersionRecord | None:
         return next((version for version in self.versions if version.status == "approved"), None)
+
+    @property
+    def last_approved(self) -> VersionRecord | None:
+        """The last version that people approved, whether or not it is still in force."""
+        return next((version for version in reversed(self.versions) if version.was_approved), None)
 
     def pick(self, which: Which) -> VersionRecord:
         newest = self.versions[-1]
@@ -100,6 +115,8 @@ class Versioned(State):
             awaits=newest.stage.role if newest.stage else None,
             updated=newest.reviews[-1].stamp if newest.reviews else newest.saved,
             labels=self.labels,
+            automatic=bool(self.in_force and self.in_force.automatic),
+            last_approved=self.last_approved.number if self.last_approved else None,
         )
 
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from shockbook.audit.replay import Replay
 
 S = TypeVar("S", bound="State")
+E = TypeVar("E", bound="Event")
 
 
 class Record(Model):
@@ -44,6 +45,12 @@ class States(Protocol):
     """The state of every stream at one position of the log."""
 
     def get(self, state_type: type[S], stream: str) -> S: ...
+
+    def event(self, event_type: type[E], position: int) -> E:
+        """An earlier event, for a rule that needs more of it than its stream's state keeps."""
+
+    def table(self, digest: str) -> Any:
+        """An earlier event's blob, as an Arrow table that has been checked against its digest."""
 
 
 class Event(Record):

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import TypeVar, cast
+from typing import Any, cast
 
 from shockbook.errors import BadInput, Damaged
 from shockbook.log.catalog import decode
-from shockbook.log.event import Event, S, Stamp, State
+from shockbook.log.event import E, Event, S, Stamp, State
 from shockbook_store.events import StoredEvent, event_hash
 from shockbook_store.transactions import Reader
-
-E = TypeVar("E", bound=Event)
 
 
 class View:
@@ -47,6 +45,12 @@ class View:
         if not isinstance(event, event_type):
             raise BadInput(f"Event {position} is a {stored.type}, which is not what was asked for.")
         return event
+
+    def table(self, digest: str) -> Any:
+        from shockbook_store.blobs import unpack
+
+        with self._read() as reader:
+            return unpack(digest, reader.blob(digest))
 
     def advance(self, event: Event, stamp: Stamp) -> tuple[State, int]:
         """Take in the next event. Returns its stream's new state and version."""

@@ -1,0 +1,92 @@
+"""Judging a recalibrated preview against the policy, and putting it in force if it passes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from shockbook.desk import Desk
+from shockbook.errors import Refused
+from shockbook.governance.automatic_events import (
+    AppliedAutomatically,
+    fixed_dates,
+    needs_review,
+    standing_obstacles,
+)
+from shockbook.governance.drift import Drift, measure
+from shockbook.governance.policy import Policy
+from shockbook.governance.review_events import Finding
+from shockbook.governance.team import TEAM, Team
+from shockbook.governance.workflow import subject_state
+from shockbook.inputs.pinned import recipe_of
+from shockbook.log.recipe import Recipe
+from shockbook.scenarios.checking import findings_of
+from shockbook.scenarios.events import ScenarioSaved
+from shockbook.scenarios.saving import credit_overrides
+from shockbook.scenarios.stored import load_version, version_events
+from shockbook.scenarios.version import Version
+from shockbook_store.blobs import unpack
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    preview: Version
+    baseline: int
+    """The last version that people approved."""
+    newest: int
+    policy: Policy
+    drift: Drift
+    findings: tuple[Finding, ...]
+    findings_recipe: Recipe
+    obstacles: tuple[str, ...]
+    """Every reason why people must review it."""
+
+    @property
+    def allowed(self) -> bool:
+        return not self.obstacles
+
+
+def assess(desk: Desk, preview: Version) -> Assessment:
+    """Whether a preview could come into force automatically. It needs no key, and records nothing."""
+    view = desk.view()
+    state, policy = subject_state(view, "scenario", preview.id), view.get(Team, TEAM).policy
+    if state.last_approved is None:
+        raise Refused(f"People have approved no version of {preview.id}, so there is no drift to measure.")
+    saved, _, blob = version_events(preview, len(state.versions) + 1, "")
+
+    def table(digest: str) -> Any:
+        return unpack(*blob) if digest == blob.digest else desk.ledger.table(digest)
+
+    drift = measure(view.event(ScenarioSaved, state.last_approved.saved.position), saved, table, policy)
+    context = preview.prepare(desk.context)
+    findings = tuple(findings_of(preview, context))
+    obstacles = (
+        *standing_obstacles(view, state, state.versions),
+        *drift.obstacles,
+        *fixed_dates(saved, drift, desk.registry),
+        *(f"The check {one.rule} fails: {one.message}" for one in findings if one.level == "error"),
+    )
+    baseline, newest = state.last_approved.number, len(state.versions)
+    return Assessment(preview, baseline, newest, policy, drift, findings, recipe_of(context), obstacles)
+
+
+def apply(desk: Desk, assessed: Assessment, note: str = "") -> Version:
+    """Save the preview and put it in force, in one transaction. The rule is checked again under the lock."""
+    id, actor, view = assessed.preview.id, desk.signer().actor, desk.view()
+    if not assessed.allowed:
+        raise needs_review(f"This change to {id}", assessed.obstacles)
+    credited = credit_overrides(assessed.preview, load_version(desk.ledger, view, id, "approved"), actor)
+    saved, calibrations, blob = version_events(credited, assessed.newest + 1, note)
+    applied = AppliedAutomatically(
+        subject="scenario",
+        id=id,
+        version=saved.version,
+        digest=saved.digest,
+        note=note,
+        stages=view.get(Team, TEAM).stages,
+        findings=assessed.findings,
+        recipe=assessed.findings_recipe,
+        baseline=assessed.baseline,
+        shock_drift=assessed.drift.shock_drift,
+        beta_drift=assessed.drift.beta_drift,
+    )
+    desk.record(saved, *calibrations, applied, blobs=[blob])
+    return load_version(desk.ledger, desk.view(), id, saved.version)

@@ -1,0 +1,117 @@
+"""The event by which a recalibrated scenario comes into force without the reviews, and its rule."""
+
+import math
+import typing
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Literal
+
+from pydantic import BaseModel
+
+from shockbook.display import words
+from shockbook.errors import Refused, listing
+from shockbook.governance.review_events import Submitted
+from shockbook.governance.team import TEAM, Team
+from shockbook.governance.versions import Versioned, VersionRecord
+from shockbook.log.event import Stamp, States
+from shockbook.model import ROLLS_FORWARD
+from shockbook.scenarios.events import ScenarioSaved
+
+if TYPE_CHECKING:
+    from shockbook.audit.replay import Replay
+    from shockbook.extension.registry import Registry
+    from shockbook.governance.drift import Drift
+
+
+class AppliedAutomatically(Submitted):
+    """A submission that passes at once. Its `stages` are the reviews that it skipped."""
+
+    type = "version.applied_automatically"
+    action = "automatic"
+
+    subject: Literal["scenario"]
+    baseline: int
+    """The last version that people approved, from which the drift is measured."""
+    shock_drift: float
+    beta_drift: float
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        super().check(states, stamp)
+        state, saved = states.get(Versioned, self.stream), self.target(states).saved
+        if (saved.actor, saved.time) != (stamp.actor, stamp.time):
+            raise Refused(f"{self.title} was saved earlier as a draft, so people must review it.")
+        obstacles = standing_obstacles(states, state, state.versions[:-1])
+        if obstacles or state.last_approved is None:
+            raise needs_review(self.title, obstacles)
+        drift = self._drift(states)
+        if drift.obstacles:
+            raise needs_review(self.title, drift.obstacles)
+        stated = (self.baseline, self.shock_drift, self.beta_drift)
+        found = (state.last_approved.number, drift.shock_drift, drift.beta_drift)
+        if not all(math.isclose(*pair, abs_tol=1e-12) for pair in zip(stated, found, strict=True)):
+            raise Refused(
+                f"{self.title} misstates its drift. From version {found[0]}, the stored tables give "
+                f"{found[1]:.4%} for shocks and {found[2]:.4g} for betas."
+            )
+
+    def _drift(self, states: States) -> "Drift":
+        from shockbook.governance.drift import measure
+
+        state = states.get(Versioned, self.stream)
+        old, new = (
+            states.event(ScenarioSaved, record.saved.position)
+            for record in (state.last_approved or state.pick(1), state.pick(self.version))
+        )
+        return measure(old, new, states.table, states.get(Team, TEAM).policy)
+
+    def evolve(self, state: Versioned, stamp: Stamp) -> Versioned:
+        if state.in_force:
+            state = state.replacing(state.in_force, status="superseded")
+        return self.moved(state, stamp, "approved", automatic=True, baseline=self.baseline)
+
+    def describe(self) -> str:
+        drift = f"{self.shock_drift:.1%} from version {self.baseline}"
+        return f"applied {self.title} automatically, {drift}" + (f": {self.note}" if self.note else "")
+
+    def recompute(self, replay: "Replay") -> list[str]:
+        view = replay.view
+        saved = view.event(ScenarioSaved, self.target(view).saved.position)
+        return [*(super().recompute(replay) or ()), *fixed_dates(saved, self._drift(view), replay.registry)]
+
+
+def needs_review(title: str, obstacles: Iterable[str]) -> Refused:
+    return Refused(" ".join([f"{title} needs people's review.", *obstacles]))
+
+
+def standing_obstacles(states: States, state: Versioned, earlier: tuple[VersionRecord, ...]) -> list[str]:
+    """What forbids any automatic change on top of the `earlier` versions, however small."""
+    obstacles = [] if states.get(Team, TEAM).policy.automatic else ["The policy allows no automatic change."]
+    if state.in_force is None:
+        obstacles.append("No version is in force.")
+    elif earlier[-1].status not in ("approved", "rejected"):
+        # By the time that the rule runs, saving has already superseded the pending version.
+        status = "pending" if earlier[-1].status == "superseded" else words(earlier[-1].status)
+        obstacles.append(f"Version {earlier[-1].number} is newer than the one in force ({status}).")
+    return obstacles
+
+
+def fixed_dates(saved: ScenarioSaved, drift: "Drift", registry: "Registry") -> list[str]:
+    """Only a plugin knows which of its dates end an estimate, so replay checks this, and not verify."""
+    models = [
+        registry.find(one.kind, one.name, one.plugin).component.params for one in saved.recipe.components
+    ]
+    seen: set[type] = set()
+    rolling = {name for model in models for name in _rolling_fields(model, seen)}
+    fixed = [".".join(path) for path in drift.moved_dates if path[-1] not in rolling]
+    return [f"These dates moved, and are not estimation dates: {listing(fixed)}."] if fixed else []
+
+
+def _rolling_fields(annotation: Any, seen: set[type]) -> Iterator[str]:
+    for argument in typing.get_args(annotation):
+        yield from _rolling_fields(argument, seen)
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel) and annotation not in seen:
+        seen.add(annotation)
+        annotation.model_rebuild()
+        for name, field in annotation.model_fields.items():
+            if ROLLS_FORWARD in field.metadata:
+                yield field.alias or name
+            yield from _rolling_fields(field.annotation, seen)
