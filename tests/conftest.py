@@ -8,6 +8,7 @@ from hypothesis import settings
 from typer.testing import CliRunner
 
 from shockbook import Workspace
+from shockbook.demo.build import open_demo
 from shockbook_tui.cli.main import app
 from tests import support
 
@@ -58,9 +59,16 @@ def real_template(tmp_path_factory):
     return _template(tmp_path_factory.mktemp("real"), *files)
 
 
-def _copy(template, tmp_path, monkeypatch):
+@pytest.fixture(scope="session")
+def demo_template(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    open_demo(folder / "shockbook.db", keys=folder / "keys").close()
+    return folder
+
+
+def _copy(template, tmp_path, monkeypatch, user="alice"):
     shutil.copytree(template, tmp_path, dirs_exist_ok=True)
-    monkeypatch.setenv("SHOCKBOOK_USER", "alice")
+    monkeypatch.setenv("SHOCKBOOK_USER", user)
     return Workspace(tmp_path / "shockbook.db")
 
 
@@ -75,6 +83,13 @@ def ws(small_template, tmp_path, monkeypatch):
 def real(real_template, tmp_path, monkeypatch):
     """Like `ws`, on the real factors, history and portfolio. Mark the test `realdata`."""
     with _copy(real_template, tmp_path, monkeypatch) as workspace:
+        yield workspace
+
+
+@pytest.fixture
+def demo(demo_template, tmp_path, monkeypatch):
+    """./shockbook.db as `shockbook demo` builds it, with analyst acting."""
+    with _copy(demo_template, tmp_path, monkeypatch, "analyst") as workspace:
         yield workspace
 
 
