@@ -10,4 +10,10 @@ def has_terminal() -> bool:
 
 
 def launch(location: str | None, user: str | None) -> None:
-    raise BadInput("The terminal UI needs a terminal. For the commands, see `shockbook --help`.")
+    if not has_terminal():
+        raise BadInput("The terminal UI needs a terminal. For the commands, see `shockbook --help`.")
+    from shockbook import Workspace
+    from shockbook_tui.app import ShockbookApp
+
+    with Workspace(location, user=user) as workspace:
+        ShockbookApp(workspace).run()

@@ -55,7 +55,7 @@ def shockbook_exporters() -> Components:
 
 @hookspec
 def shockbook_simulation_parts() -> Components:
-    """Preprocessors, transformations, models, codependence structures and samplers for scenario sets."""
+    """Preprocessors, transformations, models, codependence structures, samplers and reweighters."""
     return ()
 
 
@@ -73,6 +73,7 @@ HOOK_OF_KIND = {
     "reader": "shockbook_readers",
     "exporter": "shockbook_exporters",
     **dict.fromkeys(
-        ("preprocessor", "transformation", "model", "codependence", "sampler"), "shockbook_simulation_parts"
+        ("preprocessor", "transformation", "model", "codependence", "sampler", "reweighter"),
+        "shockbook_simulation_parts",
     ),
 }

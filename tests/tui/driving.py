@@ -1,0 +1,62 @@
+"""Driving the UI in tests."""
+
+import asyncio
+import functools
+from contextlib import asynccontextmanager
+
+from textual import events
+
+from shockbook_tui.app import ShockbookApp
+
+
+def in_event_loop(test):
+    """Lets a test be `async def`."""
+
+    @functools.wraps(test)
+    def run(*arguments, **fixtures):
+        asyncio.run(test(*arguments, **fixtures))
+
+    return run
+
+
+class Driver:
+    def __init__(self, app, pilot):
+        self.app, self.pilot = app, pilot
+
+    async def settle(self):
+        """Wait until no worker is running and their results are on screen."""
+        calm = 0
+        for _ in range(3000):
+            await self.pilot.pause(0.005)
+            busy = any(not worker.is_finished and worker.group != "poll" for worker in self.app.workers)
+            calm = 0 if busy else calm + 1
+            if calm == 2:
+                return
+        raise TimeoutError("the UI is still working")
+
+    async def press(self, *keys):
+        for key in keys:
+            await self.pilot.press(key)
+            await self.settle()
+
+    async def type(self, text):
+        self.app.focused.post_message(events.Paste(text).set_sender(self.app).stop())
+        await self.settle()
+
+    @property
+    def text(self):
+        """The screen as the user sees it."""
+        return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
+
+    @property
+    def messages(self):
+        return [notice.message for notice in self.app._notifications]
+
+
+@asynccontextmanager
+async def driving(workspace, size=(80, 24)):
+    app = ShockbookApp(workspace)
+    async with app.run_test(size=size) as pilot:
+        driver = Driver(app, pilot)
+        await driver.settle()
+        yield driver

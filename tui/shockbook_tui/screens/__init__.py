@@ -1,0 +1,1 @@
+"""A package for each feature, and the pieces that all pages share."""

@@ -1,0 +1,101 @@
+"""Small questions."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.screen import ModalScreen
+from textual.widgets import Button, Input, Static
+
+from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.text import Toned, literal
+
+
+def dialog(title: str, keys: str) -> Vertical:
+    box = Vertical(classes="dialog")
+    box.border_title, box.border_subtitle = literal(title), literal(keys)
+    return box
+
+
+class Confirm(ModalScreen[bool]):
+    """Only `y` or its button agrees, so that a stray Enter does no harm."""
+
+    AUTO_FOCUS = "#no"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("y", "dismiss(True)"),
+        Binding("n,escape", "dismiss(False)"),
+    ]
+    DEFAULT_CSS = "Confirm Horizontal { height: 1; margin-top: 1; } Confirm Button { margin-right: 2; }"
+
+    def __init__(self, title: str, question: object) -> None:
+        super().__init__()
+        self._texts = title, question
+
+    def compose(self) -> ComposeResult:
+        with dialog(self._texts[0], "y yes · n no"):
+            yield Static(literal(self._texts[1]))
+            with Horizontal():
+                yield Button("Yes", id="yes", compact=True)
+                yield Button("No", id="no", compact=True)
+
+    def on_button_pressed(self, event: Button.Pressed) -> None:
+        self.dismiss(event.button.id == "yes")
+
+
+class Ask(ModalScreen[str | None]):
+    """One line of text, or None if cancelled."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss(None)")]
+    DEFAULT_CSS = "Ask Input { margin-top: 1; background: $panel; }"
+
+    def __init__(
+        self, title: str, question: object, *, value: str = "", required: bool = False, password: bool = False
+    ) -> None:
+        super().__init__()
+        self._texts, self._required = (title, question), required
+        self._input = Input(
+            value, compact=True, password=password, placeholder="required" if required else "optional"
+        )
+
+    def compose(self) -> ComposeResult:
+        with dialog(self._texts[0], "enter confirm · esc cancel"):
+            yield Static(literal(self._texts[1]))
+            yield self._input
+            yield Static(id="lacking")
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        if self._required and not event.value.strip():
+            self.query_one("#lacking", Static).update(literal(Toned("✗ This cannot be blank.", "loss")))
+        elif self.is_active:
+            self.dismiss(event.value)
+
+
+class Pick(ModalScreen[str | None]):
+    """One of some names, each with a line about it, or None if cancelled."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss(None)")]
+    DEFAULT_CSS = "Pick Grid { height: auto; max-height: 20; background: $surface; }"
+
+    def __init__(self, title: str, options: Sequence[tuple[str, str]]) -> None:
+        super().__init__()
+        self._title, self._options = title, options
+
+    def compose(self) -> ComposeResult:
+        with dialog(self._title, "enter choose · esc cancel"):
+            yield Grid[tuple[str, str]](
+                [
+                    Column("", lambda row: row[0], flex=20),
+                    Column("", lambda row: Toned(row[1], "muted"), flex=10),
+                ]
+            )
+
+    def on_mount(self) -> None:
+        self.query_one(Grid).show(self._options)
+
+    @on(Grid.Selected)
+    def _picked(self, event: Grid.Selected) -> None:
+        if self.is_active:
+            self.dismiss(event.row[0])

@@ -1,0 +1,172 @@
+"""What every full-size screen is built on."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+from textual import getters
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.screen import Screen
+from textual.widgets import Footer, ProgressBar, Static
+
+from shockbook import Workspace
+from shockbook.model import Progress
+from shockbook_tui.widgets.jobs import Cancelled, compute
+from shockbook_tui.widgets.text import Toned, literal
+from shockbook_tui.widgets.top_bar import TopBar
+
+if TYPE_CHECKING:
+    from shockbook_tui.app import ShockbookApp
+
+D = TypeVar("D")
+T = TypeVar("T")
+
+
+class Page(Screen[Any], Generic[D]):
+    """A subclass lays out `body`, reads in `load` and draws in `show`. Its docstring is its help on `?`.
+
+    It reads again whenever the log, the user or the moment on show changes.
+    """
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "cancel_job", "Cancel", tooltip="Stop the work in progress"),
+        Binding("escape", "back", "Back"),
+    ]
+    DEFAULT_CSS = """
+    Page > #job { height: 1; display: none; padding: 0 1; background: $panel; }
+    Page > #job > Static { width: auto; margin-right: 2; }
+    Page > #failure { display: none; height: auto; max-height: 6; padding: 0 1; }
+    """
+
+    if TYPE_CHECKING:
+        app = getters.app(ShockbookApp)
+
+    unsaved = False
+    """Set while leaving would lose someone's work."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.data: D | None = None
+        self._revision = -1
+        self._busy = False
+        self._writing = False
+        self._stop_asked = False
+
+    def body(self) -> ComposeResult:
+        raise NotImplementedError
+
+    def load(self, workspace: Workspace) -> D:
+        """Runs in a thread, so it must not touch widgets."""
+        raise NotImplementedError
+
+    def show(self, data: D) -> None:
+        raise NotImplementedError
+
+    def compose(self) -> ComposeResult:
+        yield TopBar()
+        yield Static(id="failure")
+        yield from self.body()
+        with Horizontal(id="job"):
+            yield Static()
+            yield ProgressBar(show_eta=False)
+        yield Footer(compact=True, show_command_palette=False)
+
+    def on_screen_resume(self) -> None:
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        if not self.is_mounted:
+            self.call_after_refresh(self.catch_up)
+        elif self._revision != self.app.revision:
+            self._revision = self.app.revision
+            self.query(TopBar).refresh(layout=True)
+            self.refresh_bindings()
+            self.reload()
+
+    def reload(self) -> None:
+        workspace = self.app.workspace
+        compute(self, lambda _: self.load(workspace), self._loaded, group="load", failed=self._not_loaded)
+
+    def _loaded(self, data: D) -> None:
+        self.data = data
+        self.query_one("#failure").display = False
+        self.show(data)
+        self.refresh_bindings()
+
+    def _not_loaded(self, error: Exception) -> None:
+        self.data = None
+        failure = self.query_one("#failure", Static)
+        failure.update(literal(Toned(f"✗ {self.app.explain(error)}", "loss")))
+        failure.display = True
+        self.refresh_bindings()
+
+    def job(
+        self,
+        label: str,
+        work: Callable[[Workspace, Progress], T],
+        then: Callable[[T], object],
+        *,
+        writes: bool = False,
+    ) -> None:
+        """Run work that the user asked for, with a progress bar. Escape cancels it.
+
+        Work that `writes` is followed by a reload. It stops only where it reports progress, so its outcome is
+        always shown: nothing is recorded behind the user's back.
+        """
+        if self._busy:
+            self.app.tell("Wait for the work in progress, or cancel it with Escape.")
+            return
+        workspace, bar = self.app.workspace, self.query_one("#job > ProgressBar", ProgressBar)
+
+        def finish(outcome: Callable[[], object]) -> None:
+            self._set_busy(None)
+            if writes:
+                self.app.changed()
+            outcome()
+
+        def stoppable(advance: Progress) -> T:
+            def step(done: int, total: int) -> None:
+                if self._stop_asked:
+                    raise Cancelled("Cancelled.")
+                advance(done, total)
+
+            return work(workspace, step)
+
+        self._writing, self._stop_asked = writes, False
+        self._set_busy(label)
+        bar.update(total=None, progress=0)
+        compute(
+            self,
+            stoppable,
+            lambda result: finish(lambda: then(result)),
+            group="job",
+            failed=lambda error: finish(lambda: self.app.tell(self.app.explain(error), error=True)),
+            progress=lambda done, total: bar.update(total=total, progress=done),
+        )
+
+    def _set_busy(self, label: str | None) -> None:
+        self._busy = label is not None
+        self.query_one("#job").display = self._busy
+        self.query_one("#job > Static", Static).update(literal(label or ""))
+        self.refresh_bindings()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "cancel_job":
+            return self._busy
+        if action == "back":
+            return len(self.app.screen_stack) > 1 and not self._busy
+        return self.offers(action)
+
+    def offers(self, action: str) -> bool:
+        """Whether one of the page's own actions applies now. If not, it leaves the footer and the palette."""
+        return True
+
+    def action_cancel_job(self) -> None:
+        self._stop_asked = True
+        if not self._writing:
+            self.workers.cancel_group(self, "job")
+            self._set_busy(None)
+
+    def action_back(self) -> None:
+        self.app.pop_screen()

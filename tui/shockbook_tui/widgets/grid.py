@@ -1,0 +1,246 @@
+"""A table that draws only the rows in view, so that 100,000 cost no more than 100."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, TypeVar
+
+from rich.cells import cell_len, set_cell_size
+from rich.segment import Segment
+from rich.style import Style
+from textual import events
+from textual.binding import Binding, BindingType
+from textual.geometry import Region, Size
+from textual.message import Message
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+
+from shockbook.display import plain
+from shockbook_tui.widgets.text import STYLES, Toned
+
+R = TypeVar("R")
+_GAP = 2
+_MEASURED_ROWS = 60
+
+
+@dataclass(frozen=True)
+class Column(Generic[R]):
+    header: str
+    cell: Callable[[R], object] = lambda _: ""
+    """A row's text, `Toned` text, or None."""
+    right: bool = False
+    """For numbers. They are never cut short: the grid scrolls sideways instead."""
+    flex: int = 0
+    """If set, the column may be cut short down to this width, and takes a share of any spare room."""
+    optional: bool = False
+    """Left out, last first, where there is no room."""
+    draw: Callable[[R, int], Toned] | None = None
+    """In place of `cell`, for a picture of a given width. It needs `flex`."""
+
+
+class Grid(ScrollView, Generic[R], can_focus=True):
+    """Rows are any sequence, and may be computed as they are asked for. All text is shown literally."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("up,k", "move(-1)", show=False),
+        Binding("down,j", "move(1)", show=False),
+        Binding("pageup", "page(-1)", show=False),
+        Binding("pagedown", "page(1)", show=False),
+        Binding("home", "move(-1000000000)", show=False),
+        Binding("end", "move(1000000000)", show=False),
+        Binding("enter", "select", show=False),
+    ]
+    COMPONENT_CLASSES: ClassVar[set[str]] = {f"grid--{name}" for name in ("header", "cursor", *STYLES)}
+    DEFAULT_CSS = """
+    Grid { height: 1fr; overflow: auto auto; background: $background; }
+    Grid > .grid--header { color: $text-muted; text-style: bold; }
+    Grid > .grid--cursor { background: $panel; }
+    Grid:focus > .grid--cursor { background: $block-cursor-background; text-style: bold; }
+    Grid > .grid--muted { color: $foreground 60%; }
+    Grid > .grid--strong { text-style: bold; }
+    Grid > .grid--accent { color: $primary; text-style: bold; }
+    Grid > .grid--gain { color: $success; }
+    Grid > .grid--loss { color: $error; }
+    Grid > .grid--warning { color: $warning; }
+    """
+
+    @dataclass
+    class _AboutRow(Message):
+        grid: "Grid[Any]"
+        row: Any
+
+        @property
+        def control(self) -> "Grid[Any]":
+            return self.grid
+
+    class Highlighted(_AboutRow):
+        """The cursor is on another row, or on None in an empty grid."""
+
+    class Selected(_AboutRow):
+        """Enter, or a click on the highlighted row."""
+
+    class HeaderClicked(_AboutRow):
+        """`row` is the column."""
+
+    def __init__(
+        self,
+        columns: Sequence[Column[R]] = (),
+        *,
+        key: Callable[[R], Hashable] | None = None,
+        empty: str = "Nothing to show.",
+        title: str = "",
+        id: str | None = None,
+        classes: str | None = None,
+    ) -> None:
+        """`key` identifies a row, so that the cursor stays on it when the rows are replaced."""
+        super().__init__(id=id, classes=classes)
+        self.columns = list(columns)
+        self.rows: Sequence[R] = ()
+        self.cursor = 0
+        self.empty = empty
+        self.border_title = title
+        self._key = key
+        self._loaded = False
+        self._natural: list[int] = []
+        self._layout: list[tuple[Column[R], int]] = []
+
+    @property
+    def current(self) -> R | None:
+        return self.rows[self.cursor] if len(self.rows) else None
+
+    def show(self, rows: Sequence[R], columns: Sequence[Column[R]] | None = None) -> None:
+        cursor, was = self.cursor, self.current
+        if self._key and was is not None:
+            key = self._key
+            cursor = next((index for index, row in enumerate(rows) if key(row) == key(was)), cursor)
+        self.rows, self._loaded = rows, True
+        self.columns = self.columns if columns is None else list(columns)
+        self._natural = []
+        self._fit()
+        self.move_to(cursor)
+
+    def move_to(self, index: int) -> None:
+        self.cursor = max(0, min(index, len(self.rows) - 1))
+        top = min(max(self.scroll_offset.y, self.cursor - self._page + 1), self.cursor)
+        self.scroll_to(y=top, animate=False, immediate=True, force=True)
+        self.refresh()
+        self.post_message(self.Highlighted(self, self.current))
+
+    @property
+    def _page(self) -> int:
+        return max(self.scrollable_content_region.height - 1, 1)
+
+    def action_move(self, rows: int) -> None:
+        self.move_to(self.cursor + rows)
+
+    def action_page(self, pages: int) -> None:
+        self.move_to(self.cursor + pages * self._page)
+
+    def action_select(self) -> None:
+        if self.current is not None:
+            self.post_message(self.Selected(self, self.current))
+
+    def on_click(self, event: events.Click) -> None:
+        offset = event.get_content_offset(self)
+        if offset is None:
+            return
+        index = self.scroll_offset.y + offset.y - 1
+        if offset.y == 0:
+            edge = 1 - self.scroll_offset.x
+            for column, width in self._layout:
+                if offset.x < (edge := edge + width + _GAP):
+                    self.post_message(self.HeaderClicked(self, column))
+                    break
+        elif index == self.cursor:
+            self.action_select()
+        elif index < len(self.rows):
+            self.move_to(index)
+
+    def on_resize(self) -> None:
+        self._fit()
+        if not self.scroll_offset.y <= self.cursor < self.scroll_offset.y + self._page:
+            self.move_to(self.cursor)
+
+    def watch_scroll_y(self, old_value: float, new_value: float) -> None:
+        super().watch_scroll_y(old_value, new_value)
+        self._fit()
+
+    def _fit(self) -> None:
+        """Widen the columns to the rows in view, then share out the room."""
+        top = min(self.scroll_offset.y, max(len(self.rows) - self._page, 0))
+        in_view = range(top, min(top + max(self._page, _MEASURED_ROWS), len(self.rows)))
+        seen = [self.rows[index] for index in in_view]
+        self._natural = [
+            max(before, cell_len(column.header), *(cell_len(_toned(column.cell(row)).text) for row in seen))
+            for column, before in zip(self.columns, self._natural or [0] * len(self.columns), strict=True)
+        ]
+        room = self.size.width - 1 - (len(self.rows) >= self.size.height)
+        self._layout = _share_out(list(zip(self.columns, self._natural, strict=True)), room)
+        width = 1 + sum(width + _GAP for _, width in self._layout) - _GAP
+        self.virtual_size = Size(width, len(self.rows) + 1)
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        self._tones = {tone: self.get_component_rich_style(f"grid--{tone}") for tone in STYLES}
+        return super().render_lines(crop)
+
+    def render_line(self, y: int) -> Strip:
+        index, base = self.scroll_offset.y + y - 1, self.rich_style
+        if y == 0:
+            style = self.get_component_rich_style("grid--header")
+            cells = [(_pad(column, plain(column.header), width), style) for column, width in self._layout]
+            segments = [Segment(" ", base), *(Segment(*cell) for cell in cells)]
+        elif index < len(self.rows):
+            segments, row, over = (
+                [Segment("▌" if index == self.cursor else " ", base)],
+                self.rows[index],
+                Style(),
+            )
+            if index == self.cursor:
+                cursor = self.get_component_rich_style("grid--cursor")
+                over = Style(bgcolor=cursor.bgcolor, bold=cursor.bold)
+            for column, width in self._layout:
+                text, tone = column.draw(row, width) if column.draw else _toned(column.cell(row))
+                segments.append(Segment(_pad(column, text, width), self._tones[tone] + over))
+            base += over
+        else:
+            message = (self.empty if self._loaded else "Reading…") if index == 0 else ""
+            segments = [Segment(f" {plain(message)}", self._tones["muted"])]
+        return Strip(segments).crop_extend(self.scroll_offset.x, self.scroll_offset.x + self.size.width, base)
+
+
+def _toned(cell: object) -> Toned:
+    text, tone = cell if isinstance(cell, Toned) else Toned("" if cell is None else str(cell))
+    return Toned(plain(text).replace("\n", " ").replace("\t", " "), tone)
+
+
+def _pad(column: Column[Any], text: str, width: int) -> str:
+    spare = width - cell_len(text)
+    if spare < 0:
+        text = set_cell_size(text, max(width - 1, 0)) + "…"
+    return (" " * spare + text if column.right else text + " " * spare) + " " * _GAP
+
+
+def _share_out(natural: list[tuple[Column[R], int]], room: int) -> list[tuple[Column[R], int]]:
+    def least(column: Column[R], width: int) -> int:
+        return column.flex if column.draw else min(width, column.flex or width)
+
+    def spare() -> int:
+        return room + _GAP - sum(least(*one) + _GAP for one in natural)
+
+    while spare() < 0 and (
+        optional := [index for index, (column, _) in enumerate(natural) if column.optional]
+    ):
+        del natural[optional[-1]]
+    widths, left = [least(*one) for one in natural], spare()
+    # Text that was cut gets its room back first, and pictures take what is left.
+    while left > 0:
+        hungry = [
+            index
+            for index, (column, width) in enumerate(natural)
+            if not column.draw and widths[index] < width
+        ]
+        hungry = hungry or [index for index, (column, _) in enumerate(natural) if column.draw]
+        if not hungry:
+            break
+        widths[min(hungry, key=widths.__getitem__)] += 1
+        left -= 1
+    return [(column, width) for (column, _), width in zip(natural, widths, strict=True)]

@@ -1,0 +1,80 @@
+"""Text for screens. All users' text passes through here, so none of it is ever read as markup."""
+
+from typing import Literal, NamedTuple
+
+from textual.content import Content
+
+from shockbook import display
+
+Tone = Literal["plain", "muted", "strong", "accent", "gain", "loss", "warning"]
+STYLES: dict[Tone, str] = {
+    "plain": "",
+    "muted": "$text-muted",
+    "strong": "bold",
+    "accent": "bold $primary",
+    "gain": "$success",
+    "loss": "$error",
+    "warning": "$warning",
+}
+_STATUSES: dict[str, tuple[str, Tone]] = {
+    "approved": ("✓", "gain"),
+    "draft": ("○", "plain"),
+    "preview": ("○", "muted"),
+    "rejected": ("✗", "loss"),
+    "superseded": ("–", "muted"),
+    "retired": ("–", "muted"),
+}
+_LEVELS: dict[str, tuple[str, Tone]] = {
+    "error": ("✗", "loss"),
+    "warning": ("!", "warning"),
+    "info": ("·", "muted"),
+}
+
+
+class Toned(NamedTuple):
+    """Text and its emphasis. The text alone must carry the meaning, for terminals with no colour."""
+
+    text: str
+    tone: Tone = "plain"
+
+
+def literal(*parts: object) -> Content:
+    """The parts, one after another, exactly as they are written. A `Toned` part gets its style."""
+    pieces = [part if isinstance(part, Toned | Content) else Toned(str(part)) for part in parts]
+    return Content.assemble(
+        *(one if isinstance(one, Content) else (display.plain(one.text), STYLES[one.tone]) for one in pieces)
+    )
+
+
+def lines(*rows: object) -> Content:
+    """One row a line. None is left out."""
+    return Content("\n").join(literal(row) for row in rows if row is not None)
+
+
+def money(value: float) -> Toned:
+    return Toned(
+        display.number(value, signed=True), "loss" if value < 0 else "gain" if value > 0 else "muted"
+    )
+
+
+def status(name: str) -> Toned:
+    mark, tone = _STATUSES.get(name, ("◐", "warning"))
+    return Toned(f"{mark} {display.words(name)}", tone)
+
+
+def level(name: str) -> Toned:
+    """A finding's level."""
+    mark, tone = _LEVELS[name]
+    return Toned(f"{mark} {name}", tone)
+
+
+def bar(value: float, largest: float, width: int) -> Toned:
+    """A bar from a central axis: left for a fall and right for a rise. `largest` fills one side."""
+    side = max((width - 1) // 2, 0)
+    halves = min(round(abs(value) / largest * side * 2), side * 2) if largest else 0
+    whole, half = divmod(halves or int(value != 0 and side > 0), 2)
+    if value < 0:
+        return Toned(("╺" * half + "━" * whole).rjust(side) + "┥", "loss")
+    return Toned(
+        " " * side + ("┝" if value else "│") + "━" * whole + "╸" * half, "gain" if value else "muted"
+    )
