@@ -6,6 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from shockbook.model import Day, Identifier, Model, Prose
 from shockbook.propagation.rules import Propagation
+from shockbook.risk.covariance import CovarianceSpec
 from shockbook.units import Horizon, PortfolioName, Shock, TargetId
 
 Severity = Literal["mild", "moderate", "severe", "extreme"]
@@ -67,6 +68,8 @@ class Scenario(Model):
     generator: str
     """The method that gives tier 3, the factor shocks."""
     params: dict[str, Any]
+    covariance: CovarianceSpec | None = None
+    """What plausibility and sizing are measured with, and the generator's too, if it takes one."""
     propagation: Propagation = Field(default_factory=Propagation)
     """Tier 4: how drivers follow the factors."""
     overrides: tuple[Override, ...] = ()
@@ -97,6 +100,12 @@ class Scenario(Model):
                 times = {override.time, other.time}
                 if other.target == override.target and (len(times) == 1 or "all" in times):
                     raise ValueError(f"{override.target} is overridden twice. Keep one override.")
+        return self
+
+    @model_validator(mode="after")
+    def _one_covariance(self) -> Self:
+        if self.covariance and self.params.get("covariance") is not None:
+            raise ValueError("`covariance` is given both at the top and under `params`. Keep one.")
         return self
 
     def to_json(self) -> dict[str, Any]:

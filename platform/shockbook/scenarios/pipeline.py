@@ -41,11 +41,14 @@ def build(scenario: Scenario, context: Context) -> Version:
 
 
 def _generate(scenario: Scenario, context: Context) -> Generated:
-    with within("generator"):
-        if not context.replaying:
-            context.registry.find(Generator.kind, scenario.generator)
+    params = scenario.params
+    if not context.replaying:
+        with within("generator"):
+            offer = context.registry.find(Generator.kind, scenario.generator)
+        if scenario.covariance and "covariance" in offer.component.params.model_fields:
+            params = {**params, "covariance": scenario.covariance.model_dump(mode="json")}
     with within("params"):
-        generator = context.use(Generator, scenario.generator, scenario.params)
+        generator = context.use(Generator, scenario.generator, params)
         result = generator(context)
     if not isinstance(result, Generated):
         raise generator.fault(f"returned {type(result).__name__} in place of Generated")

@@ -1,0 +1,40 @@
+"""Scaling shocks, in the terms in which their factors are modelled."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from shockbook.errors import BadInput, listing
+from shockbook.market import Floats, Market
+
+Ids: TypeAlias = Sequence[str] | pd.Index
+
+
+def modelled(market: Market, ids: Ids, shocks: ArrayLike) -> Floats:
+    """Shocks as they are, but 100 ln(1 + x / 100) for a factor modelled in logs. The last axis is `ids`."""
+    values, logs = np.array(shocks, dtype=np.float64), market.in_logs(ids)
+    if (wiped := logs & (np.atleast_2d(values) <= -100).any(axis=0)).any():
+        raise BadInput(
+            f"{listing(np.array(ids)[wiped])} is modelled in logs, so it cannot fall by 100% or more."
+        )
+    values[..., logs] = 100 * np.log1p(values[..., logs] / 100)
+    return values
+
+
+def quoted(market: Market, ids: Ids, moves: ArrayLike) -> Floats:
+    """The inverse of `modelled`."""
+    values, logs = np.array(moves, dtype=np.float64), market.in_logs(ids)
+    with np.errstate(over="ignore"):
+        values[..., logs] = 100 * np.expm1(values[..., logs] / 100)
+    if not (finite := np.isfinite(np.atleast_2d(values)).all(axis=0)).all():
+        raise BadInput(f"The shock of {listing(np.array(ids)[~finite])} is too large to be a number.")
+    return values
+
+
+def scaled(market: Market, ids: Ids, shocks: ArrayLike, multiple: float) -> Floats:
+    """`multiple` times each shock; for a factor modelled in logs, (1 + x) ^ multiple - 1."""
+    with np.errstate(over="ignore"):
+        return quoted(market, ids, multiple * modelled(market, ids, shocks))
