@@ -33,6 +33,8 @@ class Context:
         self.registry = registry or Registry()
         self.horizon = horizon
         self.propagation = propagation
+        self.version_digest = ""
+        """The digest of the saved version that is being priced. Empty for a preview or a search."""
         self.notes: list[str] = []
         self.calibrations: dict[str, Mapping[str, Any]] = {}
         self.ingredients: list[Ingredient] = []

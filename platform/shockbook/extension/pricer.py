@@ -1,8 +1,11 @@
 """One portfolio under one engine, as a function of shocks."""
 
+from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from shockbook.errors import BadInput, within
 from shockbook.extension.component import Choice, Params
@@ -10,8 +13,11 @@ from shockbook.extension.context import Context
 from shockbook.extension.engine import Engine, Priced, Quadratic
 from shockbook.market import Floats, Portfolio, Shocks
 
+if TYPE_CHECKING:
+    from shockbook.propagation.plan import Plan
+
 DEFAULT_ENGINES = {"sensitivities": "delta_gamma", "positions": "full"}
-_CELLS_PER_CHUNK = 4_000_000
+_CELLS_PER_CHUNK = 2_000_000
 
 
 class Pricer:
@@ -34,44 +40,66 @@ class Pricer:
 
     @cached_property
     def exposures(self) -> dict[str, float]:
-        """The factors and drivers that the P&L depends on, in money per unit of shock."""
-        with self.engine.guard():
-            return dict(self.engine.component.exposures(self.engine.params, self.portfolio, self._context))
+        """The factors and drivers that the P&L depends on, each with its net delta per unit of shock."""
+        return self._by_id(self.engine.component.exposures)
+
+    @cached_property
+    def sizes(self) -> dict[str, float]:
+        """Each exposure's gross P&L for a move of one unit: positions do not net, and gamma counts."""
+        gross = self._by_id(self.engine.component.sizes) if self.engine.component.sizes else {}
+        return {id: abs(gross.get(id, net)) for id, net in self.exposures.items()}
 
     @cached_property
     def factors(self) -> tuple[str, ...]:
         """The factors that the P&L depends on, directly or through drivers."""
-        return self._context.network().factors_behind(self.exposures)
+        return self._context.network().factors_behind(self._ids)
 
     @cached_property
     def unreached(self) -> tuple[str, ...]:
         """The exposures that no factor moves."""
-        ids = list(self.exposures)
-        links = self._context.network().matrix(ids, self.factors).count_nonzero(axis=1)
-        return tuple(id for id, count in zip(ids, links, strict=True) if count == 0)
+        return self._context.network().unreached(self._ids)
+
+    @cached_property
+    def form(self) -> Quadratic | None:
+        """The engine's closed form, over the factors and drivers that the portfolio names, if it has one."""
+        closed_form = self.engine.component.quadratic
+        with self.engine.guard():
+            form = closed_form and closed_form(self.engine.params, self.portfolio, self._context)
+        if form is not None and not isinstance(form, Quadratic):
+            raise self.engine.fault(f"returned {type(form).__name__} in place of Quadratic")
+        return form
 
     @cached_property
     def quadratic(self) -> Quadratic | None:
         """The P&L in closed form over `factors`, or None if it is not exactly quadratic in them."""
-        closed_form = self.engine.component.quadratic
-        with self.engine.guard():
-            form = closed_form and closed_form(self.engine.params, self.portfolio, self._context)
-        if form is None:
+        network = self._context.network()
+        if self.form is None or network.not_linear(self._ids):
             return None
-        weights = self._context.network().matrix(form.ids, self.factors)
-        return Quadratic(self.factors, weights.T @ form.delta, (weights.T @ form.gamma @ weights).tocsr())
+        return _through(self.form, network.matrix(self._ids, self.factors), self.factors)
 
     def totals(self, values: Floats) -> Floats:
         """The P&L of each row of factor shocks, whose columns are `factors`. Memory stays bounded."""
         values = np.atleast_2d(values)
         if self.quadratic is not None:
             return self.quadratic(values)
-        market, totals = self._context.market, [np.empty(0)]
-        size = max(1, _CELLS_PER_CHUNK // max(len(self.portfolio.table), len(market.definitions)))
+        size = max(1, _CELLS_PER_CHUNK // max(len(self.portfolio.table), len(self._plan.ids), 1))
+        none, totals = self._context.market.shocks(self.factors, values[:0], "trial"), [np.empty(0)]
         for start in range(0, len(values), size):
-            shocks = market.shocks(self.factors, values[start : start + size], "trial")
-            totals.append(self.price(self._context.network().apply(shocks)).pnl.sum(axis=1))
+            shocks = self._plan.run(none.with_values(values[start : start + size]), {}).shocks
+            totals.append(
+                self.sums(shocks) if self._planned_form is None else self._planned_form(shocks.values)
+            )
         return np.concatenate(totals)
+
+    def sums(self, shocks: Shocks) -> Floats:
+        """The P&L of each row of shocks that already include the drivers'."""
+        if self.engine.component.totals is None:
+            return np.asarray(self.price(shocks).pnl.sum(axis=1))
+        with self.engine.guard():
+            totals = self.engine.component.totals(self.engine.params, self.portfolio, shocks, self._context)
+            if np.shape(totals) != (len(shocks.values),) or not np.isfinite(totals).all():
+                raise self.engine.fault("did not return a finite total for each row")
+        return totals
 
     def price(self, shocks: Shocks) -> Priced:
         """The P&L of each position, under shocks that already include the drivers'."""
@@ -83,3 +111,37 @@ class Pricer:
             if not isinstance(array, np.ndarray) or array.shape != shape or not np.isfinite(array).all():
                 raise self.engine.fault(f"did not return finite P&L of shape {shape}")
         return priced
+
+    @cached_property
+    def _ids(self) -> pd.Index:
+        return pd.Index(list(self.exposures) if self.form is None else self.form.ids, dtype=object)
+
+    @cached_property
+    def _plan(self) -> "Plan":
+        return self._context.network().plan(self.factors, {}, only=self._ids)
+
+    @cached_property
+    def _planned_form(self) -> Quadratic | None:
+        """The engine's closed form over the plan's ids, for when only the drivers' rules are not linear."""
+        from scipy import sparse
+
+        if self.form is None:
+            return None
+        places = self._plan.ids.get_indexer(self._ids)
+        rows = np.flatnonzero(places >= 0)
+        shape = (len(places), len(self._plan.ids))
+        picking = sparse.csr_array((np.ones(len(rows)), (rows, places[rows])), shape=shape)
+        return _through(self.form, picking, tuple(self._plan.ids.tolist()))
+
+    def _by_id(self, measure: Callable[[Any, Portfolio, Context], Mapping[str, float]]) -> dict[str, float]:
+        with self.engine.guard():
+            given = measure(self.engine.params, self.portfolio, self._context)
+            amounts = np.fromiter(given.values(), dtype=float)
+            if not np.isfinite(amounts).all():
+                raise self.engine.fault("returned an exposure that is not finite")
+            return dict(zip(given, amounts.tolist(), strict=True))
+
+
+def _through(form: Quadratic, weights: Any, ids: tuple[str, ...]) -> Quadratic:
+    """The form in z, where x = weights z."""
+    return Quadratic(ids, weights.T @ form.delta, (weights.T @ (form.gamma @ weights)).tocsr())

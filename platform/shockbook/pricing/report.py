@@ -67,6 +67,7 @@ class Pnl:
 def price_version(
     version: Version, portfolio: str, engine: str | Choice | None, context: Context, params: Params = None
 ) -> Pnl:
+    context.version_digest = version.digest
     pricer, shocks = context.pricer(portfolio, engine, params), version.shocks
     units = context.market.definitions["unit"].reindex(shocks.ids).to_numpy()
     if (changed := (units != shocks.units) & shocks.ids.isin(list(pricer.exposures))).any():

@@ -1,6 +1,8 @@
-"""All drivers' rules as one sparse map from factors to drivers."""
+"""All drivers' rules as one map from factors to drivers."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,89 +10,129 @@ import pandas as pd
 
 from shockbook.errors import BadInput, listing
 from shockbook.extension.context import Context
-from shockbook.extension.propagator import Links, Propagator
-from shockbook.market import Shocks
+from shockbook.market import Floats, Shocks
+from shockbook.propagation.adjustments import adjustments
+from shockbook.propagation.graph import Graph
+from shockbook.propagation.linking import Group, Mask, Places, link
+from shockbook.propagation.plan import Plan, Propagated
+from shockbook.propagation.rules import Propagation
 
 
 class Network:
+    """A driver's shock is its method's, times its liquidity multiplier, times one plus its add-on."""
+
     def __init__(self, context: Context) -> None:
         self._context = context
-        defined = context.market.definitions
-        self._factors = defined.index[defined["tier"] == 3]
-        self._drivers = defined[defined["tier"] == 4]
-        if len(self._drivers):
-            self._methods, self._weights, self._reach = _resolve(context, defined)
+        rules, self._defined = context.propagation or Propagation(), context.market.definitions
+        self._ids: pd.Index = self._defined.index
+        self._groups: list[Group] = link(context, rules, self._ids)
+        self._adjustments = adjustments(context, rules, self._ids)
+        self._last: tuple[pd.Index, Plan] | None = None
+        if self._groups and (inherits := self.graph.inherits_add_on).any():
+            context.note(
+                "These take their add-on from a driver that they follow, and not a second time: "
+                f"{listing(self._ids[inherits])}."
+            )
+
+    @cached_property
+    def graph(self) -> Graph:
+        """Built only if it is needed, so that a workspace with no drivers does not load scipy."""
+        return Graph(self._defined, self._groups, *self._adjustments)
 
     def apply(self, shocks: Shocks) -> Shocks:
-        """The factor shocks, then every driver that any of them reaches."""
-        if not len(self._drivers):
+        """The factor shocks, then every driver that any of them reaches.
+
+        A driver that is among `shocks` keeps its shock, and the drivers that follow it move with it.
+        """
+        if not self._groups:
             return shocks
-        columns = self._factors.get_indexer(shocks.ids)
-        reached = self._reach[:, columns].count_nonzero(axis=1)
-        shocked = reached > 0
-        if (partial := shocked & (reached < self._reach.count_nonzero(axis=1))).any():
-            self._context.note(
-                f"Only some of their factors have a shock, and the rest add nothing: "
-                f"{listing(self._drivers.index[partial])}."
-            )
-        values = (self._weights[shocked][:, columns] @ shocks.values.T).T
-        drivers = self._drivers[shocked]
-        return shocks.joined(Shocks.of(drivers.index, drivers["unit"], values, self._methods[shocked]))
+        factor = self.graph.is_factor[self._places(shocks.ids)]
+        held = {id: shocks[id] for id in shocks.ids[~factor]}
+        return self.propagate(shocks.take(factor) if held else shocks, held).shocks
+
+    def propagate(self, factors: Shocks, held: Mapping[str, Floats]) -> Propagated:
+        """Like `apply`, with drivers set by hand: a value for each row, or NaN where its own rule stands."""
+        if not self._groups:
+            return Propagated(factors, {})
+        if not held and self._last and self._last[0].equals(factors.ids):
+            return self._last[1].run(factors, held)
+        plan = self.plan(factors.ids, held)
+        self._report(plan)
+        if not held:
+            self._last = factors.ids, plan
+        return plan.run(factors, held)
+
+    def plan(
+        self, factors: Iterable[str], held: Mapping[str, Floats], only: Iterable[str] | None = None
+    ) -> Plan:
+        """The work for shocks to `factors`, cut down to what the ids in `only` need."""
+        fixed = [id for id, values in held.items() if not np.isnan(values).any()]
+        wanted = None if only is None else self._mask(only)
+        return Plan(self.graph, self._places(factors), self._mask(held), self._mask(fixed), wanted)
 
     def factors_behind(self, ids: Iterable[str]) -> tuple[str, ...]:
         """The factors that these factors and drivers depend on, in the order of the factor table."""
-        ids = list(ids)
-        needed = self._factors.isin(ids)
-        if len(self._drivers):
-            needed |= self._reach[self._drivers.index.isin(ids)].count_nonzero(axis=0) > 0
-        return tuple(self._factors[needed])
+        needed = self.graph.behind(self._mask(ids)) if self._groups else self._mask(ids)
+        return tuple(self._ids[needed & (self._defined["tier"].to_numpy() == 3)])
+
+    def unreached(self, ids: Iterable[str]) -> tuple[str, ...]:
+        """Those of `ids` that no factor moves."""
+        index = _index(ids)
+        reached = np.append(self.graph.following(self.graph.is_factor), False)
+        return tuple(index[~reached[self._ids.get_indexer(index)]])
+
+    def not_linear(self, ids: Iterable[str]) -> tuple[str, ...]:
+        """The drivers, among these and behind them, whose rule is a `Formula`."""
+        if not self._groups or not self.graph.by_formula.any():
+            return ()
+        return tuple(self._ids[self.graph.behind(self._mask(ids)) & self.graph.by_formula])
 
     def matrix(self, ids: Iterable[str], factors: Iterable[str]) -> Any:
-        """The sparse weights that give the shocks of `ids` (rows) from those of `factors` (columns)."""
+        """The sparse weights that give the shocks of `ids` (rows) when `factors` (columns) alone move."""
         from scipy import sparse
 
-        blocks = [sparse.eye_array(len(self._factors))] + ([self._weights] if len(self._drivers) else [])
-        whole = sparse.vstack([*blocks, sparse.csr_array((1, len(self._factors)))], format="csr")
+        ids, columns = _index(ids), self._places(factors)
+        if curved := self.not_linear(ids):
+            raise BadInput(f"This needs linear drivers, and the rule of {listing(curved)} is not linear.")
+        weights = self.graph.weights(self.graph.is_factor)[:, columns]
+        whole = sparse.vstack([weights, sparse.csr_array((1, len(columns)))], format="csr")
         # An unknown id has place -1, which is the row of zeros.
-        rows = self._factors.append(self._drivers.index).get_indexer(list(ids))
-        return whole[rows][:, self._factors.get_indexer(list(factors))]
+        return whole[self._ids.get_indexer(ids)]
+
+    def _places(self, ids: Iterable[str]) -> Places:
+        index = _index(ids)
+        places: Places = self._ids.get_indexer(index)
+        if (places < 0).any():
+            raise BadInput(f"Unknown factor or driver {listing(index[places < 0])}. Define it first.")
+        return places
+
+    def _mask(self, ids: Iterable[str]) -> Mask:
+        mask = np.zeros(len(self._ids) + 1, dtype=bool)
+        mask[self._ids.get_indexer(_index(ids))] = True
+        return mask[:-1]
+
+    def _report(self, plan: Plan) -> None:
+        if plan.partial.any():
+            self._context.note(
+                "Only some of their factors have a shock, and the rest add nothing: "
+                f"{listing(self._ids[plan.partial].tolist())}."
+            )
+        reasons = {id: why_unshocked(plan.graph, id) for id in self._ids[plan.unshocked].tolist()}
+        for why, ids in by_reason(reasons).items():
+            self._context.note(f"Drivers with no shock ({why}): {listing(ids)}.")
 
 
-def _resolve(context: Context, defined: pd.DataFrame) -> tuple[Any, Any, Any]:
-    from scipy import sparse
-    from scipy.sparse.csgraph import connected_components
-
-    drivers = context.market.drivers
-    methods = context.propagation.methods if context.propagation else {}
-    drivers["group"] = drivers["asset_class"].where(drivers["asset_class"].isin(list(methods)), "")
-    source_of = pd.Series("", index=defined.index, dtype=object)
-    rows, columns, weights = [], [], []
-    for (group, method), part in drivers.groupby(["group", "method"]):
-        propagator = context.use(Propagator, methods.get(group, method))
-        links = propagator(part.drop(columns="group"), context)
-        if not isinstance(links, Links) or not np.isfinite(np.asarray(links.weight, dtype=float)).all():
-            raise propagator.fault("did not return Links with finite weights")
-        rows.append(defined.index.get_indexer(links.driver))
-        columns.append(defined.index.get_indexer(links.source))
-        weights.append(np.asarray(links.weight, dtype=float))
-        if (rows[-1] < 0).any() or (columns[-1] < 0).any():
-            raise propagator.fault("returned links to ids that are not defined")
-        source_of[part["id"].unique()] = propagator.component.name
-    place, size = (np.concatenate(rows), np.concatenate(columns)), len(defined)
-    step = sparse.csr_array((np.concatenate(weights), place), shape=(size, size))
-    edges = sparse.csr_array((np.ones(len(place[0])), place), shape=(size, size))
-    _, component = connected_components(edges, connection="strong")
-    if (cyclic := (np.bincount(component)[component] > 1) | (edges.diagonal() > 0)).any():
-        raise BadInput(
-            f"These drivers depend on themselves: {listing(defined.index[cyclic])}. Break the cycle."
-        )
-    count = int((defined["tier"] == 3).sum())
-    return source_of.to_numpy()[count:], _closure(step, count), _closure(edges, count)
+def why_unshocked(graph: Graph, id: str) -> str:
+    return graph.waiting.get(id, "nothing that it follows has one")
 
 
-def _closure(step: Any, count: int) -> Any:
-    total = term = step[count:, :count]
-    while term.nnz:
-        term = step[count:, count:] @ term
-        total = total + term
-    return total
+def by_reason(reasons: Mapping[str, str]) -> dict[str, list[str]]:
+    grouped = defaultdict(list)
+    for id, why in reasons.items():
+        grouped[why].append(id)
+    return dict(grouped)
+
+
+def _index(ids: Iterable[str]) -> pd.Index:
+    # Names that are Python strings already are looked up faster as they are than through Arrow.
+    return ids if isinstance(ids, pd.Index) else pd.Index(list(ids), dtype=object)

@@ -1,0 +1,119 @@
+"""Asking each propagator for its drivers' rules, and checking what comes back."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from shockbook.errors import BadInput, MissingComponent, bad_field, listing, suggestion, within
+from shockbook.extension.component import Bound, Choice
+from shockbook.extension.context import Context
+from shockbook.extension.propagator import Formula, Links, Propagator
+from shockbook.propagation.rules import Propagation
+
+Places = NDArray[np.intp]
+"""Positions among the ids of `Market.definitions`: the factors, then the drivers."""
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """The drivers that one propagator governs with one set of parameters."""
+
+    propagator: Bound[Propagator]
+    members: Places
+    rule: Links | Formula
+    drivers: Places
+    sources: Places
+
+    def without(self, missing: Mask, ids: pd.Index) -> "Group":
+        """The group as it is in a scenario that does not shock the `missing` factors."""
+        if isinstance(self.rule, Formula) or self.rule.without is None or not missing[self.sources].any():
+            return self
+        with self.propagator.guard():
+            return _checked(self.propagator, self.members, self.rule.without(ids[missing]), ids)
+
+
+def link(context: Context, rules: Propagation, ids: pd.Index) -> list[Group]:
+    drivers, groups = context.market.drivers, []
+    _check_names(context, rules, drivers)
+    for choice, rows in _choices(rules, drivers):
+        try:
+            with within("params", choice.name):
+                propagator = context.use(Propagator, choice)
+        except MissingComponent as error:
+            raise MissingComponent(f"{error} It is the method of {listing(rows['id'].unique())}.") from None
+        places = ids.get_indexer(rows["id"])
+        group = _checked(propagator, places, propagator(rows, context), ids, rows["id"])
+        groups.append(group)
+    return groups
+
+
+def _check_names(context: Context, rules: Propagation, drivers: pd.DataFrame) -> None:
+    for name, params in rules.params.items():
+        with within("params", name):
+            context.registry.bind(Propagator, name, params)
+        replaced = drivers["asset_class"].isin(list(rules.methods))
+        if name not in {
+            *drivers["method"][~replaced].unique(),
+            *(one.name for one in rules.methods.values()),
+        }:
+            context.note(f"No driver follows the {name} method, so its parameters change nothing.")
+    for asset_class, choice in rules.methods.items():
+        with within("methods", asset_class):
+            context.registry.bind(Propagator, choice.name, rules.params.get(choice.name, {}) | choice.params)
+        if not (drivers["asset_class"] == asset_class).any():
+            known = context.market.definitions["asset_class"].unique()
+            if len(drivers) and asset_class not in known:
+                message = f"There is no asset class {asset_class}. {suggestion(asset_class, known)}"
+                raise bad_field(("methods", asset_class), message)
+            context.note(f"There is no {asset_class} driver for the {choice.name} method to apply to.")
+
+
+def _choices(rules: Propagation, drivers: pd.DataFrame) -> Iterator[tuple[Choice, pd.DataFrame]]:
+    own = ~drivers["asset_class"].isin(list(rules.methods))
+    masks = [
+        (Choice(name=method), own & (drivers["method"] == method))
+        for method in sorted(drivers["method"][own].unique())
+    ]
+    masks += [(choice, drivers["asset_class"] == name) for name, choice in sorted(rules.methods.items())]
+    for choice, mask in masks:
+        if mask.any():
+            rows = (drivers if mask.all() else drivers[mask]).reset_index(drop=True)
+            yield Choice(name=choice.name, params=rules.params.get(choice.name, {}) | choice.params), rows
+
+
+def _checked(
+    propagator: Bound[Propagator], members: Places, rule: Any, ids: pd.Index, names: pd.Series | None = None
+) -> Group:
+    if not isinstance(rule, Links | Formula):
+        raise propagator.fault(f"returned {type(rule).__name__} in place of Links or a Formula")
+    with propagator.guard():
+        # Most rules hand back the id column as it came, and looking up 100,000 names is the costly step.
+        unchanged = names is not None and isinstance(rule.driver, pd.Series) and names.equals(rule.driver)
+        drivers = members if unchanged else places_of(rule.driver, ids)
+        sources = places_of(rule.source, ids)
+        weights = np.asarray(rule.weight, dtype=float) if isinstance(rule, Links) else np.ones(len(drivers))
+        if not drivers.shape == sources.shape == weights.shape:
+            raise propagator.fault("returned columns of different lengths")
+        if not np.isin(drivers, members, kind="table").all():
+            raise propagator.fault("returned links for ids that it was not given")
+        if (wrong := ~np.isfinite(weights)).any():
+            raise propagator.fault(f"returned a weight that is not finite for {listing(ids[drivers[wrong]])}")
+        if (wrong := sources < 0).any():
+            raise BadInput(
+                f"The driver {ids[drivers[wrong][0]]} follows {np.asarray(rule.source)[wrong][0]}, "
+                "which is not a factor or a driver. Define it first."
+            )
+        dict(rule.waiting)
+    return Group(propagator, members, rule, drivers, sources)
+
+
+def places_of(names: Any, ids: pd.Index) -> Places:
+    """Where each name stands in `ids`, or -1. Each distinct name is looked up once."""
+    codes, distinct = pd.factorize(pd.Index(names, dtype="str"))
+    places: Places = np.append(ids.get_indexer(distinct), -1)[codes]
+    return places
