@@ -1,0 +1,1 @@
+"""Reverse stress tests: from a loss to the market move behind it (Ruban and Melas 2010, section 2.2)."""
