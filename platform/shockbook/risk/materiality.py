@@ -25,11 +25,11 @@ _MOST_PERCENT = 90.0
 
 
 class DefaultMoves(Model):
-    percent: float = Field(15.0, gt=0, le=_MOST_PERCENT)
+    percent: float = Field(default=15.0, gt=0, le=_MOST_PERCENT)
     """For what moves in %."""
-    bp: float = Field(75.0, gt=0)
+    bp: float = Field(default=75.0, gt=0)
     """For what moves in bp."""
-    pt: float = Field(15.0, gt=0)
+    pt: float = Field(default=15.0, gt=0)
     """For what moves in pt."""
 
 
@@ -38,13 +38,13 @@ class Materiality(Settings):
 
     key: ClassVar[str] = "materiality"
 
-    share: float = Field(0.01, ge=0, le=1)
+    share: float = Field(default=0.01, ge=0, le=1)
     """An exposure is material from this share of the sum of all the portfolio's sizes."""
-    amount: float | None = Field(None, gt=0)
+    amount: float | None = Field(default=None, gt=0)
     """It is also material from this size in money, whatever its share."""
-    together: float = Field(0.05, ge=0, le=1)
+    together: float = Field(default=0.05, ge=0, le=1)
     """Smaller exposures with no shock are material together from this share."""
-    deviations: float = Field(3.0, gt=0)
+    deviations: float = Field(default=3.0, gt=0)
     """A standard move is this many standard deviations."""
     horizon: Horizon = "1M"
     """The time that a standard move takes."""

@@ -64,7 +64,8 @@ def _waived(ids: Sequence[str], targets: Iterable[str], context: Context) -> dic
     if not targets:
         return {}
     factors = context.network().factors_behind(ids)
-    weights, waived = context.network().matrix(ids, factors).tocsr(), {}
+    weights = context.network().matrix(ids, factors).tocsr()
+    waived: dict[str, tuple[str, ...]] = {}
     for row, id in enumerate(ids):
         behind = tuple(factors[at] for at in weights.indices[weights.indptr[row] : weights.indptr[row + 1]])
         if id in targets:

@@ -20,8 +20,8 @@ _ROUNDING = 1e-11
 
 class Point(NamedTuple):
     z: Floats
-    tied: bool = False
-    """Whether another point is just as good, as in the hard case."""
+    mirror: Floats | None = None
+    """In the hard case, a second point that is just as good."""
 
 
 class TrustRegion:
@@ -94,4 +94,5 @@ class TrustRegion:
         parts = self._prefer @ free
         sizes = np.linalg.norm(parts, axis=1)
         first = int(np.argmax(sizes > 1e-6 * sizes.max()))
-        return Point(end - length * free @ parts[first] / sizes[first], tied=True)
+        step = length * free @ parts[first] / sizes[first]
+        return Point(end - step, end + step)
