@@ -105,7 +105,7 @@ def _with_arrow(
                 check_utf8=False,
             ),
         )
-        odd = [next(_records(text, separator, strict=True), []) for text in ragged.values()]
+        odd: list[list[str]] = [next(_records(text, separator, strict=True), []) for text in ragged.values()]
     except (pa.ArrowException, csv.Error):
         return None
     count = len(table) + len(odd)

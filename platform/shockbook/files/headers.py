@@ -130,7 +130,7 @@ def _joined(rows: list[list[str]]) -> list[str]:
         names = _joined(rows[:-1])
         names[index] = rows[-1][index]
         return names
-    upper = [list(accumulate(row, lambda left, cell: cell or left)) for row in rows[:-1]]
+    upper: list[list[str]] = [list(accumulate(row, lambda left, cell: cell or left)) for row in rows[:-1]]
     return [
         " ".join(" ".join(parts).split()) if parts[-1] else "" for parts in zip(*upper, rows[-1], strict=True)
     ]

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -27,7 +27,7 @@ from shockbook.files.tables import Table
 from shockbook.files.text import decode, read_bytes
 from shockbook.files.workbooks import OLE, ZIP, Workbook
 
-Tabular = str | Path | pd.DataFrame | pd.Series
+Tabular: TypeAlias = str | Path | pd.DataFrame | pd.Series
 """A file's path, or data in memory with the columns that the file would have."""
 
 
