@@ -1,6 +1,5 @@
 """What multiplies a driver's systematic shock: its liquidity, and the scenario's worst-case add-ons."""
 
-
 import numpy as np
 import pandas as pd
 

@@ -1,0 +1,132 @@
+"""A question with several fields, whose answer is acted on before the dialog closes."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+from pydantic import BaseModel
+from textual import getters
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.screen import ModalScreen
+from textual.widgets import Button, ProgressBar, Static
+
+from shockbook import BadInput, Workspace
+from shockbook.model import Progress, parse
+from shockbook_tui.screens.dialogs import Confirm, dialog
+from shockbook_tui.widgets.form import Form, Lookups
+from shockbook_tui.widgets.jobs import Cancelled, compute
+from shockbook_tui.widgets.text import literal
+
+if TYPE_CHECKING:
+    from shockbook_tui.app import ShockbookApp
+
+M = TypeVar("M", bound=BaseModel)
+T = TypeVar("T")
+
+
+class FormDialog(ModalScreen[T | None], Generic[M, T]):
+    """Runs `work` on the validated model in a worker, and closes with its result, or None if cancelled.
+
+    If the work fails the dialog stays, with the error beside its field and nothing typed lost.
+    """
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+s", "confirm", "Confirm", priority=True),
+        Binding("escape", "cancel", "Cancel"),
+    ]
+    DEFAULT_CSS = """
+    FormDialog .dialog > Form { height: auto; }
+    FormDialog .dialog > Form > _Fields { height: auto; max-height: 60vh; }
+    FormDialog #buttons { height: 1; }
+    FormDialog #buttons > Button { margin-right: 2; }
+    FormDialog ProgressBar { display: none; }
+    """
+
+    if TYPE_CHECKING:
+        app = getters.app(ShockbookApp)
+
+    def __init__(
+        self,
+        title: str,
+        model: type[M],
+        work: Callable[[Workspace, M, Progress], T],
+        value: Mapping[str, Any] | None = None,
+        *,
+        verb: str = "Run",
+        about: str = "",
+    ) -> None:
+        super().__init__()
+        self._texts, self._model, self._work, self._value = (title, verb, about), model, work, value
+        self._busy = self._stop_asked = False
+        self.unsaved = False
+
+    def compose(self) -> ComposeResult:
+        title, verb, about = self._texts
+        with dialog(title, f"ctrl+s {verb.lower()} · esc cancel"):
+            if about:
+                yield Static(literal(about), classes="muted")
+            with Horizontal(id="buttons"):
+                yield Button(literal(verb), "primary", compact=True, action="screen.confirm")
+                yield Button("Cancel", compact=True, action="screen.cancel")
+                yield ProgressBar(show_eta=False)
+
+    def on_mount(self) -> None:
+        workspace = self.app.workspace
+        compute(self, lambda _: Lookups.of(workspace), self._build, group="lookups")
+
+    def _build(self, lookups: Lookups) -> None:
+        self.query_one(".dialog").mount(Form(self._model, self._value, lookups), before="#buttons")
+        self.call_after_refresh(lambda: self.set_focus(self.focus_chain[0]))
+
+    def on_form_changed(self, event: Form.Changed) -> None:
+        self.unsaved = True
+        event.form.flag(None)
+
+    def action_confirm(self) -> None:
+        if self._busy or not self.query(Form):
+            return
+        workspace, bar = self.app.workspace, self.query_one(ProgressBar)
+        try:
+            answer = parse(self._model, self.query_one(Form).value)
+        except BadInput as error:
+            self._failed(error)
+            return
+
+        def run(advance: Progress) -> T:
+            def step(done: int, total: int) -> None:
+                if self._stop_asked:
+                    raise Cancelled("Cancelled.")
+                advance(done, total)
+
+            return self._work(workspace, answer, step)
+
+        self._busy, self._stop_asked, bar.display = True, False, True
+        compute(
+            self,
+            run,
+            self._done,
+            group="work",
+            failed=self._failed,
+            progress=lambda done, total: bar.update(total=total, progress=done),
+        )
+
+    def _done(self, result: T) -> None:
+        self.dismiss(result)
+        self.app.changed()
+
+    def _failed(self, error: Exception) -> None:
+        self._busy = self.query_one(ProgressBar).display = False
+        self.query_one(Form).flag(error if isinstance(error, BadInput) else BadInput(self.app.explain(error)))
+
+    def action_cancel(self) -> None:
+        if self._busy:
+            self._stop_asked = True
+        elif self.unsaved:
+            question = Confirm(self._texts[0], "Discard what you have typed?")
+            self.app.push_screen(question, lambda yes: self.call_later(self._leave) if yes else None)
+        else:
+            self._leave()
+
+    def _leave(self) -> None:
+        self.dismiss(None)
