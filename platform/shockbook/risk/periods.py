@@ -4,15 +4,34 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Annotated
 
 import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from shockbook.errors import BadInput, listing
 from shockbook.extension.context import Context
 from shockbook.market import Dates, Floats
+from shockbook.market.history import MAX_GAP
 from shockbook.risk.sample import unbroken
 
 FEWEST_PERIODS = 20
+
+
+def _in_the_tail(percentile: float) -> float:
+    if not 50 <= percentile <= 100:
+        raise ValueError(
+            f"{percentile:g} is not from 50 to 100. Write 99 for a move exceeded one time in a hundred."
+        )
+    return percentile
+
+
+Percent = Annotated[
+    float,
+    BeforeValidator(lambda given: given.strip().removesuffix("%") if isinstance(given, str) else given),
+    AfterValidator(_in_the_tail),
+]
+Lookback = Annotated[int, Field(ge=FEWEST_PERIODS, le=100_000)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +84,7 @@ def past_periods(
         )
     if lookback is not None and len(moves) < lookback:
         context.note(f"The history of {names} has {len(moves):,} of the look-back's {lookback:,} periods.")
-    if market.history.close(ids[0], last) is None and rows[-1] < np.datetime64(last):
+    if np.busday_count(rows[-1], last) > MAX_GAP:
         context.note(f"The history of {names} stops on {rows[-1]}, so the periods end there, not on {last}.")
     return Periods(rows[:-days][kept], ends[kept], moves[kept])
 
@@ -76,7 +95,7 @@ def at_percentile(sizes: Floats, percentile: float, context: Context) -> int:
     It is always one that happened: nothing is interpolated. Of equal sizes, the latest is taken.
     """
     rank = math.ceil(round(percentile * len(sizes) / 100, 9))
-    if rank == len(sizes):
+    if rank == len(sizes) and percentile < 100:
         context.note(
             f"{len(sizes):,} periods are too few to tell percentile {percentile:g} from the largest move, "
             "so the largest is used. Lengthen the look-back."
