@@ -7,9 +7,11 @@ from pydantic import Field, field_validator, model_validator
 from shockbook.model import Day, Identifier, Model, Prose
 from shockbook.propagation.rules import Propagation
 from shockbook.risk.covariance import CovarianceSpec
-from shockbook.units import Horizon, PortfolioName, Shock, TargetId
+from shockbook.risk.severity import Severity
+from shockbook.scenarios.sizing import Chance, Sizing
+from shockbook.units import FactorId, Horizon, PortfolioName, Shock, TargetId
 
-Severity = Literal["mild", "moderate", "severe", "extreme"]
+Outcome = Literal["upside", "downside", "tail"]
 
 
 class Narrative(Model):
@@ -53,9 +55,22 @@ class Waiver(Model):
     reason: Prose
 
 
+class Group(Model):
+    """The scenario's place among the ways that one event could turn out."""
+
+    event: Identifier
+    """The name that the event's scenarios share, such as referendum."""
+    outcome: Outcome
+    """How it turns out, against what markets expect."""
+    probability: Chance | None = None
+    """The author's chance of this outcome, such as 25%."""
+
+
 class Scenario(Model):
     id: Identifier
+    """The short name by which commands know it."""
     name: Prose
+    """Its title."""
     narrative: Narrative = Field(default_factory=Narrative)
     themes: dict[str, str] = Field(default_factory=dict)
     """Tier 2: what happens in each asset class, in words."""
@@ -63,6 +78,8 @@ class Scenario(Model):
     """A label that is checked. It never scales shocks by itself."""
     horizon: Horizon | None = None
     """In trading days, such as 10d, 1W, 3M or 1Y."""
+    regime: str | None = None
+    """The signs that checks expect, such as risk_off or inflation; or none. The default is inferred."""
     as_of: Day | None = None
     """The date of the starting levels. The default is the history's last date."""
     generator: str
@@ -70,12 +87,18 @@ class Scenario(Model):
     params: dict[str, Any]
     covariance: CovarianceSpec | None = None
     """What plausibility and sizing are measured with, and the generator's too, if it takes one."""
+    measured_on: tuple[FactorId, ...] = ()
+    """The factors that plausibility and sizing are measured on. The default is the generator's anchors."""
+    sizing: Sizing | None = None
+    """Scales the generator's shocks, before any overrides."""
     propagation: Propagation = Field(default_factory=Propagation)
     """Tier 4: how drivers follow the factors."""
     overrides: tuple[Override, ...] = ()
     portfolios: tuple[PortfolioName, ...] = ()
     """The portfolios that the scenario targets, and so must cover."""
     waivers: tuple[Waiver, ...] = ()
+    group: Group | None = None
+    """Makes it the upside, the downside or the tail of an event."""
     category: Literal["regulatory", "market", "macro", "tail"] | None = None
     theme: str = ""
     """The THEME of the library name, such as RATES-FLATTENER. The default is the id."""

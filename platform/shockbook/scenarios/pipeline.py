@@ -1,12 +1,16 @@
-"""From a scenario to its shocks: generator, factor overrides, propagators, driver overrides."""
+"""From a scenario to its shocks: generator, sizing, factor overrides, propagators, driver overrides."""
 
-from shockbook.errors import bad_field, within
+from dataclasses import replace
+
+from shockbook.errors import BadInput, bad_field, listing, within
 from shockbook.extension.context import Context
 from shockbook.extension.generator import Generated, Generator
 from shockbook.extension.results import plain_data, require_factor_shocks
 from shockbook.inputs.pinned import recipe_of
+from shockbook.risk.covariance import CovarianceSpec
 from shockbook.scenarios.definition import Scenario
-from shockbook.scenarios.overrides import apply_overrides
+from shockbook.scenarios.overrides import apply_overrides, propagate
+from shockbook.scenarios.resizing import resize
 from shockbook.scenarios.version import Version
 
 
@@ -17,12 +21,17 @@ def build(scenario: Scenario, context: Context) -> Version:
     with within("portfolios"):
         for name in set(scenario.portfolios).difference(market.portfolio_names()):
             market.portfolio(name)
-    generated = _generate(scenario, context)
+    generated, covariance = _generate(scenario, context)
+    if scenario.measured_on:
+        with within("measured_on"):
+            generated = _measured_on(generated, scenario.measured_on, context)
     peak = len(generated.shocks.values) - 1 if generated.peak is None else generated.peak
+    if scenario.sizing:
+        with within("sizing"):
+            generated = resize(generated, peak, scenario.sizing, covariance, context)
+        _note_unsized(scenario, context)
     factors, factor_overrides = apply_overrides(generated.shocks, scenario.overrides, 3, peak, market)
-    with within("propagation"):
-        propagated = context.network().apply(factors)
-    shocks, driver_overrides = apply_overrides(propagated, scenario.overrides, 4, peak, market)
+    shocks, driver_overrides = propagate(factors, scenario.overrides, peak, context)
     unshocked = market.factors.index.difference(factors.ids, sort=False)
     return Version(
         scenario=scenario,
@@ -40,7 +49,20 @@ def build(scenario: Scenario, context: Context) -> Version:
     )
 
 
-def _generate(scenario: Scenario, context: Context) -> Generated:
+def _measured_on(generated: Generated, ids: tuple[str, ...], context: Context) -> Generated:
+    context.market.require_factors(ids)
+    if unshocked := [id for id in ids if id not in generated.shocks]:
+        raise BadInput(f"The generator gives {listing(unshocked)} no shock. Name factors that it moves.")
+    return replace(generated, anchors=tuple(dict.fromkeys(ids)))
+
+
+def _note_unsized(scenario: Scenario, context: Context) -> None:
+    if targets := dict.fromkeys(override.target for override in scenario.overrides):
+        context.note(f"Overrides are not sized, and stand as written: {listing(targets)}.")
+
+
+def _generate(scenario: Scenario, context: Context) -> tuple[Generated, CovarianceSpec | None]:
+    """The generator's checked result, and the scenario's covariance: the generator's, if it has one."""
     params = scenario.params
     if not context.replaying:
         with within("generator"):
@@ -67,6 +89,7 @@ def _generate(scenario: Scenario, context: Context) -> Generated:
             raise ValueError("its peak or anchors are not among its shocks")
         plain_data(context.calibrations)
         reasons = {id: str(why) for id, why in result.unshocked.items()}
-        return Generated(
-            shocks, tuple(result.anchors), plain_data(dict(result.details)), reasons, result.peak
-        )
+        details = plain_data(dict(result.details))
+    own = getattr(generator.params, "covariance", None)
+    covariance = own if isinstance(own, CovarianceSpec) else scenario.covariance
+    return Generated(shocks, tuple(result.anchors), details, reasons, result.peak), covariance

@@ -81,7 +81,11 @@ def _by_multiple(sizing: Sizing, _: _Unsized) -> Found:
 def _by_severity(sizing: Sizing, unsized: _Unsized) -> Found:
     multiples = unsized.context.market.settings(SeverityMultiples)
     ratio = getattr(multiples, str(sizing.severity)) / getattr(multiples, sizing.from_severity)
-    return ratio, {"from_severity": sizing.from_severity, "severity": sizing.severity, "severity_ratio": ratio}
+    return ratio, {
+        "from_severity": sizing.from_severity,
+        "severity": sizing.severity,
+        "severity_ratio": ratio,
+    }
 
 
 def _by_horizon(sizing: Sizing, unsized: _Unsized) -> Found:
@@ -141,7 +145,8 @@ def _by_percentile(sizing: Sizing, unsized: _Unsized) -> Found:
     multiple = float(modelled(context.market, [id], periods.moves[at])[0]) / move
     if multiple <= 0:
         raise bad_field(
-            "percentile", f"At percentile {sizing.percentile:g}, {id} had not moved the shock's way. Raise it."
+            "percentile",
+            f"At percentile {sizing.percentile:g}, {id} had not moved the shock's way. Raise it.",
         )
     return multiple, {
         "percentile": sizing.percentile,
@@ -155,7 +160,7 @@ def _by_percentile(sizing: Sizing, unsized: _Unsized) -> Found:
 
 
 def _by_experts(sizing: Sizing, unsized: _Unsized) -> Found:
-    """Least squares: sum(x p / u^2) / sum(x^2 / u^2), for shocks x, pooled estimates p and uncertainties u."""
+    """Least squares: sum(x p / u^2) / sum(x^2 / u^2), for shocks x and estimates p of uncertainty u."""
     context, market = unsized.context, unsized.context.market
     for index, one in enumerate(sizing.experts):
         with within("experts", str(index)):
@@ -191,7 +196,9 @@ def _in_history(view: Pooled, unsized: _Unsized) -> float | None:
         return None
     percent = 100 * float((math.copysign(1, view.pooled) * past <= abs(view.pooled)).mean())
     if percent == 100:
-        context.note(f"The pooled estimate of {view.factor} is beyond any {unsized.days}-day move in its history.")
+        context.note(
+            f"The pooled estimate of {view.factor} is beyond any {unsized.days}-day move in its history."
+        )
     return percent
 
 
