@@ -1,7 +1,128 @@
-"""`Workspace.analysis`."""
+"""`Workspace.analysis`. Nothing here is recorded."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from shockbook.desk import Facet
+from shockbook.governance.versions import Which
+from shockbook.model import Day, Model, Progress, parse
+from shockbook.units import Horizon
+
+if TYPE_CHECKING:
+    from shockbook.analysis.assessment import Plausibility
+    from shockbook.analysis.backtest import Backtest
+    from shockbook.analysis.episodes import Trial
+    from shockbook.analysis.matrices import Estimate, Repaired
+    from shockbook.analysis.ruler import Ruler
+    from shockbook.analysis.timeline import BestDates, Timeline
+    from shockbook.extension.context import Context
+    from shockbook.risk.covariance import CovarianceSpec
+    from shockbook.risk.fitting import Criterion
+    from shockbook.scenarios.version import Version
+
+
+class _Options(Model):
+    horizon: Horizon | None = None
+    since: Day | None = None
 
 
 class Analysis(Facet):
-    """Covariance, plausibility and the backtest."""
+    """Covariance, plausibility and the backtest.
+
+    A `scenario` is a saved one's id, or a `Version` such as a preview. `factors` measures it on those, in
+    place of its anchors. What cannot be measured raises `BadInput`, which says why.
+    """
+
+    def plausibility(
+        self,
+        scenario: "str | Version",
+        version: Which = None,
+        *,
+        factors: Sequence[str] | None = None,
+        years: float = 15,
+    ) -> "Plausibility":
+        """Scenario Z and its parts, and exceedance over the last `years`."""
+        from shockbook.analysis.assessment import assess
+
+        return assess(*self._open(scenario, version), factors, years)
+
+    def timeline(
+        self,
+        scenario: "str | Version",
+        version: Which = None,
+        *,
+        factors: Sequence[str] | None = None,
+        years: float = 15,
+        progress: Progress | None = None,
+    ) -> "Timeline":
+        """The scenario's Z and exceedance under each past date's covariance."""
+        from shockbook.analysis.timeline import timeline
+
+        return timeline(*self._open(scenario, version), factors, years, progress)
+
+    def ruler(
+        self,
+        scenario: "str | Version",
+        version: Which = None,
+        *,
+        factors: Sequence[str] | None = None,
+        progress: Progress | None = None,
+    ) -> "Ruler":
+        """The scenario's Z beside those of the named crises, in three calibrations."""
+        from shockbook.analysis.ruler import ruler
+
+        return ruler(*self._open(scenario, version), factors, progress)
+
+    def best_dates(
+        self,
+        scenario: "str | Version",
+        version: Which = None,
+        *,
+        factors: Sequence[str] | None = None,
+        by: "Criterion" = "likelihood",
+        since: date | str | None = None,
+        count: int = 5,
+        progress: Progress | None = None,
+    ) -> "BestDates":
+        """The past dates whose covariance fits the anchors best."""
+        from shockbook.analysis.timeline import best_dates
+
+        day = parse(_Options, {"since": since}).since
+        return best_dates(*self._open(scenario, version), factors, by, day, count, progress)
+
+    def covariance(
+        self,
+        factors: Sequence[str] = (),
+        spec: "CovarianceSpec | Mapping[str, Any] | str | None" = None,
+        horizon: str = "1M",
+    ) -> "Estimate":
+        """The volatilities and correlations of some factors, or of all, under a `covariance` key."""
+        from shockbook.analysis.matrices import estimate_of
+        from shockbook.risk.covariance import CovarianceSpec
+
+        context = self._desk.context(None, parse(_Options, {"horizon": horizon}).horizon)
+        return estimate_of(factors, parse(CovarianceSpec, spec or {}), context)
+
+    @staticmethod
+    def repair(path: str | Path, output: str | Path | None = None, floor: float = 0.0) -> "Repaired":
+        """The nearest valid correlation matrix to the one in a file, written as CSV to any `output`."""
+        from shockbook.analysis.matrices import repair_file
+
+        return repair_file(path, output, floor)
+
+    def backtest(
+        self, trial: "Trial | Mapping[str, Any] | None" = None, progress: Progress | None = None
+    ) -> "Backtest":
+        """Score estimators on the worst episodes of this workspace's history. Every key has a default."""
+        from shockbook.analysis.backtest import backtest
+        from shockbook.analysis.episodes import Trial
+
+        return backtest(parse(Trial, trial or {}), self._desk.context(), progress)
+
+    def _open(self, scenario: "str | Version", version: Which) -> "tuple[Version, Context]":
+        from shockbook.scenarios.facet import Scenarios
+
+        chosen = Scenarios(self._desk).get(scenario, version) if isinstance(scenario, str) else scenario
+        return chosen, chosen.prepare(self._desk.context)

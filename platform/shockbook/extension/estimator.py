@@ -23,7 +23,9 @@ class Estimator(Component):
     run: Callable[..., Covariance]
     years: float = 5
     """The length of the window, in years of 252 rows."""
-    step: int = 5
+    step: int = 7
     overlap: bool = True
     half_life: float | None = 250
     """None weighs all changes alike."""
+    responsive: bool = True
+    """Whether each volatility is averaged, geometrically, with its value at a quarter of the half-life."""

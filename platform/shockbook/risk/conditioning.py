@@ -33,9 +33,15 @@ def whitener(covariance: Covariance, ids: Sequence[str]) -> Floats:
     values, vectors = np.linalg.eigh(covariance.correlation(ids))
     if values[0] < SINGULAR:
         involved = np.linalg.norm(vectors[:, values < SINGULAR], axis=1) > 1e-4
+        names = listing(np.array(ids)[involved])
+        if "repair" in covariance.details:
+            raise BadInput(
+                f"The correlations given for {names} cannot all hold, and in the nearest that can, one of "
+                "these anchors is fixed by the rest. Soften the correlations, or drop one anchor."
+            )
         raise BadInput(
-            f"{listing(np.array(ids)[involved])} are collinear in this covariance: one is fixed by the "
-            "rest. Drop one of them, or use the estimator ledoit_wolf."
+            f"{names} are collinear in this covariance: one is fixed by the rest. "
+            "Drop one of them, or use the estimator ledoit_wolf."
         )
     whitening: Floats = (vectors / np.sqrt(values)).T
     return whitening

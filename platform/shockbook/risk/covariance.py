@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,15 @@ from shockbook.errors import BadInput, listing, within
 from shockbook.extension.component import Bound, Choice
 from shockbook.extension.context import Context
 from shockbook.extension.results import plain_data
+from shockbook.market import Floats
 from shockbook.model import EstimationDay, Model
+from shockbook.risk.blocks import BlockCorrelation, overridden
 from shockbook.risk.gram import Covariance
 from shockbook.risk.sample import Sample, Sampling, sample_of
+from shockbook.units import Shock
+
+if TYPE_CHECKING:
+    from shockbook.extension.estimator import Estimator
 
 __all__ = ["DEFAULT_ESTIMATOR", "Covariance", "CovarianceSpec", "Estimation", "estimate"]
 
@@ -41,6 +47,8 @@ class CovarianceSpec(Model):
     """The age, in rows, at which a change has half the weight."""
     min_coverage: float = Field(default=1.0, gt=0, le=1)
     """The share of the window that a factor needs history for. With less it is left unshocked."""
+    correlations: tuple[BlockCorrelation, ...] = ()
+    """Correlations between blocks of factors, set by hand. Of two that cover a pair, the later holds."""
     params: dict[str, Any] = Field(default_factory=dict)
     """The estimator's own parameters."""
 
@@ -54,26 +62,63 @@ class CovarianceSpec(Model):
 class Estimation:
     """What an estimator is asked for."""
 
-    sampling: Sampling
+    spec: CovarianceSpec
+    estimator: "Estimator"
+    """The one that is asked, whose defaults fill the keys that `spec` leaves out."""
     leading: tuple[str, ...]
     """The factors that set the rows. The covariance must cover them."""
     others: pd.Index
     """The factors to cover as well, or else to give a reason for."""
-    anchors: Mapping[str, float]
-    """The scenario's shocks to leading factors, in their units, where it has any yet."""
+    anchors: Mapping[str, float | Shock]
+    """The scenario's shocks to leading factors, if it has any yet: each in its unit, or a Shock in `sd`."""
     horizon_days: int
     context: Context
+
+    @cached_property
+    def sampling(self) -> Sampling:
+        spec, defaults = self.spec, self.estimator
+        step, half_life = spec.step or defaults.step, spec.half_life or defaults.half_life
+        overlap = defaults.overlap if spec.overlap is None else spec.overlap
+        return Sampling(
+            as_of=spec.as_of or self.context.as_of,
+            window=spec.window or max(math.ceil(252 * defaults.years / (1 if overlap else step)), 2),
+            step=step,
+            overlap=overlap,
+            half_life=half_life,
+            fast_half_life=half_life / 4 if half_life and defaults.responsive else None,
+            min_coverage=spec.min_coverage,
+        )
 
     @cached_property
     def sample(self) -> Sample:
         """The window's changes. History is read only if this is."""
         return sample_of(self.sampling, self.leading, self.others, self.context, self.horizon_days)
 
-    def using(self, estimator: str | Choice) -> Covariance:
-        """Another estimator's answer to the same request, for one that adjusts it."""
+    def covering(self, leading: Iterable[str], others: Iterable[str] = ()) -> "Estimation":
+        """The same request with these leading factors, and with more others."""
+        leading = tuple(dict.fromkeys(leading))
+        rest = self.others.append(pd.Index([*self.leading, *others], dtype="str")).unique()
+        return replace(self, leading=leading, others=rest[~rest.isin(leading)])
+
+    def using(self, base: str | Choice) -> Covariance:
+        """Another estimator's answer to this request, for one that adjusts it. Its own defaults apply."""
         from shockbook.extension.estimator import Estimator
 
-        return _checked(self.context.use(Estimator, estimator), self)
+        with within("params", "base"):
+            estimator = self.context.use(Estimator, base)
+        return _checked(estimator, replace(self, estimator=estimator.component))
+
+    def standardised(self, covariance: Covariance, anchors: Mapping[str, float | Shock]) -> Floats:
+        """Anchors in standard deviations of a covariance, none of which may be zero."""
+        market, sds = self.context.market, covariance.volatilities_of(anchors)
+        z = np.empty(len(anchors))
+        for index, (id, shock) in enumerate(anchors.items()):
+            if isinstance(shock, Shock) and shock.unit == "sd":
+                z[index] = shock.value
+            else:
+                value = market.value_of(id, shock) if isinstance(shock, Shock) else shock
+                z[index] = covariance.to_model([id], [value])[0] / sds[index]
+        return z
 
 
 def estimate(
@@ -83,7 +128,7 @@ def estimate(
     others: Iterable[str] | None = None,
     horizon_days: int | None = None,
     *,
-    anchors: Mapping[str, float] | None = None,
+    anchors: Mapping[str, float | Shock] | None = None,
 ) -> Covariance:
     """The covariance of moves over the horizon (default: the context's), with the leading factors first.
 
@@ -106,34 +151,28 @@ def estimate(
             context.registry.find(Estimator.kind, spec.estimator)
     with within("params"):
         estimator = context.use(Estimator, spec.estimator, spec.params)
-    defaults = estimator.component
-    step = spec.step or defaults.step
-    overlap = defaults.overlap if spec.overlap is None else spec.overlap
-    sampling = Sampling(
-        as_of=spec.as_of or context.as_of,
-        window=spec.window or max(math.ceil(252 * defaults.years / (1 if overlap else step)), 2),
-        step=step,
-        overlap=overlap,
-        half_life=spec.half_life or defaults.half_life,
-        min_coverage=spec.min_coverage,
-    )
-    days = horizon_days or context.horizon_days
-    request = Estimation(sampling, leading, rest[~rest.isin(leading)], anchors or {}, days, context)
+    days, rest = horizon_days or context.horizon_days, rest[~rest.isin(leading)]
+    request = Estimation(spec, estimator.component, leading, rest, anchors or {}, days, context)
     covariance = _checked(estimator, request)
-    if not covariance.ids[: len(leading)].equals(pd.Index(leading)):
+    if list(covariance.ids[: len(leading)]) != list(leading):
         covariance = covariance.take([*leading, *covariance.ids.difference(leading, sort=False)])
-    uncovered = request.others[~request.others.isin(covariance.ids)]
+    sampling = covariance.sampling or request.sampling
     with estimator.guard():
-        details = plain_data({"estimator": defaults.name, **sampling._asdict(), **covariance.details})
-    result = replace(
+        details = plain_data(
+            {"estimator": request.estimator.name, **sampling._asdict(), **covariance.details}
+        )
+    uncovered = rest[covariance.ids.get_indexer(rest) < 0]
+    covariance = replace(
         covariance,
         left_out={id: covariance.left_out.get(id, "not covered by the estimator") for id in uncovered},
-        details=details,
+        details={key: value for key, value in details.items() if value is not None},
         sampling=sampling,
     )
-    if not (finite := np.isfinite(result.volatilities)).all():
-        raise estimator.fault(f"returned variances that are not finite for {listing(result.ids[~finite])}")
-    return result
+    if not (finite := np.isfinite(covariance.volatilities)).all():
+        wrong = listing(covariance.ids[~finite])
+        raise estimator.fault(f"returned variances that are not finite for {wrong}")
+    with within("correlations"):
+        return overridden(covariance, len(leading), spec.correlations, context)
 
 
 def _checked(estimator: Bound[Any], request: Estimation) -> Covariance:
@@ -146,7 +185,7 @@ def _checked(estimator: Bound[Any], request: Estimation) -> Covariance:
             raise ValueError("its arrays do not have a column for each id")
         if not ids.is_unique or (result.specific < 0).any() or result.horizon_days != request.horizon_days:
             raise ValueError("it repeats an id, or has a negative variance or the wrong horizon")
-        if not (asked := ids.isin(request.others) | ids.isin(request.leading)).all():
+        if not (asked := (request.others.get_indexer(ids) >= 0) | ids.isin(request.leading)).all():
             result = result.take(ids[asked])
     result.places(request.leading)
     return result

@@ -15,7 +15,7 @@ from shockbook.risk.gram import Covariance
 from shockbook.risk.sample import Sampling, moves, unbroken
 
 FEWEST_PERIODS = 100
-MOST_FACTORS = 100
+MOST_FACTORS = 50
 """Past this many anchors, a covariance for every past day costs too much and means too little."""
 _BLOCK = 128
 
@@ -52,8 +52,7 @@ def past_scores(
     """
     assert covariance.sampling is not None, "the covariance must come from `estimate`"
     sampling, days, market, ids = covariance.sampling, covariance.horizon_days, context.market, list(ids)
-    if len(ids) > MOST_FACTORS:
-        raise BadInput(f"Exceedance is measured for up to {MOST_FACTORS} anchors, not {len(ids):,}.")
+    require_few(ids)
     rows = market.history.rows(ids, end=sampling.as_of)
     levels = market.history.levels(ids, rows)
     realised = moves(market, ids, levels[:-days], levels[days:])
@@ -69,6 +68,11 @@ def past_scores(
             f"before them, and exceedance needs {FEWEST_PERIODS}. Import more history."
         )
     return PastScores(rows[known], rows[known + days], z[known])
+
+
+def require_few(ids: Sequence[str]) -> None:
+    if len(ids) > MOST_FACTORS:
+        raise BadInput(f"Past dates are scored for up to {MOST_FACTORS} anchors, not {len(ids):,}.")
 
 
 def rolling(
@@ -98,8 +102,13 @@ def rolling(
     ages = sampling.ages[sampling.ages < len(rows)]
     span = int(ages[0])
     band = np.zeros((_BLOCK, _BLOCK + span))
-    band[np.arange(_BLOCK)[:, None], np.arange(_BLOCK)[:, None] + span - ages] = sampling.decay(ages)
-    counted = (band > 0).astype(float)
+    places = np.arange(_BLOCK)[:, None], np.arange(_BLOCK)[:, None] + span - ages
+    band[places] = sampling.decay(ages)
+    fast = np.zeros(band.shape)
+    if sampling.fast_half_life:
+        fast[places] = band[places] * sampling.fast_decay(ages)
+    counted = np.zeros(band.shape)
+    counted[places] = 1
     enough = min(sampling.window, max(252 // (1 if sampling.overlap else step), 2 * count))
     for first in range(int(at[0]), int(at[-1]) + 1, _BLOCK):
         if progress:
@@ -109,10 +118,16 @@ def rolling(
         reach = slice(low - first + span, high - first + span)
         # A few changes short of a full window, as a holiday or one bad level leaves it, will do.
         block = block[(counted[:, reach] @ usable[low:high])[block - first] >= 0.9 * enough]
+        block = block[usable[block]]
         weights = band[block - first, reach]
         sums = weights @ products[low:high] / (step * weights @ usable[low:high])[:, None]
         matrices = np.empty((len(block), count, count))
         matrices[:, left, right] = matrices[:, right, left] = sums
+        if sampling.fast_half_life:
+            weights, slow = fast[block - first, reach], sums[:, left == right]
+            recent = weights @ changes[low:high] ** 2 / (step * weights @ usable[low:high])[:, None]
+            multiples = (recent / np.where(slow > 0, slow, 1)) ** 0.25
+            matrices *= multiples[:, :, None] * multiples[:, None, :]
         yield block, matrices
 
 

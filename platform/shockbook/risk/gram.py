@@ -36,7 +36,7 @@ class Covariance:
     details: Mapping[str, Any] = field(default_factory=dict)
     """How it was estimated, as plain data."""
     sampling: "Sampling | None" = None
-    """The `covariance` keys with their defaults filled in. `estimate` sets it."""
+    """The `covariance` keys with their defaults filled in. Never None in what `estimate` returns."""
 
     @cached_property
     def volatilities(self) -> Floats:
@@ -107,6 +107,11 @@ class Covariance:
     def scaled(self, multiples: Floats) -> "Covariance":
         """Each volatility times its multiple, with correlations as they were."""
         return replace(self, root=self.root * multiples, specific=self.specific * multiples**2)
+
+    def over(self, horizon_days: int) -> "Covariance":
+        """The same for another horizon, by the square root of time."""
+        multiple = np.sqrt(horizon_days / self.horizon_days)
+        return replace(self.scaled(np.full(len(self.ids), multiple)), horizon_days=horizon_days)
 
     def noting(self, **details: Any) -> "Covariance":
         return replace(self, details={**self.details, **details})

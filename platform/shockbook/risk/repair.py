@@ -1,7 +1,7 @@
 """The nearest valid correlation matrix, by the Newton method of Qi and Sun."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,9 +31,9 @@ class Repair(NamedTuple):
             f"{display.number(self.largest_change, signed=True)}, between {first} and {second}."
         )
 
-    def to_json(self, names: Sequence[str]) -> dict[str, Any]:
+    def sizes(self) -> dict[str, float]:
         # The pair is left to `describe`: where changes tie, rounding picks it, and replay compares this.
-        return {"distance": self.distance, "largest_change": abs(self.largest_change), "size": len(names)}
+        return {"distance": self.distance, "largest_change": abs(self.largest_change)}
 
 
 def nearest_correlation(matrix: ArrayLike, floor: float = 0.0) -> Repair:
@@ -58,6 +58,39 @@ def nearest_correlation(matrix: ArrayLike, floor: float = 0.0) -> Repair:
     change = result - given
     row, column = sorted(map(int, np.unravel_index(np.abs(change).argmax(), change.shape)))
     return Repair(result, float(np.linalg.norm(change)), float(change[row, column]), (row, column))
+
+
+def read_correlations(names: Sequence[str], rows: Sequence[Sequence[float]]) -> Floats:
+    """A user's matrix, whole or as its lower triangle. A cell that no repair should guess at is an error."""
+    count = len(names)
+    if len(rows) != count:
+        raise BadInput(f"There are {count} factors and {len(rows)} rows of correlations. Give one for each.")
+    matrix = np.zeros((count, count))
+    triangle = len(rows[0]) == 1
+    for index, (name, row) in enumerate(zip(names, rows, strict=True)):
+        if len(row) != (wanted := index + 1 if triangle else count):
+            raise BadInput(f"The row of {name} has {len(row)} correlations, and needs {wanted}.")
+        matrix[index, : len(row)] = row
+    if triangle:
+        matrix += np.tril(matrix, -1).T
+    for index in np.flatnonzero(np.abs(np.diag(matrix) - 1) > 1e-9).tolist():
+        raise BadInput(
+            f"The correlation of {names[index]} with itself must be 1, not {matrix[index, index]:g}."
+        )
+    for wrong, why in (
+        (~(np.abs(matrix) <= 1 + 1e-9), "It must lie within -1 and 1."),
+        (np.abs(matrix - matrix.T) > 1e-9, "The other way round it differs. Make them agree."),
+    ):
+        for i, j in np.argwhere(wrong):
+            raise BadInput(f"The correlation of {names[i]} with {names[j]} is {matrix[i, j]:g}. {why}")
+    return matrix
+
+
+def root_of(correlation: Floats) -> Floats:
+    """R with R' R equal to a positive semi-definite matrix."""
+    values, vectors = np.linalg.eigh(correlation)
+    root: Floats = (vectors * np.sqrt(np.maximum(values, 0))).T
+    return root
 
 
 def _newton(target: Floats) -> Floats:

@@ -27,6 +27,8 @@ class Sampling(NamedTuple):
     step: int
     overlap: bool
     half_life: float | None
+    fast_half_life: float | None = None
+    """If set, each volatility is the geometric mean of its values under the two half-lives."""
     min_coverage: float = 1.0
 
     @property
@@ -37,6 +39,11 @@ class Sampling(NamedTuple):
     def decay(self, ages: NDArray[np.intp]) -> Floats:
         """Weights by age, 1 at age 0 and halving with each half-life."""
         return np.ones(len(ages)) if self.half_life is None else np.exp2(-ages / self.half_life)
+
+    def fast_decay(self, ages: NDArray[np.intp]) -> Floats:
+        """What `decay` is multiplied by to have the fast half-life."""
+        assert self.half_life and self.fast_half_life
+        return np.exp2(ages / self.half_life - ages / self.fast_half_life)
 
 
 def moves(market: Market, ids: Sequence[str] | pd.Index, start: Floats, end: Floats) -> Floats:
@@ -63,6 +70,8 @@ class Sample:
     """How many ids lead. They have every change; another factor has NaN where it has none."""
     changes: Floats
     ends: Dates
+    ages: NDArray[np.intp]
+    """In rows, back from the last change."""
     weights: Floats
     """By age alone. They sum to one."""
     ragged: NDArray[np.intp]
@@ -96,7 +105,17 @@ class Sample:
             root[np.ix_(absent, columns)] = regressors[absent] @ betas
             residual = ((known - regressors[~absent] @ betas) ** 2).sum(axis=0)
             specific[columns] = residual * weights[absent].sum() / max(weights[~absent].sum(), 1e-300)
-        return Covariance(self.ids, root, specific, self.logs, self.horizon_days, self.left_out, self.details)
+        if self.sampling.fast_half_life:
+            quicker = self.sampling.fast_decay(self.ages)
+            slow = np.einsum("ij,ij->j", root, root) + specific
+            fast = np.einsum("i,ij,ij->j", quicker / (quicker @ weights), root, root) + specific
+            multiples = (fast / np.where(slow > 0, slow, 1)) ** 0.25
+            root *= multiples
+            specific *= multiples**2
+        details = {**self.details, "effective_changes": self.effective_size(weights)}
+        return Covariance(
+            self.ids, root, specific, self.logs, self.horizon_days, self.left_out, details, self.sampling
+        )
 
     def effective_size(self, weights: Floats | None = None) -> float:
         """Roughly how many independent, equally weighted changes these are worth (Kish's formula).
@@ -183,6 +202,7 @@ def sample_of(
         leading=len(leading),
         changes=changes,
         ends=ends,
+        ages=ages - ages[-1],
         weights=weights / weights.sum(),
         ragged=np.array([at for at in ids.get_indexer(ragged) if np.isnan(changes[:, at]).any()], np.intp),
         logs=market.in_logs(ids),

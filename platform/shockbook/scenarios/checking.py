@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from shockbook.analysis.assessment import assess
 from shockbook.errors import ShockbookError
 from shockbook.extension.context import Context
 from shockbook.extension.validator import Validator
@@ -34,7 +35,17 @@ class Check:
 
 
 def check(version: Version, context: Context) -> Check:
-    return Check(version, tuple(findings_of(version, context)), None)
+    """The findings, and the plausibility or else a finding that says why there is none."""
+    findings = findings_of(version, context)
+    context.notes.clear()
+    try:
+        result = assess(version, context)
+    except ShockbookError as error:
+        remarks, plausibility = [f"Not measured. {error}"], None
+    else:
+        remarks, plausibility = result.remarks(), result.to_json()
+    findings += [Finding(rule="plausibility", level="info", message=message) for message in remarks]
+    return Check(version, tuple(findings), plausibility)
 
 
 def findings_of(version: Version, context: Context, validators: Sequence[str] | None = None) -> list[Finding]:

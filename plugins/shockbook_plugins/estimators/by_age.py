@@ -18,10 +18,10 @@ def ewma(_: NoParams, estimation: Estimation) -> Covariance:
 
 
 def standard(_: NoParams, estimation: Estimation) -> Covariance:
-    """The default: five years of overlapping weekly changes, with a half-life of 250 rows."""
+    """The default: five years of overlapping 7-row changes, weighted by age, with responsive volatilities."""
     return estimation.sample.covariance()
 
 
 SAMPLE = Estimator(name="sample", version="1", run=sample, step=1, overlap=False, half_life=None)
-EWMA = Estimator(name="ewma", version="1", run=ewma, step=1, overlap=False)
+EWMA = Estimator(name="ewma", version="1", run=ewma, step=1, overlap=False, responsive=False)
 STANDARD = Estimator(name="standard", version="1", run=standard)

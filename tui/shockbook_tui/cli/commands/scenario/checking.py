@@ -1,11 +1,12 @@
 from shockbook_tui.cli.call import Call, IdArgument, VersionOption, command
 from shockbook_tui.cli.output import say
-from shockbook_tui.cli.version_text import show_data, standing
+from shockbook_tui.cli.plausibility_text import show_plausibility
+from shockbook_tui.cli.version_text import standing
 
 
 @command("check", "scenario check risk-off")
 def check(call: Call, id: IdArgument, version: VersionOption = None) -> None:
-    """Run the checks that submission runs. Exits with 1 if any would block it."""
+    """Run the checks that submission runs, and measure plausibility. Exits with 1 if any would block it."""
     result = call.workspace.scenarios.check(id, version)
 
     def show() -> None:
@@ -14,6 +15,7 @@ def check(call: Call, id: IdArgument, version: VersionOption = None) -> None:
             say(f"{finding.level}: {finding.rule}: {finding.message}")
         if not result.findings:
             say("No findings.")
-        show_data("Plausibility", result.plausibility or {})
+        if result.plausibility:
+            show_plausibility(result.plausibility)
 
     call.report(result.to_json(), show, ok=result.ok)
