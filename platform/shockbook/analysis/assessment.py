@@ -60,13 +60,15 @@ class Plausibility:
     @property
     def exceedance(self) -> float | None:
         """The share of past periods with a greater Z, from 0 to 1."""
-        return self.past and self.past.exceedance(self.score.z)
+        return self.past.exceedance(self.score.z) if self.past else None
 
     def remarks(self) -> list[str]:
         """What a reader of the findings should be told."""
         remarks = [f"Exceedance is not measured. {self.why_no_past}"] if self.past is None else []
         if round(self.score.correlation_z, 2) > 1:
-            anchor, unit = max(zip(self.score.anchors, self.units, strict=True), key=lambda one: one[0].z_delta)
+            anchor, unit = max(
+                zip(self.score.anchors, self.units, strict=True), key=lambda one: one[0].z_delta
+            )
             remarks.append(
                 f"Correlation Z is {self.score.correlation_z:.2f}, so the anchors run against their "
                 f"correlations. The furthest out is {anchor.factor}, at {display.shock(anchor.shock, unit)} "
@@ -87,7 +89,8 @@ class Plausibility:
                 {**anchor.model_dump(), "unit": unit}
                 for anchor, unit in zip(score.anchors, self.units, strict=True)
             ],
-            "past": past and {"periods": len(past.z), "start": str(past.starts[0]), "end": str(past.ends[-1])},
+            "past": past
+            and {"periods": len(past.z), "start": str(past.starts[0]), "end": str(past.ends[-1])},
             "covariance": dict(self.covariance.details),
             "notes": list(self.notes),
         }

@@ -90,7 +90,7 @@ def backtest(trial: Trial, context: Context, progress: Progress | None = None) -
         if progress:
             progress(done, len(episodes))
         results[done] = _try(trial, specs, ids, start, end, context)
-    scored = ~np.isnan(results[:, 0]).any(axis=1)
+    scored = np.asarray(~np.isnan(results[:, 0]).any(axis=1))
     if not (used := scored.any(axis=1)).sum() > 1:
         raise BadInput("Beside the anchors, no factor has enough history to be scored in two episodes.")
     if not (ever := scored.any(axis=0)).all():
@@ -166,7 +166,10 @@ def _try(
             raise BadInput(f"{label}, in the episode from {start}: {error}") from None
         at, reach = ids.get_indexer(result.ids), _NINETY_PERCENT * result.sds
         low, high = covariance.from_model(result.ids, [result.means - reach, result.means + reach])
-        results[:, row, at] = np.abs(result.shocks - real[at]) / sds[at], (low <= real[at]) & (real[at] <= high)
+        results[:, row, at] = (
+            np.abs(result.shocks - real[at]) / sds[at],
+            (low <= real[at]) & (real[at] <= high),
+        )
         if covariance.details.get("changes", np.inf) < 0.9 * covariance.details["window"]:
             context.note(f"{label} has less than its full window before some episodes.")
     return results

@@ -60,8 +60,10 @@ class Trial(Model):
         factors = factors[[len(history.series(id).dates) > 2 * _YEAR for id in factors.index]]
         equities = factors.index[(factors["role"] == "equity") | (factors["asset_class"] == "equity")]
         led_by = self.led_by or next(iter([*self.anchors, *equities, *factors.index]), None)
-        if led_by not in factors.index:
-            raise BadInput(f"A backtest needs over two years of history of {led_by or 'a factor'}. Import more.")
+        if led_by is None or led_by not in factors.index:
+            raise BadInput(
+                f"A backtest needs over two years of history of {led_by or 'a factor'}. Import more."
+            )
         rows = history.rows(self.anchors or [led_by], end=self.until)
         if not len(rows):
             raise BadInput(f"There is no history of {listing(self.anchors or [led_by])} to test on.")

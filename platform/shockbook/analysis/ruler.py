@@ -64,7 +64,9 @@ def ruler(
         try:
             covariance = weekly(model, day)
             if (weeks := covariance.details["changes"]) < 0.95 * WEEKS[model]:
-                notes.append(f"The {model} Z of {name} rests on {weeks} weeks of history, not {WEEKS[model]}.")
+                notes.append(
+                    f"The {model} Z of {name} rests on {weeks} weeks of history, not {WEEKS[model]}."
+                )
             return score(covariance.over(length), shocks).z
         except BadInput as error:
             notes.append(f"{name} has no {model} Z. {error}")
@@ -77,8 +79,8 @@ def ruler(
         return Mark(
             name=name,
             title=title,
-            start=crisis and crisis.start,
-            end=crisis and crisis.end,
+            start=crisis.start if crisis else None,
+            end=crisis.end if crisis else None,
             days=length,
             shocks=shocks,
             recent=score(recent.over(length), shocks).z,

@@ -65,7 +65,10 @@ def _spec(text: str) -> Any:
 
 def _show(result: "Backtest", baseline: str) -> None:
     trial, moves = result.trial, "rises" if result.trial.direction == "up" else "falls"
-    say(f"The {len(result.episodes)} largest {trial.horizon} {moves} of {trial.led_by} since {trial.since}", bold=True)
+    say(
+        f"The {len(result.episodes)} largest {trial.horizon} {moves} of {trial.led_by} since {trial.since}",
+        bold=True,
+    )
     say(f"Given {', '.join(trial.anchors)}; scored on {len(result.by_factor):,} other factors")
     say(f"Score: mean absolute error over that of the baseline, {baseline}. Lower is better.")
     say()
@@ -85,7 +88,12 @@ def _show(result: "Backtest", baseline: str) -> None:
     heading("Error in each episode")
     labels = ["baseline", *trial.estimators]
     lines = (
-        [one.start, one.end, display.shock(one.move, result.unit), *(f"{one.errors[key]:.2f}" for key in labels)]
+        [
+            one.start,
+            one.end,
+            display.shock(one.move, result.unit),
+            *(f"{one.errors[key]:.2f}" for key in labels),
+        ]
         for one in result.episodes
     )
     table(["Start", "End", "Move", *labels], lines, right=["Move", *labels])

@@ -16,7 +16,9 @@ _WIDEST = 12
 @command("show", "covariance show SPX WTI EURUSD --set estimator=ewma --set half_life=40")
 def show(
     call: Call,
-    factors: Annotated[list[str] | None, typer.Argument(metavar="[FACTOR]...", help="The default is all.")] = None,
+    factors: Annotated[
+        list[str] | None, typer.Argument(metavar="[FACTOR]...", help="The default is all.")
+    ] = None,
     horizon: Annotated[str, typer.Option(metavar="LENGTH", help="What volatilities are scaled to.")] = "1M",
     assignments: SetOption = None,
 ) -> None:
@@ -36,7 +38,9 @@ def show(
 @command("repair", "covariance repair view.csv -o valid.csv")
 def repair(
     call: Call,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The header and first column name the factors.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="The header and first column name the factors.")
+    ],
     output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write CSV.")] = None,
     floor: Annotated[float, typer.Option(metavar="X", help="The least eigenvalue to allow.")] = 0.0,
 ) -> None:
@@ -58,7 +62,11 @@ def repair(
 def _matrix(ids: Sequence[str], correlations: list[list[float]], columns: dict[str, list[str]]) -> None:
     headers = [*columns, *ids[:_WIDEST]]
     rows = (
-        [id, *(cells[at] for cells in columns.values()), *(f"{cell:.2f}" for cell in correlations[at][:_WIDEST])]
+        [
+            id,
+            *(cells[at] for cells in columns.values()),
+            *(f"{cell:.2f}" for cell in correlations[at][:_WIDEST]),
+        ]
         for at, id in enumerate(ids)
     )
     table(["", *headers], rows, right=headers)

@@ -16,7 +16,11 @@ YearsOption = Annotated[float, typer.Option(metavar="N", help="How far back exce
 
 @command("plausibility", "scenario plausibility lehman --factor SPX --factor WTI")
 def plausibility(
-    call: Call, id: IdArgument, version: VersionOption = None, factors: FactorOption = None, years: YearsOption = 15
+    call: Call,
+    id: IdArgument,
+    version: VersionOption = None,
+    factors: FactorOption = None,
+    years: YearsOption = 15,
 ) -> None:
     """Scenario Z and its parts, each anchor's share in it, and how often the past exceeded it."""
     chosen = call.workspace.scenarios.get(id, version)
@@ -32,12 +36,18 @@ def plausibility(
 
 @command("exceedance", "scenario exceedance taper")
 def exceedance(
-    call: Call, id: IdArgument, version: VersionOption = None, factors: FactorOption = None, years: YearsOption = 15
+    call: Call,
+    id: IdArgument,
+    version: VersionOption = None,
+    factors: FactorOption = None,
+    years: YearsOption = 15,
 ) -> None:
     """How the scenario's Z and exceedance have moved through time. --json has every date."""
     chosen = call.workspace.scenarios.get(id, version)
     with progress("Scoring past dates") as report:
-        data = call.workspace.analysis.timeline(chosen, factors=factors, years=years, progress=report).to_json()
+        data = call.workspace.analysis.timeline(
+            chosen, factors=factors, years=years, progress=report
+        ).to_json()
 
     def show() -> None:
         say(standing(chosen), bold=True)
