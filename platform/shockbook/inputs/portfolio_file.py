@@ -1,4 +1,4 @@
-"""The portfolio file."""
+"""The portfolio file: sensitivities or, with an `instrument` column and no `factor`, positions."""
 
 import numpy as np
 import pandas as pd
@@ -6,6 +6,7 @@ import pandas as pd
 from shockbook.errors import listing
 from shockbook.files.tables import Table
 from shockbook.inputs.columns import other_columns
+from shockbook.inputs.position_file import parse_positions
 from shockbook.market import Market, Portfolio
 
 _COLUMNS = ("position", "factor", "delta", "gamma", "factor_2")
@@ -15,6 +16,8 @@ def parse_portfolio(
     table: Table, market: Market, name: str, *, keep_unknown: bool
 ) -> tuple[Portfolio, list[str]]:
     """The portfolio, and the ids in it that the workspace does not know."""
+    if table.find("instrument") and not table.find("factor"):
+        return parse_positions(table, market, name, keep_unknown=keep_unknown)
     table.require("position", "factor", "delta")
     rows = pd.DataFrame(
         {
