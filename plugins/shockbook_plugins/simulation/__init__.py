@@ -8,4 +8,5 @@ from shockbook_plugins.discovery import components_in
 
 @hookimpl
 def shockbook_simulation_parts() -> Iterable[object]:
-    return components_in(__name__, "preprocessor", "transformation", "model", "codependence", "sampler")
+    kinds = ("preprocessor", "transformation", "model", "codependence", "sampler", "reweighter")
+    return components_in(__name__, *kinds)

@@ -1,0 +1,167 @@
+"""Events that record a set's versions, its calibrations and its risk runs."""
+
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from shockbook.display import number
+from shockbook.errors import Refused
+from shockbook.governance.review_events import VersionSaved
+from shockbook.governance.versions import Versioned
+from shockbook.log.event import Event, Record, Stamp, State, States
+from shockbook.log.recipe import Recipe
+from shockbook.model import digest_of
+from shockbook.scenarios.events import LastCalibration
+
+if TYPE_CHECKING:
+    from shockbook.audit.replay import Replay
+
+
+class Simulated(Record):
+    """All that is kept of the draws."""
+
+    draws: int
+    chunk: int
+    times: tuple[tuple[str, int], ...]
+    random_generator: str
+    draws_digest: str
+    """SHA-256 of the chunks' SHA-256s. Another machine may round differently, so replay ignores it."""
+    statistics: str
+    """The digest of the table of summary statistics."""
+    blocks: tuple[dict[str, Any], ...]
+    parts: dict[str, dict[str, Any]]
+    unshocked: dict[str, str]
+    calibrations: dict[str, dict[str, Any]]
+    pooling: dict[str, Any] | None
+    notes: tuple[str, ...]
+
+
+class SetSaved(VersionSaved):
+    type = "set.saved"
+    subject = "set"
+
+    # Plain data, so that no later change to the model can stop an old event from folding.
+    definition: dict[str, Any]
+    as_of: date
+    outcome: Simulated
+    recipe: Recipe
+
+    def content_digest(self) -> str:
+        recipe = self.recipe.model_dump(mode="json", exclude={"position"})
+        return digest_of([self.definition, self.as_of.isoformat(), self.outcome.model_dump(mode="json"), recipe])
+
+    def heading(self) -> tuple[str, dict[str, Any]]:
+        labels = {
+            "description": self.definition.get("description", ""),
+            "as_of": self.as_of.isoformat(),
+            "draws": self.outcome.draws,
+            "times": [time for time, _ in self.outcome.times],
+            "factors": sum(len(block["factors"]) for block in self.outcome.blocks),
+        }
+        return self.definition.get("name") or self.id, labels
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        if self.definition.get("id") != self.id:
+            raise Refused(f"The set saved as {self.id} does not bear that id.")
+        super().check(states, stamp)
+
+    def blob_digests(self) -> tuple[str, ...]:
+        return (self.outcome.statistics,)
+
+    def recompute(self, replay: "Replay") -> list[str]:
+        from shockbook.sets.recompute import resimulate
+
+        return resimulate(self, replay)
+
+
+class SetCalibrated(Event):
+    """The figures fitted for one block, or for the codependence. It follows the version's event."""
+
+    type = "set.calibrated"
+    state_type = LastCalibration
+    roles = ("analyst",)
+
+    id: str
+    version: int
+    name: str
+    values: dict[str, Any]
+
+    @property
+    def stream(self) -> str:
+        return f"set-calibration/{self.id}"
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        if not 0 < self.version == len(states.get(Versioned, f"set/{self.id}").versions):
+            raise Refused(f"A calibration belongs to the newest version of the set {self.id}.")
+
+    def evolve(self, state: LastCalibration, stamp: Stamp) -> LastCalibration:
+        return LastCalibration(id=self.id, version=self.version, stamp=stamp)
+
+    def describe(self) -> str:
+        return f"calibrated {self.name} for the set {self.id} version {self.version}"
+
+    def recompute(self, replay: "Replay") -> list[str]:
+        from shockbook.sets.recompute import recalibrate
+
+        return recalibrate(self, replay)
+
+
+class RiskRun(State):
+    """The headline of a risk run. As a state, it is the newest of one set on one portfolio."""
+
+    id: str = ""
+    version: int = 0
+    portfolio: str = ""
+    time: str = ""
+    confidence: float = 0.0
+    var: float = 0.0
+    expected_shortfall: float = 0.0
+    stamp: Stamp | None = None
+
+
+class RiskRecorded(Event):
+    type = "set.risk_recorded"
+    state_type = RiskRun
+
+    id: str
+    version: int
+    digest: str
+    request: dict[str, Any]
+    """What was asked, with every default filled in."""
+    figures: dict[str, Any]
+    contributions: str
+    """The digest of the table of each group's share of VaR and expected shortfall."""
+    notes: tuple[str, ...]
+    recipe: Recipe
+
+    @property
+    def stream(self) -> str:
+        return f"set-risk/{self.id}/{self.request['portfolio']}"
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        versions = states.get(Versioned, f"set/{self.id}").versions
+        if not any((one.number, one.digest) == (self.version, self.digest) for one in versions):
+            raise Refused(f"There is no set {self.id} version {self.version} with digest {self.digest}.")
+
+    def evolve(self, state: RiskRun, stamp: Stamp) -> RiskRun:
+        return RiskRun(
+            id=self.id,
+            version=self.version,
+            portfolio=self.request["portfolio"],
+            confidence=self.request["confidence"],
+            stamp=stamp,
+            **{key: self.figures[key] for key in ("time", "var", "expected_shortfall")},
+        )
+
+    def blob_digests(self) -> tuple[str, ...]:
+        return (self.contributions,)
+
+    def describe(self) -> str:
+        return (
+            f"measured {self.request['portfolio']} on the set {self.id} version {self.version}: "
+            f"{100 * self.request['confidence']:g}% VaR {number(self.figures['var'])}"
+        )
+
+    def recompute(self, replay: "Replay") -> list[str]:
+        from shockbook.sets.recompute import remeasure
+
+        return remeasure(self, replay)

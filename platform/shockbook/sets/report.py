@@ -1,0 +1,114 @@
+"""What a risk run is asked, and what it finds."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from pydantic import Field
+
+from shockbook.extension.component import Choice
+from shockbook.log.event import Record
+from shockbook.market import Floats
+from shockbook.model import Model
+from shockbook.propagation.rules import Propagation
+from shockbook.sets.measures import Distribution, Fan, Histogram
+from shockbook.sets.pooling import Pooling
+from shockbook.sets.version import SetVersion
+from shockbook.sets.views import View
+from shockbook.units import Horizon, PortfolioName
+
+BINS = 40
+
+
+class RiskRequest(Model):
+    portfolio: PortfolioName
+    """It is priced as it stands now."""
+    confidence: float = Field(default=0.99, ge=0.5, le=0.999999)
+    """Of VaR, expected shortfall and potential exposure, such as 0.99."""
+    time: Horizon | None = None
+    """One of the set's times. The default is the last."""
+    by: str = "position"
+    """The column of the portfolio that contributions are grouped by."""
+    engine: Choice | None = None
+    """The default suits the portfolio."""
+    propagation: Propagation = Field(default_factory=Propagation)
+    """How drivers follow the factors."""
+    views: tuple[View, ...] = ()
+    """They are met together with any that the set has."""
+    netting: str | None = None
+    """The column that names netting sets, for exposure. The default nets the whole portfolio."""
+    value: float | dict[str, float] = 0.0
+    """Today's value, to which exposure adds the P&L: of the portfolio, or of each netting set by name."""
+
+
+class Moment(Record):
+    """The measures at one time. VaR and expected shortfall are losses, and so positive."""
+
+    time: str
+    days: int
+    mean: float
+    sd: float
+    var: float
+    expected_shortfall: float
+    expected_exposure: float
+    potential_exposure: float
+
+
+class Figures(Record):
+    """What is recorded of a run, and compared in replay."""
+
+    time: str
+    var: float
+    var_error: float
+    """A standard error, as is `expected_shortfall_error`."""
+    expected_shortfall: float
+    expected_shortfall_error: float
+    mean: float
+    sd: float
+    worst: float
+    """The largest loss."""
+    draws: int
+    effective_draws: float
+    profile: tuple[Moment, ...]
+    expected_positive_exposure: float
+    """Expected exposure, averaged over the time up to the last."""
+    fan: Fan
+    """Of the P&L, where a loss is negative."""
+    unshocked: dict[str, float]
+    """Exposures with no shock, each with its size in money per unit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Risk:
+    version: SetVersion
+    request: RiskRequest
+    engine: str
+    figures: Figures
+    contributions: pd.DataFrame
+    """`key`, `var` and `expected_shortfall`, the largest shortfall first. Each column adds up to its total."""
+    pnl: Floats
+    """A row for each time and a column for each draw. A loss is negative."""
+    weights: Floats
+    tails: pd.DataFrame
+    """Factor shocks, a row a factor: `shortfall` (the tail's mean), `var` and `worst` (single draws)."""
+    pooling: Pooling | None
+    notes: tuple[str, ...]
+
+    def histogram(self, bins: int = BINS) -> Histogram:
+        """Of the P&L at the time measured."""
+        return Distribution(self.pnl[self.version.times.index(self.figures.time)], self.weights).histogram(bins)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            **self.version.identity(),
+            "portfolio": self.request.portfolio,
+            "engine": self.engine,
+            "confidence": self.request.confidence,
+            **self.figures.model_dump(mode="json"),
+            "unshocked": list(self.figures.unshocked),
+            "by": self.request.by,
+            "contributions": self.contributions.to_dict("records"),
+            "histogram": self.histogram().model_dump(mode="json"),
+            "pooling": self.pooling and self.pooling.model_dump(mode="json"),
+            "notes": list(self.notes),
+        }

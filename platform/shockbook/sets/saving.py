@@ -1,0 +1,127 @@
+"""Simulating a definition, and recording it as a new draft unless it is one already."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+from shockbook.audit.compare import differences
+from shockbook.desk import Desk
+from shockbook.errors import BadInput
+from shockbook.files.documents import read_document
+from shockbook.files.writing import replacing
+from shockbook.governance.rules import require_role
+from shockbook.governance.team import TEAM, Team
+from shockbook.governance.versions import Versioned
+from shockbook.model import M, parse
+from shockbook.sets.definition import SetDefinition
+from shockbook.sets.events import SetCalibrated, SetSaved
+from shockbook.sets.running import Runner
+from shockbook.sets.simulating import simulate
+from shockbook.sets.version import SetVersion, load_set
+from shockbook.sets.views import View, Views
+from shockbook.sets.writing import require_format
+from shockbook_store.blobs import pack
+
+Source = SetDefinition | Mapping[str, Any] | str | Path
+"""A definition, its keys and values, or the path of its YAML or JSON file."""
+
+
+@contextmanager
+def reading(model: type[M], source: object) -> Iterator[M]:
+    """The model in a file or mapping. Bad input raised inside the block gets the file's line."""
+    document = read_document(source) if isinstance(source, str | Path) else None
+    with document.blame() if document else nullcontext():
+        yield parse(model, document.data if document else source)
+
+
+@contextmanager
+def reading_views(source: object) -> Iterator[tuple[View, ...]]:
+    """A list of views, or a file of them. Only a fault in the views is blamed on the file."""
+    elsewhere = None
+    with reading(Views, source if isinstance(source, str | Path) else {"views": source}) as given:
+        try:
+            yield given.views
+        except BadInput as error:
+            if any(path[:1] == ("views",) for path in error.fields):
+                raise
+            elsewhere = error
+    if elsewhere:
+        raise elsewhere
+
+
+@contextmanager
+def scratch_for(output: str | Path | None) -> Iterator[Path | None]:
+    """Where to write the draws. They take the place of `output` only if the block succeeds."""
+    if output is None:
+        yield None
+        return
+    require_format(Path(output))
+    with replacing(Path(output)) as scratch:
+        yield scratch
+
+
+def preview(desk: Desk, source: Source, run: Runner, scratch: Path | None) -> SetVersion:
+    with reading(SetDefinition, source) as definition:
+        return simulate(definition, desk.context(definition.as_of), run, scratch)
+
+
+def save(
+    desk: Desk, source: Source, note: str, base_version: int | None, run: Runner, scratch: Path | None
+) -> SetVersion:
+    actor, view = desk.signer().actor, desk.view()
+    # The log would refuse too, but only after all the draws had been made.
+    require_role(view.get(Team, TEAM).members[actor], SetSaved.roles, "Recording a set")
+    if base_version is not None and base_version < 0:
+        raise BadInput("The base version is the number of the version that was edited, or 0 for a new set.")
+    version = preview(desk, source, run, scratch)
+    newest = len(view.get(Versioned, f"set/{version.id}").versions)
+    base = newest if base_version is None else base_version
+    if newest and base == newest:
+        previous = load_set(desk.ledger, view, version.id)
+        if previous.status not in ("rejected", "retired") and _same(previous, version):
+            return previous
+    saved = SetSaved(
+        id=version.id,
+        version=base + 1,
+        digest="",
+        note=note,
+        definition=version.definition.to_json(),
+        as_of=version.as_of,
+        outcome=version.outcome,
+        recipe=version.recipe,
+    )
+    calibrations = [
+        SetCalibrated(id=version.id, version=saved.version, name=name, values=values)
+        for name, values in version.outcome.calibrations.items()
+    ]
+    blob = pack(version.statistics.table(version.ids, version.units))
+    desk.record(saved.model_copy(update={"digest": saved.content_digest()}), *calibrations, blobs=[blob])
+    return load_set(desk.ledger, desk.view(), version.id, saved.version)
+
+
+def _same(previous: SetVersion, version: SetVersion) -> bool:
+    """The same definition, parts and numbers, within rounding: a version's review outlives a new machine."""
+    return (
+        (previous.definition.to_json(), previous.as_of) == (version.definition.to_json(), version.as_of)
+        and previous.recipe.components == version.recipe.components
+        and previous.outcome.unshocked == version.outcome.unshocked
+        and not changes(previous, version)
+    )
+
+
+def changes(recorded: SetVersion, again: SetVersion) -> list[str]:
+    """How the numbers of two simulations differ, beyond rounding."""
+    was, now = (
+        {
+            "factors": list(one.ids),
+            "units": list(one.units),
+            **one.outcome.model_dump(mode="json", include={"draws", "chunk", "times", "calibrations", "pooling"}),
+        }
+        for one in (recorded, again)
+    )
+    for one in (was, now):
+        # Compared by value: their names are wording.
+        for view in (one["pooling"] or {}).get("views", ()):
+            del view["name"]
+    return differences("set", was, now) or recorded.statistics.differences(again.statistics, recorded.ids)

@@ -1,0 +1,119 @@
+"""A scenario set that has been simulated: saved and immutable, or a preview."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from shockbook.governance.versions import VersionRecord, Which
+from shockbook.governance.workflow import subject_state
+from shockbook.log.ledger import Ledger
+from shockbook.log.recipe import Recipe
+from shockbook.log.view import View
+from shockbook.model import parse
+from shockbook.sets.definition import SetDefinition
+from shockbook.sets.events import SetSaved, Simulated
+from shockbook.sets.pooling import Pooling
+from shockbook.sets.statistics import Statistics
+
+
+@dataclass(frozen=True, eq=False)
+class SetVersion:
+    """It holds no draws: they are made again from the recipe whenever they are needed."""
+
+    definition: SetDefinition
+    as_of: date
+    ids: pd.Index
+    units: tuple[str, ...]
+    statistics: Statistics
+    outcome: Simulated
+    recipe: Recipe
+    record: VersionRecord | None = None
+    """Its status and reviews. None for a preview."""
+    in_force: int | None = None
+
+    @property
+    def id(self) -> str:
+        return self.definition.id
+
+    @property
+    def number(self) -> int:
+        """0 for a preview."""
+        return self.record.number if self.record else 0
+
+    @property
+    def status(self) -> str:
+        return self.record.status if self.record else "preview"
+
+    @property
+    def title(self) -> str:
+        return f"{self.id} version {self.number}" if self.record else self.id
+
+    @property
+    def times(self) -> list[str]:
+        return [time for time, _ in self.outcome.times]
+
+    @property
+    def modelled(self) -> int:
+        """How many factors are left after the transformations."""
+        return sum(block["modelled"] for block in self.outcome.blocks)
+
+    @property
+    def pooling(self) -> Pooling | None:
+        return Pooling.model_validate(self.outcome.pooling) if self.outcome.pooling else None
+
+    def table(self, row: int = -1) -> pd.DataFrame:
+        """`factor`, `unit`, `mean`, `sd`, `min` and `max` of the unweighted shocks at one of `times`."""
+        of = self.statistics
+        columns = {"mean": of.mean, "sd": of.sd, "min": of.least, "max": of.most}
+        return pd.DataFrame(
+            {"factor": self.ids, "unit": self.units, **{key: one[row] + 0.0 for key, one in columns.items()}}
+        )
+
+    def identity(self) -> dict[str, Any]:
+        digest = self.record.digest if self.record else None
+        standing = {"status": self.status, "in_force": self.in_force, "digest": digest}
+        return {"id": self.id, "version": self.number or None, **standing}
+
+    def to_json(self) -> dict[str, Any]:
+        outcome = self.outcome.model_dump(mode="json", exclude={"statistics"})
+        return {
+            **self.identity(),
+            **outcome,
+            "name": self.definition.name or self.id,
+            "as_of": self.as_of.isoformat(),
+            "times": self.times,
+            "factors": list(self.ids),
+            "modelled": self.modelled,
+            "unshocked": [{"factor": id, "reason": why} for id, why in self.outcome.unshocked.items()],
+            "statistics": [
+                {"time": time, **one}
+                for row, time in enumerate(self.times)
+                for one in self.table(row).to_dict("records")
+            ],
+            "definition": self.definition.to_json(),
+            "recipe": self.recipe.model_dump(mode="json"),
+            "record": self.record and self.record.model_dump(mode="json"),
+        }
+
+
+def version_from(ledger: Ledger, event: SetSaved) -> SetVersion:
+    table = ledger.table(event.outcome.statistics)
+    return SetVersion(
+        definition=parse(SetDefinition, event.definition),
+        as_of=event.as_of,
+        ids=pd.Index(table["id"].to_pylist(), dtype="str"),
+        units=tuple(table["unit"].to_pylist()),
+        statistics=Statistics.from_table(table, event.outcome.draws),
+        outcome=event.outcome,
+        recipe=event.recipe,
+    )
+
+
+def load_set(ledger: Ledger, view: View, id: str, which: Which = None) -> SetVersion:
+    """Needs no plugin: all of it was recorded."""
+    state = subject_state(view, "set", id)
+    record = state.pick(which)
+    version = version_from(ledger, view.event(SetSaved, record.saved.position))
+    return replace(version, record=record, in_force=state.in_force.number if state.in_force else None)

@@ -1,0 +1,1 @@
+"""Review statistical scenario sets, and measure risk with them."""
