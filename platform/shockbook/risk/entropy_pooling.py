@@ -87,7 +87,7 @@ def _standardised(constraints: Sequence[Constraint]) -> tuple[Floats, np.ndarray
     rows, bounded = [], []
     for one in constraints:
         size = max(float(one.values.std()), 1e-4 * float(np.abs(one.values).max())) or 1.0
-        for sign, bound in [(1, one.high)] + [(-1, one.low)] * (one.low != one.high):
+        for sign, bound in [(1, one.high)] + [(-1, one.low)] * bool(one.low != one.high):
             if np.isfinite(bound):
                 rows.append((one.values - bound) * (sign / size))
                 bounded.append(one.low != one.high)

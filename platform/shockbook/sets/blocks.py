@@ -118,7 +118,9 @@ def preprocess(members: Members, base: Sample, context: Context) -> tuple[pd.Dat
     for step, one in enumerate(members.preprocessors):
         with within(*members.place, "preprocess", str(step)):
             result = one(replace(base, table=table.copy(deep=False), groups=members.groups), context)
-        if not (isinstance(result, pd.DataFrame) and result.index.equals(index) and result.columns.equals(ids)):
+        if not (
+            isinstance(result, pd.DataFrame) and result.index.equals(index) and result.columns.equals(ids)
+        ):
             raise one.fault("did not return a table with the rows and columns that it was given")
         with one.guard():
             before, after = table[members.ids].to_numpy(), result[members.ids].to_numpy(dtype=float)
@@ -131,7 +133,8 @@ def preprocess(members: Members, base: Sample, context: Context) -> tuple[pd.Dat
             if at.any():
                 context.note(
                     f"Block {members.block.name}: {one.component.name} {what} {at.sum():,} of the levels of "
-                    f"{listing(members.ids[at.any(axis=0)])}; the last is of {index[at.any(axis=1)][-1].date()}."
+                    f"{listing(members.ids[at.any(axis=0)])}; "
+                    f"the last is of {index[at.any(axis=1)][-1].date()}."
                 )
         table = result
     return table[members.ids].ffill(limit=MAX_GAP), cleaned
@@ -143,7 +146,9 @@ def fit(
     """Transform and model the factors in `table`. Raises `LeftOut`, by factor, if some cannot be."""
     ids, today = table.columns, table.iloc[-1]
     leave_out(ids, today.isna(), f"it has no level on {table.index[-1].date()}")
-    leave_out(ids, (today <= 0) & context.market.relative(ids), "its level is not positive, so it has no % shock")
+    leave_out(
+        ids, (today <= 0) & context.market.relative(ids), "its level is not positive, so it has no % shock"
+    )
     if members.transformation is None:
         curves, levels = [Curve(members.block.name, today, ids, None)], table
     else:
@@ -161,7 +166,9 @@ def checked(marginal: object, levels: pd.DataFrame, model: Bound[Process]) -> Ma
         raise model.fault(f"returned {type(marginal).__name__} in place of Marginal")
     with model.guard():
         vectors = [*marginal.parameters.values(), *([] if marginal.speed is None else [marginal.speed])]
-        if marginal.residuals.shape != levels.shape or any(np.shape(one) != levels.shape[1:] for one in vectors):
+        if marginal.residuals.shape != levels.shape or any(
+            np.shape(one) != levels.shape[1:] for one in vectors
+        ):
             raise ValueError("its residuals or parameters do not match the sample's columns")
         plain_data(vectors)
     return marginal
@@ -173,7 +180,7 @@ def by_factor(curves: list[Curve]) -> Iterator[None]:
     try:
         yield
     except LeftOut as error:
-        reasons = {}
+        reasons: dict[str, str] = {}
         for curve in curves:
             for name in curve.columns.intersection(list(error.reasons)):
                 why = error.reasons[name]
@@ -182,8 +189,11 @@ def by_factor(curves: list[Curve]) -> Iterator[None]:
         raise LeftOut(reasons) from None
 
 
-def _transform(members: Members, part: Bound[Transformation], sample: Sample, context: Context) -> list[Curve]:
-    curves, left_out = [], {}
+def _transform(
+    members: Members, part: Bound[Transformation], sample: Sample, context: Context
+) -> list[Curve]:
+    curves = []
+    left_out: dict[str, str] = {}
     for name, group in members.groups.items():
         table = sample.table[group[group.isin(sample.table.columns)]]
         if table.empty:

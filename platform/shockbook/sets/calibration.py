@@ -68,7 +68,9 @@ def calibrate(definition: SetDefinition, context: Context) -> Calibrated:
         mix=Call(codependence, joint.mix),
         sampler=sampler,
         draws=draws,
-        chunk=_chunk(definition, max(joint.dimension, len(days) * len(_names(fitted)), len(times) * len(ids))),
+        chunk=_chunk(
+            definition, max(joint.dimension, len(days) * len(_names(fitted)), len(times) * len(ids))
+        ),
         seed=definition.seed,
     )
     for one in fitted:
@@ -78,7 +80,9 @@ def calibrate(definition: SetDefinition, context: Context) -> Calibrated:
     reasons = {id: f"an input of block {one.block.name}" for one in blocks for id in one.reads} | left_out
     unshocked = {id: reasons.get(id, IN_NO_BLOCK) for id in factors[~factors.isin(ids)]}
     for reason in dict.fromkeys(unshocked.values()):
-        context.note(f"No shocks for {listing(id for id, why in unshocked.items() if why == reason)}: {reason}.")
+        context.note(
+            f"No shocks for {listing(id for id, why in unshocked.items() if why == reason)}: {reason}."
+        )
     parts = {"codependence": {**_shown(codependence), "historical": historical}}
     if joint.dimension:
         parts["sampler"] = _shown(sampler)
@@ -119,7 +123,8 @@ def _fit_all(
     notes = len(context.notes)
     while True:
         del context.notes[notes:]
-        fitted, reasons = [], {}
+        fitted = []
+        reasons: dict[str, str] = {}
         for members, table, cleaned in prepared:
             try:
                 if len(kept := table.columns[~table.columns.isin(list(left_out))]):
@@ -152,9 +157,13 @@ def _names(fitted: list[Fitted]) -> list[str]:
 
 def _join(fitted: list[Fitted], codependence: Bound[Codependence], base: Sample, context: Context) -> Joint:
     index, names = base.table.index, _names(fitted)
-    speeds = [np.zeros(one.levels.shape[1]) if one.marginal.speed is None else one.marginal.speed for one in fitted]
+    speeds = [
+        np.zeros(one.levels.shape[1]) if one.marginal.speed is None else one.marginal.speed for one in fitted
+    ]
     modelled = Modelled(
-        replace(base, table=pd.DataFrame(np.hstack([one.marginal.residuals for one in fitted]), index, names)),
+        replace(
+            base, table=pd.DataFrame(np.hstack([one.marginal.residuals for one in fitted]), index, names)
+        ),
         pd.DataFrame(np.hstack([one.levels for one in fitted]), index, names),
         np.concatenate(speeds),
     )
@@ -190,7 +199,8 @@ def _draws(definition: SetDefinition, joint: Joint, sampler: Bound[Sampler], con
         return wanted
     if wanted and wanted > joint.draws:
         raise bad_field(
-            "draws", f"The period holds only {joint.draws:,} windows. Remove `draws`, lengthen it, or bootstrap."
+            "draws",
+            f"The period holds only {joint.draws:,} windows. Remove `draws`, lengthen it, or bootstrap.",
         )
     if wanted and wanted < joint.draws:
         context.note(f"The set takes the latest {wanted:,} of the period's {joint.draws:,} windows.")
@@ -199,7 +209,9 @@ def _draws(definition: SetDefinition, joint: Joint, sampler: Bound[Sampler], con
 
 def _chunk(definition: SetDefinition, cells: int) -> int:
     """By the size of a draw alone, never by the machine: the chunks decide the random numbers."""
-    chunk = definition.chunk or min(1 << max((_CELLS_PER_CHUNK // cells).bit_length() - 1, 1), _MOST_PER_CHUNK)
+    chunk = definition.chunk or min(
+        1 << max((_CELLS_PER_CHUNK // cells).bit_length() - 1, 1), _MOST_PER_CHUNK
+    )
     if chunk * cells > _MOST_CELLS:
         raise BadInput(
             f"A chunk of {chunk:,} draws would hold {chunk * cells:,} numbers, over 1 GB. "
@@ -216,7 +228,11 @@ def _stages(fitted: list[Fitted], ids: pd.Index) -> tuple[Stage, ...]:
             places = ids.get_indexer(curve.start.index)
             # A slice is several times faster to assign to.
             together = slice(places[0], places[-1] + 1) if (np.diff(places) == 1).all() else places
-            invert = transformation and curve.transformed and Call(transformation, curve.transformed.invert)
+            invert = (
+                Call(transformation, curve.transformed.invert)
+                if transformation and curve.transformed
+                else None
+            )
             outputs.append((slice(used, used + len(curve.columns)), invert, together))
             used += len(curve.columns)
         evolve = Call(one.members.model, one.marginal.evolve)

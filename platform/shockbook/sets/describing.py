@@ -61,8 +61,8 @@ def _overview(version: SetVersion) -> str:
     together = " and ".join(filter(None, ["; ".join(clauses[:-1]), clauses[-1]]))
     views = f" It is reweighted to meet {_count(len(version.definition.views), 'view')}."
     return (
-        f"A {steps} {origin} set of {_count(outcome.draws, 'scenario')} over {times[-1]}, in which {together}."
-        + views * bool(version.definition.views)
+        f"A {steps} {origin} set of {_count(outcome.draws, 'scenario')} over {times[-1]}, "
+        f"in which {together}." + views * bool(version.definition.views)
     )
 
 
@@ -75,7 +75,10 @@ def _part(role: str, part: dict[str, Any], level: int) -> str:
 def _exactly(data: Any) -> str:
     """Parameters to six digits: two decimals would hide the difference between 0.975 and 0.98."""
     if isinstance(data, dict):
-        pairs = ((key, f"{{{_exactly(one)}}}" if isinstance(one, dict) else _exactly(one)) for key, one in data.items())
+        pairs = (
+            (key, f"{{{_exactly(one)}}}" if isinstance(one, dict) else _exactly(one))
+            for key, one in data.items()
+        )
         return ", ".join(f"{key} {text}" for key, text in pairs)
     if isinstance(data, list):
         return f"[{', '.join(map(_exactly, data))}]"
@@ -105,7 +108,9 @@ def _generator(version: SetVersion, level: int) -> Iterator[str]:
         figures = version.outcome.calibrations.get("codependence", {})
         yield from (f"  {key}: {_exactly(value)}" for key, value in figures.items() if key != "correlation")
         rows = zip(figures.get("factors", ()), figures.get("correlation", ()), strict=False)
-        yield from (f"  correlation of {name}: {' '.join(f'{one:+.3f}' for one in row)}" for name, row in rows)
+        yield from (
+            f"  correlation of {name}: {' '.join(f'{one:+.3f}' for one in row)}" for name, row in rows
+        )
     if "sampler" in parts:
         yield _part("Sampler", parts["sampler"], level)
     yield from (f"View: {view.title}." for view in version.definition.views)
@@ -114,13 +119,16 @@ def _generator(version: SetVersion, level: int) -> Iterator[str]:
 def _structure(version: SetVersion, level: int) -> Iterator[str]:
     outcome = version.outcome
     yield (
-        f"{_count(outcome.draws, 'draw')} of {_count(len(version.ids), 'factor')} at {', '.join(version.times)}, "
+        f"{_count(outcome.draws, 'draw')} of {_count(len(version.ids), 'factor')} "
+        f"at {', '.join(version.times)}, "
         f"from the levels of {version.as_of}, with seed {version.definition.seed}."
     )
     if level == 3:
         yield f"Chunks of {outcome.chunk:,} draws, from {outcome.random_generator}."
         yield f"Digest of the draws: {outcome.draws_digest}."
-        for one in dict.fromkeys((one.kind, one.name, one.version, one.plugin) for one in version.recipe.components):
+        for one in dict.fromkeys(
+            (one.kind, one.name, one.version, one.plugin) for one in version.recipe.components
+        ):
             yield "The {} {} is version {} of {}.".format(*one)
         yield from (f"Input {name}: {digest}." for name, digest in version.recipe.inputs.items())
         yield from (f"No shocks for {id}: {why}." for id, why in outcome.unshocked.items())
@@ -129,7 +137,9 @@ def _structure(version: SetVersion, level: int) -> Iterator[str]:
 def findings_of(version: SetVersion) -> list[Finding]:
     definition, found = version.definition, []
     if not definition.description.strip():
-        found.append(Finding(rule="description", level="error", message="Say what the set is for, in `description`."))
+        found.append(
+            Finding(rule="description", level="error", message="Say what the set is for, in `description`.")
+        )
     if open_questions := [key for key, answer in definition.questions if not answer.strip()]:
         message = f"These key questions have no answer under `questions`: {listing(open_questions)}."
         found.append(Finding(rule="questions", level="warning", message=message))

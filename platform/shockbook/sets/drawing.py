@@ -80,6 +80,6 @@ class Redraw:
 
     def write(self, path: Path) -> None:
         weighted = self.weighted()
-        with draws_writer(path, self._plan, weighted and weighted.weights) as write:
+        with draws_writer(path, self._plan, weighted.weights if weighted else None) as write:
             for chunk, shocks in checked_draws(self._version, self._plan, self._run):
                 write(chunk, shocks)

@@ -47,7 +47,9 @@ class SetSaved(VersionSaved):
 
     def content_digest(self) -> str:
         recipe = self.recipe.model_dump(mode="json", exclude={"position"})
-        return digest_of([self.definition, self.as_of.isoformat(), self.outcome.model_dump(mode="json"), recipe])
+        return digest_of(
+            [self.definition, self.as_of.isoformat(), self.outcome.model_dump(mode="json"), recipe]
+        )
 
     def heading(self) -> tuple[str, dict[str, Any]]:
         labels = {

@@ -39,7 +39,8 @@ class Distribution:
 
     @cached_property
     def _order(self) -> np.ndarray:
-        return np.argsort(self.values, kind="stable")
+        # Ties go by the draw's number, and not by the last digit, which differs between machines.
+        return np.argsort(np.round(self.values / (np.abs(self.values).max() or 1), 11), kind="stable")
 
     @cached_property
     def _cumulative(self) -> Floats:
@@ -70,7 +71,8 @@ class Distribution:
         inside = np.minimum(upper, high) - np.maximum(upper - self.weights[self._order], low)
         shares = np.zeros(len(upper))
         shares[self._order] = np.where(inside > _ROUNDING, inside, 0)
-        return shares / shares.sum()
+        shares /= shares.sum()
+        return shares
 
     def error_of_mean(self, terms: Floats, group: int) -> float:
         """The standard error of the mean of `terms`, where runs of `group` draws are independent."""

@@ -101,8 +101,9 @@ class Plan:
             shocks *= self.per_level
             # Squares too, since every use of the draws needs them.
             if not np.isfinite(np.vdot(shocks, shocks)):
+                wild = self.ids[~(np.abs(shocks) < 1e140).all(axis=(0, 1))]
                 raise BadInput(
-                    f"The simulated levels of {listing(self.ids[~(np.abs(shocks) < 1e140).all(axis=(0, 1))])} "
+                    f"The simulated levels of {listing(wild)} "
                     "are not finite. Check the parameters of their model, and their units."
                 )
         return shocks

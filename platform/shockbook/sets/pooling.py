@@ -117,7 +117,9 @@ def _places(view: View, plan: Plan) -> list[Column]:
     unit = plan.units[places[0][1]]
     for shock in (view.below, view.above) if view.kind == "probability" else view.targets.values():
         if isinstance(shock, Shock) and shock.unit != unit:
-            raise BadInput(f"{view.factors[0]} moves in {unit}, not in {shock.unit}. Write the view in {unit}.")
+            raise BadInput(
+                f"{view.factors[0]} moves in {unit}, not in {shock.unit}. Write the view in {unit}."
+            )
     return places
 
 
@@ -128,7 +130,10 @@ def _held(view: View, id: str, values: Floats, weights: Floats) -> list[Constrai
     held = [
         Constraint(f"the mean of {id}, which is held at {display.number(mean)}", values, mean, mean),
         Constraint(
-            f"the volatility of {id}, which is held at {display.number(variance**0.5)}", squares, variance, variance
+            f"the volatility of {id}, which is held at {display.number(variance**0.5)}",
+            squares,
+            variance,
+            variance,
         ),
     ]
     return held[: {"volatility": 1, "correlation": 2}.get(view.kind, 0)]
@@ -166,7 +171,11 @@ def _statistic(view: View, own: list[Floats], weights: Floats) -> float:
 def _checked(reweighter: Bound[Reweighter], constraints: Sequence[Constraint]) -> Floats:
     weights: Floats = reweighter(constraints)
     with reweighter.guard():
-        if weights.shape != constraints[0].values.shape or weights.min() < 0 or not np.isclose(weights.sum(), 1):
+        if (
+            weights.shape != constraints[0].values.shape
+            or weights.min() < 0
+            or not np.isclose(weights.sum(), 1)
+        ):
             raise ValueError("its weights are not a probability for each draw")
         for one in constraints:
             slack = _MET * (one.values.std() + np.abs(one.values).max() + 1e-3)
@@ -181,7 +190,9 @@ def _solve(constraints: list[Constraint], solve: Callable[[Sequence[Constraint]]
     except Contradiction:
         names = [one.name for one in smallest_conflict(constraints, solve)]
     if len(names) == 1:
-        message = f"No weights on these draws meet the view {names[0]}. Soften it, or make more or wider draws."
+        message = (
+            f"No weights on these draws meet the view {names[0]}. Soften it, or make more or wider draws."
+        )
     else:
         lines = "".join(f"\n  {name}" for name in names)
         message = f"These views contradict one another on these draws. Drop or soften one:{lines}"

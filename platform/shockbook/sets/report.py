@@ -85,18 +85,22 @@ class Risk:
     engine: str
     figures: Figures
     contributions: pd.DataFrame
-    """`key`, `var` and `expected_shortfall`, the largest shortfall first. Each column adds up to its total."""
+    """`key`, `var` and `expected_shortfall`, the largest shortfall first. The shares add up."""
     pnl: Floats
     """A row for each time and a column for each draw. A loss is negative."""
     weights: Floats
     tails: pd.DataFrame
     """Factor shocks, a row a factor: `shortfall` (the tail's mean), `var` and `worst` (single draws)."""
+    tail_losses: dict[str, float]
+    """The loss under each. Unless the portfolio is linear, that of the tail's mean is not the shortfall."""
     pooling: Pooling | None
     notes: tuple[str, ...]
 
     def histogram(self, bins: int = BINS) -> Histogram:
         """Of the P&L at the time measured."""
-        return Distribution(self.pnl[self.version.times.index(self.figures.time)], self.weights).histogram(bins)
+        return Distribution(self.pnl[self.version.times.index(self.figures.time)], self.weights).histogram(
+            bins
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -32,7 +32,7 @@ def grouping(portfolio: Portfolio, column: str) -> tuple[NDArray[np.intp], list[
 
 
 class Book:
-    """A portfolio, ready to be priced under a set's shocks. Pickled, it takes its inputs along, and no store."""
+    """A portfolio to price under a set's shocks. Pickled, it takes its inputs along, and no store."""
 
     def __init__(self, context: Context, portfolio: str, engine: Choice | None, ids: pd.Index) -> None:
         self.context, self._ids = context, ids
@@ -58,7 +58,9 @@ class Book:
         size = max(1, _CELLS_PER_CALL // max(len(self.pricer.portfolio.table), len(market.definitions)))
         pricer = self._at(time)
         for start in range(0, len(shocks), size):
-            yield pricer.price(network.apply(market.shocks(self._ids, shocks[start : start + size], "set"))).pnl
+            yield pricer.price(
+                network.apply(market.shocks(self._ids, shocks[start : start + size], "set"))
+            ).pnl
 
     def totals(self, shocks: Floats, time: str) -> Floats:
         if (self._places >= 0).all() and self.pricer.quadratic is not None:
@@ -79,9 +81,13 @@ def _book_on_worker(market: Market, terms: tuple[Any, ...], name: str, engine: C
     as_of, horizon, propagation, used = terms
     context = Context(market, None, as_of, horizon, propagation, replaying=used)
     for one in used:
-        found = context.registry.find(one.kind, one.name, prefer=one.plugin) if one.kind != "reweighter" else None
+        found = (
+            context.registry.find(one.kind, one.name, prefer=one.plugin) if one.kind != "reweighter" else None
+        )
         if found and (found.plugin, found.component.version) != (one.plugin, one.version):
-            raise BadInput(f"A worker has another version of the {one.kind} {one.name}. Install the same on all.")
+            raise BadInput(
+                f"A worker has another version of the {one.kind} {one.name}. Install the same on all."
+            )
     return Book(context, name, engine, ids)
 
 

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shockbook import display
 from shockbook.errors import BadInput, bad_field, listing, suggestion, within
 from shockbook.extension.context import Context
 from shockbook.market import Floats, Portfolio
@@ -45,16 +44,17 @@ def measure(version: SetVersion, plan: Plan, request: RiskRequest, context: Cont
     contributions = pd.DataFrame(
         {
             "key": keys,
-            "var": _adding_up(np.bincount(groups, shares[1], len(keys)), profile[at].var),
+            "var": _adding_up(np.bincount(groups, shares[1], len(keys)).astype(float), profile[at].var),
             "expected_shortfall": np.bincount(groups, shares[0], len(keys)),
         }
     ).sort_values("expected_shortfall", ascending=False, kind="stable", ignore_index=True)
 
     effective = weighted.pooling.effective_draws if weighted else plan.draws
-    if (in_tail := (1 - level) * effective) < _FEWEST_IN_TAIL - 1e-9:
+    # Kish's count, so that a tail which one heavy draw fills counts as one.
+    if (in_tail := 1 / float((losses.between(level, 1) ** 2).sum())) < _FEWEST_IN_TAIL - 1e-6:
         context.note(
-            f"Only about {display.number(in_tail)} draws lie beyond the VaR, so it and its standard error "
-            "are rough. Make more draws, or lower the confidence."
+            f"The tail beyond the VaR rests on about {in_tail:.0f} of the draws, so the figures and their "
+            "standard errors are rough. Make more draws, or lower the confidence."
         )
     group, days = _independent_group(plan, context), np.array([0, *(one.days for one in profile)])
     expected = [np.maximum(totals.values, 0).sum(), *(one.expected_exposure for one in profile)]
@@ -70,8 +70,22 @@ def measure(version: SetVersion, plan: Plan, request: RiskRequest, context: Cont
         fan=fan(plan.times, pnl, weights),
         unshocked=unshocked,
     )
-    engine, pooling = book.pricer.engine.component.name, weighted and weighted.pooling
-    return Risk(version, request, engine, figures, contributions, pnl, weights, tails, pooling, tuple(context.notes))
+    stand_ins = -book.totals(tails.to_numpy().T, plan.times[at].time)
+    tail_losses = dict(zip(tails.columns, stand_ins.tolist(), strict=True))
+    engine, pooling = book.pricer.engine.component.name, weighted.pooling if weighted else None
+    return Risk(
+        version,
+        request,
+        engine,
+        figures,
+        contributions,
+        pnl,
+        weights,
+        tails,
+        tail_losses,
+        pooling,
+        tuple(context.notes),
+    )
 
 
 def _unshocked(book: Book, plan: Plan) -> dict[str, float]:
@@ -79,7 +93,9 @@ def _unshocked(book: Book, plan: Plan) -> dict[str, float]:
     context = book.context
     context.market.require_factors(plan.ids)
     if len(changed := plan.ids[np.array(context.market.units(plan.ids)) != plan.units]):
-        raise BadInput(f"The unit of {listing(changed)} has changed since the set was made. Simulate it again.")
+        raise BadInput(
+            f"The unit of {listing(changed)} has changed since the set was made. Simulate it again."
+        )
     unmoved = np.zeros((1, len(plan.ids)))
     for time, _ in plan.times:
         list(book.rows(unmoved, time))
@@ -106,7 +122,9 @@ def _netting(request: RiskRequest, portfolio: Portfolio) -> tuple[NDArray[np.int
         codes, names = grouping(portfolio, request.netting)
     if not isinstance(value, dict):
         if value:
-            raise bad_field("value", f"With netting, give each netting set's value by name: {listing(names)}.")
+            raise bad_field(
+                "value", f"With netting, give each netting set's value by name: {listing(names)}."
+            )
         return codes, np.zeros(len(names))
     for name in value.keys() - set(names):
         raise bad_field(("value", name), f"There is no netting set {name}. {suggestion(name, names)}")
@@ -158,7 +176,7 @@ def _second_pass(
 def _adding_up(parts: Floats, total: float) -> Floats:
     """The small gap between the VaR and the mean loss around it, shared out by size."""
     sizes = np.abs(parts)
-    return parts + (total - parts.sum()) * sizes / (sizes.sum() or 1.0)
+    return parts + sizes * float((total - parts.sum()) / (sizes.sum() or 1.0))
 
 
 def _independent_group(plan: Plan, context: Context) -> int:

@@ -36,7 +36,9 @@ class Runner:
         for count, pair in enumerate(zip(chunks, results, strict=True), 1):
             yield pair
             if self.progress:
-                self.progress(self._done * len(chunks) + count, max(self.passes, self._done + 1) * len(chunks))
+                self.progress(
+                    self._done * len(chunks) + count, max(self.passes, self._done + 1) * len(chunks)
+                )
         self._done += 1
 
 
@@ -49,7 +51,9 @@ def runner(scheduler: Any = None, progress: Progress | None = None) -> Iterator[
     try:
         from distributed import Client, LocalCluster
     except ImportError:
-        raise BadInput("A scheduler needs Dask. Install it with `pip install 'shockbook[cluster]'`.") from None
+        raise BadInput(
+            "A scheduler needs Dask. Install it with `pip install 'shockbook[cluster]'`."
+        ) from None
     with ExitStack() as stack:
         if scheduler == "local":
             scheduler = stack.enter_context(local_cluster(LocalCluster))
@@ -81,19 +85,21 @@ def _run(job: Callable[[int], T], chunk: int) -> T:
 
 
 def _on_cluster(client: Any, job: Callable[[int], T], chunks: list[int]) -> Iterator[T]:
-    import cloudpickle
+    from distributed.protocol import pickle
 
     try:
-        packed = cloudpickle.dumps(job)
+        packed = pickle.dumps(job)
     except Exception as error:
-        raise ClusterError(f"A part of this set cannot be sent to a cluster: {error}. Run it here.") from error
+        raise ClusterError(
+            f"A part of this set cannot be sent to a cluster: {error}. Run it here."
+        ) from error
     waiting: deque[Any] = deque()
     try:
         client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             # A task, not scattered data: the scheduler can make it again if its worker dies.
-            shared = client.submit(cloudpickle.loads, packed, pure=False)
+            shared = client.submit(pickle.loads, packed, pure=False)
         futures = (client.submit(_run, shared, chunk, pure=False) for chunk in chunks)
         # Only a few are under way at once, so that finished chunks cannot pile up on the workers.
         waiting.extend(islice(futures, 2 * max(sum(client.nthreads().values()), 1)))

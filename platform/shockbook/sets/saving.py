@@ -116,7 +116,9 @@ def changes(recorded: SetVersion, again: SetVersion) -> list[str]:
         {
             "factors": list(one.ids),
             "units": list(one.units),
-            **one.outcome.model_dump(mode="json", include={"draws", "chunk", "times", "calibrations", "pooling"}),
+            **one.outcome.model_dump(
+                mode="json", include={"draws", "chunk", "times", "calibrations", "pooling"}
+            ),
         }
         for one in (recorded, again)
     )

@@ -30,14 +30,18 @@ from shockbook.sets.writing import draws_writer
 from shockbook_store.blobs import table_digest
 
 
-def simulate(definition: SetDefinition, context: Context, run: Runner, output: Path | None = None) -> SetVersion:
+def simulate(
+    definition: SetDefinition, context: Context, run: Runner, output: Path | None = None
+) -> SetVersion:
     """Calibrate and draw a set, in a fresh context that has its date, writing the draws to `output`."""
     calibrated = calibrate(definition, context)
     plan = calibrated.plan
     weighted = weights_of(definition, definition.views, plan, context, run)
     digest, statistics = hashlib.sha256(), Tally()
     with ExitStack() as stack:
-        write = output and stack.enter_context(draws_writer(output, plan, weighted and weighted.weights))
+        write = output and stack.enter_context(
+            draws_writer(output, plan, weighted.weights if weighted else None)
+        )
         job = partial(_summarise, plan, output is not None)
         for chunk, (own, part, shocks) in run.each(job, range(plan.chunks)):
             digest.update(own)
@@ -58,7 +62,7 @@ def simulate(definition: SetDefinition, context: Context, run: Runner, output: P
         parts=calibrated.parts,
         unshocked=calibrated.unshocked,
         calibrations=plain_data(context.calibrations),
-        pooling=weighted and weighted.pooling.model_dump(mode="json"),
+        pooling=weighted.pooling.model_dump(mode="json") if weighted else None,
         notes=tuple(context.notes),
     )
     return SetVersion(definition, context.as_of, plan.ids, plan.units, total, outcome, recipe_of(context))

@@ -29,7 +29,8 @@ class Statistics:
         count, mean = len(shocks), shocks.mean(axis=0)
         centred = shocks - mean
         variance, covariance = (
-            np.einsum("dtf,dtf->tf", centred, other) / count for other in (centred, np.roll(centred, 1, axis=2))
+            np.einsum("dtf,dtf->tf", centred, other) / count
+            for other in (centred, np.roll(centred, 1, axis=2))
         )
         return cls(count, mean, variance, covariance, shocks.min(axis=0), shocks.max(axis=0))
 

@@ -22,6 +22,9 @@ def tail_scenario(risk: Risk, id: str, pick: str, **keys: Any) -> Scenario:
     if pick not in choices:
         raise BadInput(f"A tail cannot be picked by {pick}. {suggestion(pick, choices)}")
     what, loss = choices[pick]
+    own = risk.tail_losses[pick]
+    # Losses on both sides, as a short straddle has, cancel in the mean.
+    caveat = " The mean hides much of the loss: pick `var` or `worst`." * (own < loss - 0.25 * abs(loss))
     shocks = zip(version.ids, risk.tails[pick], version.units, strict=True)
     digest = f", digest {version.record.digest}" if version.record else ", an unsaved preview"
     views = "".join(f" View: {view.name}." for view in risk.pooling.views) if risk.pooling else ""
@@ -30,8 +33,9 @@ def tail_scenario(risk: Risk, id: str, pick: str, **keys: Any) -> Scenario:
         "name": f"Tail of {version.definition.name or version.id} for {request.portfolio}",
         "narrative": {
             "description": f"{what} of {request.portfolio} over {figures.time}, in the set {version.title}.",
-            "sources": f"Scenario set {version.title}{digest}. Its {figures.draws:,} draws give a loss of "
-            f"{display.number(loss)} here, by the engine {risk.engine}.{views}",
+            "sources": f"Scenario set {version.title}{digest}. Of {figures.draws:,} draws, this tail loses "
+            f"{display.number(loss)} by the engine {risk.engine}, and these shocks lose {display.number(own)}."
+            f"{caveat}{views}",
         },
         "horizon": figures.time,
         "as_of": version.as_of,

@@ -94,7 +94,9 @@ class View(Model):
 
     @property
     def title(self) -> str:
-        tails = "".join(f" {side} {getattr(self, side)}" for side in ("above", "below") if getattr(self, side))
+        tails = "".join(
+            f" {side} {getattr(self, side)}" for side in ("above", "below") if getattr(self, side)
+        )
         wanted = " and ".join(f"{_RELATIONS[key]} {target}" for key, target in self.targets.items())
         when = f" at {self.time}" if self.time else ""
         return self.name or f"{self.kind} of {' and '.join(self.factors)}{tails}{when} {wanted}"

@@ -81,7 +81,9 @@ def outliers(params: OutlierParams, sample: Sample, context: Context) -> pd.Data
         leaps = np.where(moves[:-1] * moves[1:] < 0, np.minimum(sizes[:-1], sizes[1:]), 0)
         leaps /= params.threshold * _SD_PER_MEDIAN
         for at in np.flatnonzero(leaps > np.median(sizes[sizes > 0])):
-            if leaps[at] > np.median(sizes[max(at - params.neighbourhood, 0) : at + params.neighbourhood + 2]):
+            if leaps[at] > np.median(
+                sizes[max(at - params.neighbourhood, 0) : at + params.neighbourhood + 2]
+            ):
                 series[known[at + 1]] = np.nan
     return pd.DataFrame(levels, table.index, table.columns)
 

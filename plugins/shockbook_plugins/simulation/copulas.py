@@ -36,7 +36,8 @@ def gaussian_copula(params: CopulaParams, modelled: Modelled, context: Context) 
     """A Gaussian copula. Its correlation is that of the normal scores of the residuals' ranks."""
     from scipy.special import ndtri
 
-    estimated, details = None, {}
+    estimated = None
+    details: dict[str, Any] = {}
     if _needs_estimate(params, modelled):
         ranks, details = _ranks(params, modelled, context)
         estimated = _unit_diagonal(ndtri(ranks))
@@ -48,7 +49,8 @@ def student_t_copula(params: StudentParams, modelled: Modelled, context: Context
 
     The degrees of freedom maximise the likelihood on a grid. Those of daily data are used for every step.
     """
-    freedom, estimated, details = params.degrees_of_freedom, None, {}
+    freedom, estimated = params.degrees_of_freedom, None
+    details: dict[str, Any] = {}
     if freedom is None or _needs_estimate(params, modelled):
         ranks, details = _ranks(params, modelled, context)
         moving = (ranks != 0.5).any(axis=0)
@@ -83,7 +85,9 @@ def _ranks(params: Period, modelled: Modelled, context: Context) -> tuple[Floats
         "it has no level on some days of the copula's period",
     )
     period = modelled.residuals.table.iloc[rows].iloc[1:]
-    leave_out(period.columns, period.count() < max(FEWEST_CHANGES, 0.9 * len(period)), "it has too few changes")
+    leave_out(
+        period.columns, period.count() < max(FEWEST_CHANGES, 0.9 * len(period)), "it has too few changes"
+    )
     complete = period.dropna()
     if lost := len(period) - len(complete):
         context.note(f"The copula leaves out {lost:,} days on which some factor has no usable change.")

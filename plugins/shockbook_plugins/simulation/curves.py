@@ -12,7 +12,9 @@ def tenors(market: Market, ids: pd.Index) -> Floats:
     """Each point's tenor in years."""
     years = years_of(market.factors.loc[ids, "tenor"])
     if np.isnan(years).any():
-        raise BadInput(f"This needs a tenor, such as 10Y, in the factor file: {listing(ids[np.isnan(years)])}.")
+        raise BadInput(
+            f"This needs a tenor, such as 10Y, in the factor file: {listing(ids[np.isnan(years)])}."
+        )
     return years
 
 

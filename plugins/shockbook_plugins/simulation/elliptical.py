@@ -36,7 +36,8 @@ class _Elliptical:
         chi2 = chdtri(self.freedom, np.clip(ndtr(normals[:, :, :1]), 1e-300, 1 - 2.0**-53))
         # Through the nearer tail, where a probability keeps its digits.
         tail = stdtr(self.freedom, -np.abs(mixed) / np.sqrt(chi2 / self.freedom))
-        return np.copysign(ndtri(np.maximum(tail, 1e-300)), mixed)
+        np.copysign(ndtri(np.maximum(tail, 1e-300)), mixed, out=mixed)
+        return mixed
 
 
 def elliptical(

@@ -47,7 +47,8 @@ class _Windows:
     starts: NDArray[np.int64]
 
     def __call__(self, normals: Floats, first: int) -> Floats:
-        return self.pool[self.starts[first : first + len(normals), None] + np.arange(self.steps)]
+        moves: Floats = self.pool[self.starts[first : first + len(normals), None] + np.arange(self.steps)]
+        return moves
 
 
 def historical(params: HistoricalParams, modelled: Modelled, context: Context) -> Joint:
@@ -72,7 +73,8 @@ def historical(params: HistoricalParams, modelled: Modelled, context: Context) -
     if len(starts) < 2:
         raise bad_field(
             "method",
-            f"The period's {len(pool)} days hold fewer than two windows of {steps}. Lengthen it, or bootstrap.",
+            f"The period's {len(pool)} days hold fewer than two windows of {steps}. "
+            "Lengthen it, or bootstrap.",
         )
     details["first_window"] = table.index[starts[0]].date()
     return Joint(0, _Windows(pool, steps, starts), details, draws=len(starts), overlap=steps - stride)

@@ -46,14 +46,14 @@ def corporate_actions(params: CorporateActionParams, sample: Sample, context: Co
         with within("actions", str(index)):
             context.market.require_factors([action.factor])
             earlier = raw.index < pd.Timestamp(action.date)
-            closes = raw.loc[earlier, action.factor].dropna() if action.factor in raw else ()
+            closes = raw.loc[earlier, action.factor].dropna() if action.factor in raw else pd.Series()
             if not len(closes) or earlier.all():
                 context.note(
                     f"The action on {action.factor} of {action.date} adjusts nothing: "
                     "it is outside the block or its history."
                 )
                 continue
-            kept = 1 - (action.distribution or 0) / closes.iloc[-1]  # type: ignore[attr-defined]
+            kept = 1 - (action.distribution or 0) / closes.iloc[-1]
             if not 0 < kept <= 1:
                 raise BadInput(f"The distribution must be less than the close of {action.factor} before it.")
             table.loc[earlier, action.factor] *= kept / (action.split or 1)

@@ -165,7 +165,9 @@ def _fitted(table: pd.DataFrame, terms: dict[str, Floats], **details: Any) -> Tr
 
 
 PCA = Transformation(name="pca", version="1", params=PcaParams, run=pca)
-NELSON_SIEGEL = Transformation(name="nelson_siegel", version="1", params=NelsonSiegelParams, run=nelson_siegel)
+NELSON_SIEGEL = Transformation(
+    name="nelson_siegel", version="1", params=NelsonSiegelParams, run=nelson_siegel
+)
 VOLATILITY_SURFACE = Transformation(
     name="volatility_surface", version="1", params=SurfaceParams, run=volatility_surface
 )

@@ -1,11 +1,12 @@
 """What the commands for scenario sets share: their options, and a set as text."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
 from shockbook import display
+from shockbook_tui.cli import version_text
 from shockbook_tui.cli.output import heading, notes, say, table
 
 if TYPE_CHECKING:
@@ -21,6 +22,11 @@ ViewsOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Views to
 _MOST_ROWS = 40
 
 
+def standing(version: "SetVersion") -> str:
+    """Worded as for a scenario, whose status fields a set shares."""
+    return version_text.standing(cast(Any, version))
+
+
 def show_description(description: "Description") -> None:
     for section in description.sections:
         heading(section.title)
@@ -31,7 +37,11 @@ def show_set(version: "SetVersion", description: "Description") -> None:
     show_description(description)
     heading(f"Shocks at {version.times[-1]}" + (", before the views" if version.pooling else ""))
     rows = (
-        [id, *(display.shock(value, unit) for value in (mean, least, most)), display.shock(sd, unit).lstrip("+")]
+        [
+            id,
+            *(display.shock(value, unit) for value in (mean, least, most)),
+            display.shock(sd, unit).lstrip("+"),
+        ]
         for id, unit, mean, sd, least, most in version.table().head(_MOST_ROWS).itertuples(index=False)
     )
     table(["Factor", "Mean", "Min", "Max", "Sd"], rows, right=["Mean", "Min", "Max", "Sd"])

@@ -5,8 +5,7 @@ import typer
 
 from shockbook_tui.cli.call import Call, DryRunOption, NoteOption, command
 from shockbook_tui.cli.output import progress, say
-from shockbook_tui.cli.set_text import SchedulerOption, show_set
-from shockbook_tui.cli.version_text import standing
+from shockbook_tui.cli.set_text import SchedulerOption, show_set, standing
 
 
 @command("simulate", "simulate ten-day-set.yaml -o draws.parquet")
@@ -29,11 +28,14 @@ def simulate(
         if dry_run:
             version = sets.preview(file, output, scheduler=scheduler, progress=bar)
         else:
-            version = sets.simulate(file, output, note, base_version=base_version, scheduler=scheduler, progress=bar)
+            version = sets.simulate(
+                file, output, note, base_version=base_version, scheduler=scheduler, progress=bar
+            )
     saved = version.record is not None and version.record.saved.position > before
 
     def show() -> None:
-        say(f"{'Simulated' if dry_run else 'Saved' if saved else 'Nothing has changed since'} {standing(version)}.")
+        done = "Simulated" if dry_run else "Saved" if saved else "Nothing has changed since"
+        say(f"{done} {standing(version)}.")
         if output:
             say(f"Wrote {output}.")
         show_set(version, sets.describe(version))

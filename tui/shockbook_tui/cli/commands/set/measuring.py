@@ -4,18 +4,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from shockbook import BadInput, display
+from shockbook_tui.cli import version_text
 from shockbook_tui.cli.call import Call, DryRunOption, NoteOption, VersionOption, command
 from shockbook_tui.cli.output import heading, notes, progress, say, table
 from shockbook_tui.cli.parameters import SetOption, parameters
-from shockbook_tui.cli.set_text import SchedulerOption, SetId, ViewsOption, show_pooling
-from shockbook_tui.cli.version_text import standing
+from shockbook_tui.cli.set_text import SchedulerOption, SetId, ViewsOption, show_pooling, standing
 
 if TYPE_CHECKING:
     from shockbook.sets.report import Risk
 
 Portfolio = Annotated[str, typer.Option(metavar="NAME", help="The portfolio to price.")]
 Confidence = Annotated[float, typer.Option(metavar="LEVEL", help="Such as 0.975.")]
-Time = Annotated[str | None, typer.Option(metavar="HORIZON", help="One of the set's. The default is the last.")]
+Time = Annotated[
+    str | None, typer.Option(metavar="HORIZON", help="One of the set's. The default is the last.")
+]
 Engine = Annotated[str | None, typer.Option(metavar="NAME", help="The default suits the portfolio.")]
 _MOST_ROWS = 30
 
@@ -49,7 +51,9 @@ def risk(
     netting: Annotated[str | None, typer.Option(metavar="COLUMN", help="Net exposure within these.")] = None,
     value: Annotated[
         list[str] | None,
-        typer.Option(metavar="[NAME=]VALUE", help="Today's value, for exposure; repeat for each netting set."),
+        typer.Option(
+            metavar="[NAME=]VALUE", help="Today's value, for exposure; repeat for each netting set."
+        ),
     ] = None,
     version: VersionOption = None,
     scheduler: SchedulerOption = None,
@@ -77,9 +81,13 @@ def _show_risk(result: "Risk") -> None:
     table(["Measure", "Loss", "Standard error"], measures, right=["Loss", "Standard error"])
     heading("Contributions")
     parts = result.contributions
-    rows = [[key, number(var), number(tail)] for key, var, tail in parts.head(_MOST_ROWS).itertuples(index=False)]
+    rows = [
+        [key, number(var), number(tail)] for key, var, tail in parts.head(_MOST_ROWS).itertuples(index=False)
+    ]
     if len(rest := parts.iloc[_MOST_ROWS:]):
-        rows.append([f"{len(rest):,} more", number(rest["var"].sum()), number(rest["expected_shortfall"].sum())])
+        rows.append(
+            [f"{len(rest):,} more", number(rest["var"].sum()), number(rest["expected_shortfall"].sum())]
+        )
     table([request.by, "VaR", "Shortfall"], rows, right=["VaR", "Shortfall"])
     if len(figures.profile) > 1 or request.netting or request.value:
         heading("Through time")
@@ -97,11 +105,20 @@ def runs(call: Call) -> None:
     """List the newest risk run of each set on each portfolio."""
     found = call.workspace.sets.runs()
     rows = (
-        [one.id, one.version, one.portfolio, one.time, f"{100 * one.confidence:g}%", *map(display.number, (one.var, one.expected_shortfall))]
+        [
+            one.id,
+            one.version,
+            one.portfolio,
+            one.time,
+            f"{100 * one.confidence:g}%",
+            *map(display.number, (one.var, one.expected_shortfall)),
+        ]
         for one in found
     )
     headers = ["Set", "Version", "Portfolio", "Time", "Confidence", "VaR", "Shortfall"]
-    call.report([one.model_dump(mode="json") for one in found], lambda: table(headers, rows, right=headers[4:]))
+    call.report(
+        [one.model_dump(mode="json") for one in found], lambda: table(headers, rows, right=headers[4:])
+    )
 
 
 @command("reweight", "set reweight ten-day views.yaml")
@@ -141,7 +158,9 @@ def tail(
     views: ViewsOption = None,
     severity: Annotated[str | None, typer.Option(help="Submitting needs one.")] = None,
     note: NoteOption = "",
-    base_version: Annotated[int, typer.Option(metavar="N", help="To add to a scenario: its newest version.")] = 0,
+    base_version: Annotated[
+        int, typer.Option(metavar="N", help="To add to a scenario: its newest version.")
+    ] = 0,
     version: VersionOption = None,
     scheduler: SchedulerOption = None,
     dry_run: DryRunOption = False,
@@ -151,14 +170,23 @@ def tail(
     options: dict[str, Any] = {"confidence": confidence, "time": time, "engine": _engine(engine, assignments)}
     with progress("Pricing") as bar:
         result = workspace.sets.risk(
-            id, portfolio, version=version, views=views, record=False, scheduler=scheduler, progress=bar, **options
+            id,
+            portfolio,
+            version=version,
+            views=views,
+            record=False,
+            scheduler=scheduler,
+            progress=bar,
+            **options,
         )
     scenario = workspace.sets.tail(result, scenario_id, pick, severity=severity)
     scenarios = workspace.scenarios
-    draft = scenarios.preview(scenario) if dry_run else scenarios.save(scenario, note, base_version=base_version)
+    draft = (
+        scenarios.preview(scenario) if dry_run else scenarios.save(scenario, note, base_version=base_version)
+    )
 
     def show() -> None:
-        say(f"{'Made' if dry_run else 'Saved'} {standing(draft)}.")
+        say(f"{'Made' if dry_run else 'Saved'} {version_text.standing(draft)}.")
         say(f"{scenario.narrative.description}\n{scenario.narrative.sources}")
         notes((*result.notes, *draft.notes))
 

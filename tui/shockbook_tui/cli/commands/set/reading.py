@@ -6,8 +6,7 @@ import typer
 from shockbook import display
 from shockbook_tui.cli.call import Call, VersionOption, command
 from shockbook_tui.cli.output import heading, progress, say, table
-from shockbook_tui.cli.set_text import SchedulerOption, SetId, show_set
-from shockbook_tui.cli.version_text import standing
+from shockbook_tui.cli.set_text import SchedulerOption, SetId, show_set, standing
 
 
 @command("list", "set list")
@@ -46,7 +45,13 @@ def show(
         if found.record and found.record.reviews:
             heading("Reviews")
             rows = (
-                [display.moment(one.stamp.time), one.stamp.actor, one.action, display.words(one.stage), one.note]
+                [
+                    display.moment(one.stamp.time),
+                    one.stamp.actor,
+                    one.action,
+                    display.words(one.stage),
+                    one.note,
+                ]
                 for one in found.record.reviews
             )
             table(["When", "Who", "Action", "At", "Note"], rows)
@@ -73,7 +78,9 @@ def diff(
     """Show what changed between two versions."""
     changes = call.workspace.sets.diff(id, old, new)
     rows = ([one.field, *(f"{'' if it is None else it!s:.70}" for it in one[1:])] for one in changes)
-    call.report({"id": id, "fields": [one._asdict() for one in changes]}, lambda: table(["Field", "Was", "Now"], rows))
+    call.report(
+        {"id": id, "fields": [one._asdict() for one in changes]}, lambda: table(["Field", "Was", "Now"], rows)
+    )
 
 
 @command("export", "set export ten-day --version approved -o draws.csv")
