@@ -30,11 +30,12 @@ def unpack(digest: str, data: bytes) -> pa.Table:
     try:
         table = pq.ParquetFile(pa.BufferReader(data)).read()
         found = table_digest(table)
-    except (pa.ArrowException, OSError, TypeError, ValueError) as error:
+    except (pa.ArrowException, OSError, KeyError, TypeError, ValueError) as error:
         raise Damaged(f"Blob {digest} cannot be read as a table. Restore it from a backup.") from error
     if found != digest:
         raise Damaged(f"Blob {digest} no longer holds the recorded values. Restore it from a backup.")
-    return table
+    # The digest does not cover metadata, and pandas would rename columns on its word.
+    return table.replace_schema_metadata()
 
 
 def table_digest(table: pa.Table) -> str:
@@ -64,6 +65,8 @@ def _column_parts(column: pa.Array) -> Iterator[Any]:
         yield from (b"float", present, values)
     elif pa.types.is_integer(kind):
         yield from (b"integer", present, _integers(column))
+    elif pa.types.is_boolean(kind):
+        yield from (b"boolean", present, _integers(column.cast(pa.int8())))
     elif pa.types.is_date32(kind):
         yield from (b"date", present, _integers(column.cast(pa.int32())))
     elif pa.types.is_string(kind) or pa.types.is_large_string(kind):
@@ -75,8 +78,10 @@ def _column_parts(column: pa.Array) -> Iterator[Any]:
         yield from (b"list", present, _integers(pc.list_value_length(column)))
         yield from _column_parts(column.flatten())
     else:
-        raise TypeError(f"A stored column holds text, floats, integers, dates or lists of them, not {kind}.")
+        raise TypeError(
+            f"A stored column holds text, floats, integers, booleans, dates or lists of them, not {kind}."
+        )
 
 
 def _integers(column: pa.Array) -> Any:
-    return column.fill_null(0).to_numpy().astype("<i8")
+    return column.cast(pa.int64()).fill_null(0).to_numpy().astype("<i8", copy=False)

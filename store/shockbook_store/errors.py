@@ -35,3 +35,11 @@ class StorageError(ShockbookError):
 
 class Damaged(StorageError):
     """What the database holds is not what was recorded."""
+
+
+class TooNew(StorageError):
+    """A later release recorded something that this one cannot read."""
+
+
+class Uncertain(StorageError):
+    """The database failed while committing, so the change may or may not have been recorded."""

@@ -10,6 +10,11 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey,
 
 from shockbook_store.errors import BadInput
 
+# The points of order 1, 2, 4 and 8, by their y. Anyone can sign for such a key, so it would prove nothing.
+_PRIME = 2**255 - 19
+_ORDER_8 = 0x7A03AC9277FDC74EC6CC392CFA53202A0F67100D760B3CBA4FD84D3D706A17C7
+_WEAK = {0, 1, _PRIME - 1, _ORDER_8, _PRIME - _ORDER_8}
+
 
 class Signer:
     """A named person's private key."""
@@ -38,6 +43,8 @@ def parse_public(text: str) -> Ed25519PublicKey:
         key = None
     if not isinstance(key, Ed25519PublicKey):
         raise BadInput("This is not an Ed25519 public key. Give the .pub file of `ssh-keygen -t ed25519`.")
+    if int.from_bytes(key.public_bytes_raw(), "little") % 2**255 % _PRIME in _WEAK:
+        raise BadInput("Anyone could sign for this key. Make another with `shockbook key new`.")
     return key
 
 

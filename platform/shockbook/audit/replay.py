@@ -11,7 +11,7 @@ from shockbook.extension.registry import Registry
 from shockbook.inputs.events import Dataset
 from shockbook.inputs.pinned import open_context, recipe_of
 from shockbook.log.event import Event
-from shockbook.log.ledger import Ledger
+from shockbook.log.ledger import Ledger, counted
 from shockbook.log.recipe import Recipe
 from shockbook.log.view import View, open_event
 from shockbook.model import Progress
@@ -27,12 +27,13 @@ class Replay:
         self.registry = registry
         self.position = 0
         self.changed_components: list[Problem] = []
+        self.given: list[Problem] = []
         self._remembered: tuple[Any, Any] = (None, None)
 
     @property
     def view(self) -> View:
         """The log just before the event."""
-        return View(self.ledger.store.read, self.position - 1)
+        return self.ledger.view_at(self.position - 1)
 
     def contexts(self, recipe: Recipe) -> Callable[[date | None, str | None], Context]:
         """Opens contexts on the recipe's inputs, by date and horizon. Its components must be installed."""
@@ -40,7 +41,7 @@ class Replay:
             raise BadInput("its recipe names inputs from later in the log")
         for one in recipe.components:
             self.registry.find(one.kind, one.name, prefer=one.plugin)
-        view = View(self.ledger.store.read, recipe.position)
+        view = self.ledger.view_at(recipe.position)
         for stream, digest in recipe.inputs.items():
             if view.get(Dataset, stream).digest != digest:
                 raise BadInput(f"it pins a {stream} that the log did not hold at event {recipe.position}")
@@ -58,6 +59,10 @@ class Replay:
                 )
                 self.changed_components.append(Problem(position=self.position, message=message))
 
+    def take_as_given(self, message: str) -> None:
+        """Report figures that came from outside, and so can never be computed again. That is no failure."""
+        self.given.append(Problem(position=self.position, message=message))
+
     def remember(self, key: Any, compute: Callable[[], T]) -> T:
         """Keep the latest costly result, for neighbouring events that share it."""
         if self._remembered[0] != key:
@@ -70,10 +75,10 @@ def replay(
 ) -> Replayed:
     run, problems, unchecked, recomputed = Replay(ledger, registry), list(verified.problems), [], 0
     with ledger.store.read() as reader:
-        for count, stored in enumerate(reader.events(), 1):
+        for count, stored in enumerate(counted(reader.events(), verified.events, progress), 1):
             if count > verified.events:
                 break
-            run.position = stored.position if isinstance(stored.position, int) else count
+            run.position = stored.position
             try:
                 event = open_event(reader.log_id, stored)
             except ShockbookError as error:
@@ -89,11 +94,10 @@ def replay(
                 problems += [
                     Problem(position=run.position, message=f"{stored.stream}: {text}") for text in found
                 ]
-            if progress:
-                progress(count, verified.events)
     return Replayed(
-        events=verified.events,
+        **verified.model_dump(exclude={"problems"}),
         problems=tuple(problems),
+        given=tuple(run.given),
         recomputed=recomputed,
         unchecked=tuple(unchecked),
         changed_components=tuple(run.changed_components),
@@ -107,3 +111,6 @@ def _recompute(event: Event, run: Replay) -> list[str] | None:
         raise
     except ShockbookError as error:
         return [f"computing it again failed: {error}"]
+    except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
+        # One event that makes no sense must not hide the state of all the others.
+        return [f"computing it again failed with {type(error).__name__}: {error}"]

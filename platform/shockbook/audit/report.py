@@ -14,6 +14,13 @@ class Problem(Record):
 class Verification(Record):
     events: int
     problems: tuple[Problem, ...]
+    log_id: str = ""
+    head: str = ""
+    """The last event's hash."""
+    checkpoints: int = 0
+    """How many the log was held against. With none, a cut or rebuilt log would go unseen."""
+    notes: tuple[str, ...] = ()
+    """What breaks no rule, but an auditor should know."""
 
     @property
     def ok(self) -> bool:
@@ -29,6 +36,8 @@ class Replayed(Verification):
     """Results that could not be computed again, and why."""
     changed_components: tuple[Problem, ...] = ()
     """Results that were computed again by another plugin or version than the recorded one."""
+    given: tuple[Problem, ...] = ()
+    """Figures that came from outside, such as a firm's own pricer, and that nothing here can compute."""
 
     @property
     def not_checked(self) -> int:

@@ -1,35 +1,47 @@
-"""`Workspace.people`: members and their keys."""
+"""`Workspace.people`: members, their keys, the stages of review and the policy."""
 
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from shockbook.desk import Facet
-from shockbook.errors import BadInput
-from shockbook.governance.keys import Keyring
+from shockbook.errors import BadInput, Refused
+from shockbook.governance import team_events as events
+from shockbook.governance.key_files import KeyFile, read_public_key
+from shockbook.governance.keys import Keyring, Passphrase
 from shockbook.governance.policy import Policy
-from shockbook.governance.team import DEFAULT_STAGES, TEAM, Member, Role, Team
-from shockbook.governance.team_events import MemberAdded, PolicyChanged, WorkspaceCreated
+from shockbook.governance.team import DEFAULT_STAGES, TEAM, Key, Member, Role, Stage, Team
 from shockbook.log.event import Event, States
 from shockbook.log.ledger import append_all
 from shockbook.model import Identifier, Model, parse
 from shockbook_store import store
 from shockbook_store.schema import FORMAT_VERSION
-from shockbook_store.signing import parse_public, public_text
+from shockbook_store.signing import Signer, key_id
+
+Roles = str | Sequence[str]
 
 
-class _Newcomer(Model):
+class _Person(Model):
     name: Identifier
     roles: tuple[Role, ...]
 
 
-def found(location: str, name: str, keyring: Keyring, *, demo: bool) -> None:
-    """Create a workspace whose first member is admin and analyst."""
-    founder = parse(_Newcomer, {"name": name, "roles": ("admin", "analyst")})
+def _person(name: str, roles: Roles) -> _Person:
+    return parse(_Person, {"name": name, "roles": _each(roles)})
+
+
+def _each(roles: Roles) -> list[str]:
+    return [roles] if isinstance(roles, str) else list(dict.fromkeys(roles))
+
+
+def found(location: str, name: str, keyring: Keyring, *, demo: bool, passphrase: str | None = None) -> None:
+    """Create a workspace whose first member is admin and analyst, with a key that `passphrase` protects."""
+    founder = _person(name, ("admin", "analyst"))
     log_id = str(uuid.uuid4())
-    with keyring.new_key(founder.name) as signer, store.create(location, log_id) as writer:
-        event = WorkspaceCreated(
+    with keyring.new_key(founder.name, passphrase) as signer, store.create(location, log_id) as writer:
+        event = events.WorkspaceCreated(
             name=founder.name,
             granted=founder.roles,
             public_key=signer.public_key,
@@ -37,6 +49,7 @@ def found(location: str, name: str, keyring: Keyring, *, demo: bool) -> None:
             log_id=log_id,
             format_version=FORMAT_VERSION,
             stages=DEFAULT_STAGES,
+            policy=Policy(),
             demo=demo,
         )
         append_all(writer, signer, lambda _: [event])
@@ -47,7 +60,114 @@ class People(Facet):
         return self._desk.view().get(Team, TEAM)
 
     def members(self) -> list[Member]:
+        """All who are members or ever were. Those who have been removed have no role."""
         return list(self.team().members.values())
+
+    def keys(self) -> list[Key]:
+        """Every key that has ever been on record, oldest first."""
+        return list(self.team().keys)
+
+    def with_keys_here(self) -> list[str]:
+        """The members whom this machine can act as."""
+        return self._desk.keyring.holders(self.team())
+
+    def add(
+        self, name: str, roles: Roles, key: str | Path | None = None, *, passphrase: str | None = None
+    ) -> Member:
+        """Add a member with the public key in the file `key`, or with a key made here."""
+        person = _person(name, roles)
+        with self._key_for(person.name, key, passphrase) as fields:
+            self._desk.record(parse(events.MemberAdded, {**fields, "granted": person.roles}))
+        return self.team().members[person.name]
+
+    def set_roles(
+        self, name: str, roles: Roles = (), note: str = "", *, grant: Roles = (), drop: Roles = ()
+    ) -> Member:
+        """Give a member exactly `roles`, or keep theirs; then add those in `grant`, less those in `drop`."""
+        name = self.team().member(name).name
+        roles, grant, drop = (_person(name, given).roles for given in (roles, grant, drop))
+
+        def decide(view: States) -> list[Event]:
+            old = view.get(Team, TEAM).members[name].roles
+            new = tuple(role for role in dict.fromkeys((*(roles or old), *grant)) if role not in drop)
+            if not new:
+                raise BadInput(f"{name} would have no role. To remove them, use `shockbook user remove`.")
+            return [] if set(new) == set(old) else [events.RolesChanged(name=name, granted=new, note=note)]
+
+        self._desk.commit(decide)
+        return self.team().members[name]
+
+    def remove(self, name: str, note: str = "") -> Member:
+        """Take away a member's roles and revoke their key. What they signed before stands."""
+        self._desk.record(events.MemberRemoved(name=name, note=note))
+        return self.team().members[name]
+
+    def rotate_key(
+        self, key: str | Path | None = None, note: str = "", *, passphrase: str | None = None
+    ) -> Member:
+        """Change the acting member's key to a new one, or to the one in the `.pub` file `key`.
+
+        Its private half must be in the key folder, so nobody can lock themselves out. A key made here is
+        protected by `passphrase`, which must be given (empty for none) if the old key has one.
+        """
+        name, keyring, log_id = self._desk.signer().actor, self._desk.keyring, self.team().log_id
+
+        def record(new: Signer, origin: str) -> None:
+            proof = new.sign(events.possession(log_id, name, new.public_key))
+            fields = {"name": name, "public_key": new.public_key, "key_origin": origin}
+            self._desk.record(parse(events.KeyRotated, {**fields, "proof": proof, "note": note}))
+
+        if key is not None:
+            given = key_id(_given_key(key, passphrase))
+            if given not in keyring.files():
+                raise Refused(f"The private half of {key} is not in {keyring.folder}. Put it there first.")
+            record(keyring.unlock(name, given), "given")
+        elif passphrase is None and self.key_file().protected:
+            raise BadInput(
+                "The old key has a passphrase. Give the new one a passphrase too, or an empty one."
+            )
+        else:
+            with keyring.new_key(name, passphrase) as made:
+                record(made, "made_here")
+        return self.team().members[name]
+
+    def revoke_key(self, name: str, note: str) -> Member:
+        """From here on the member's key signs nothing. What it signed before stands."""
+        revoked = self.team().member(name).key_id
+        if revoked is None:
+            raise Refused(f"{name} has no key to revoke.")
+        self._desk.record(events.KeyRevoked(name=name, key_id=revoked, note=_reason(note)))
+        return self.team().members[name]
+
+    def replace_key(
+        self, name: str, key: str | Path | None, note: str, *, passphrase: str | None = None
+    ) -> Member:
+        """As an admin, give another member the public key in the file `key`, or a key made here."""
+        reason = _reason(note)
+        with self._key_for(self.team().member(name).name, key, passphrase) as fields:
+            self._desk.record(parse(events.KeyReplaced, {**fields, "note": reason}))
+        return self.team().members[name]
+
+    def key_file(self) -> KeyFile:
+        """The acting member's private key file."""
+        return self._desk.keyring.file_of(self.team(), self._desk.actor())
+
+    def needs_passphrase(self) -> bool:
+        """Whether the acting member's next write will ask for one."""
+        return self._desk.keyring.is_locked(self.key_file())
+
+    def use_passphrase(self, passphrase: Passphrase) -> None:
+        """Unlock keys with this text or callback from now on, in place of the variable and the terminal."""
+        self._desk.keyring.passphrase = passphrase
+
+    def unlock(self) -> str:
+        """Unlock the acting member's key now, and return their name. A wrong passphrase is `Refused`."""
+        return self._desk.signer().actor
+
+    def change_passphrase(self, passphrase: str | None) -> KeyFile:
+        """Of the acting member's key file; None removes it. The key stays the same, so this is no event."""
+        self.unlock()
+        return self._desk.keyring.protect(self.key_file(), passphrase)
 
     def policy(self) -> Policy:
         return self.team().policy
@@ -58,35 +178,52 @@ class People(Facet):
         def decide(view: States) -> list[Event]:
             old = view.get(Team, TEAM).policy
             new = parse(Policy, {**old.model_dump(), **changes})
-            return [] if new == old else [PolicyChanged(policy=new, note=note)]
+            return [] if new == old else [events.PolicyChanged(policy=new, note=note)]
 
         self._desk.commit(decide)
         return self.policy()
 
-    def with_keys_here(self) -> list[str]:
-        """The members whom this machine can act as."""
-        return self._desk.keyring.holders(self.team())
+    def set_stages(self, stages: Sequence[tuple[str, str]], note: str = "") -> tuple[Stage, ...]:
+        """Set the reviews that later submissions go through, each as its name and the role that signs it."""
+        given = [{"status": status, "role": role} for status, role in stages]
+        event = parse(events.StagesChanged, {"stages": given, "note": note})
+        self._desk.commit(lambda view: [] if view.get(Team, TEAM).stages == event.stages else [event])
+        return self.team().stages
 
-    def add(self, name: str, roles: str | Sequence[str], key: str | Path | None = None) -> Member:
-        """Add a member with the public key in the file `key`, or with a key made here."""
-        roles = [roles] if isinstance(roles, str) else list(dict.fromkeys(roles))
-        newcomer = parse(_Newcomer, {"name": name, "roles": roles})
+    def unstaffed_stages(self) -> list[Stage]:
+        """The stages that cannot all be signed, since each needs a different person with its role."""
+        team = self.team()
+        signs: dict[str, Stage] = {}
 
-        def record(public_key: str, origin: str) -> None:
-            fields = {"name": newcomer.name, "granted": newcomer.roles, "public_key": public_key}
-            self._desk.record(parse(MemberAdded, {**fields, "key_origin": origin}))
+        def staff(stage: Stage, tried: set[str]) -> bool:
+            # Bipartite matching: someone may have to move to another stage that they can also sign.
+            for name in team.holding(stage.role):
+                if name not in tried:
+                    tried.add(name)
+                    if name not in signs or staff(signs[name], tried):
+                        signs[name] = stage
+                        return True
+            return False
 
-        if key is None:
-            self._desk.signer()  # Before the new key can make "the only key here" ambiguous.
-            with self._desk.keyring.new_key(newcomer.name) as made:
-                record(made.public_key, "made_here")
-        else:
-            record(_read_public_key(Path(key)), "given")
-        return self.team().members[newcomer.name]
+        return [stage for stage in team.stages if not staff(stage, set())]
+
+    @contextmanager
+    def _key_for(self, name: str, key: str | Path | None, passphrase: str | None) -> Iterator[dict[str, str]]:
+        if key is not None:
+            yield {"name": name, "public_key": _given_key(key, passphrase), "key_origin": "given"}
+            return
+        self._desk.signer()  # Before the new key can make "the only key here" ambiguous.
+        with self._desk.keyring.new_key(name, passphrase) as made:
+            yield {"name": name, "public_key": made.public_key, "key_origin": "made_here"}
 
 
-def _read_public_key(path: Path) -> str:
-    try:
-        return public_text(parse_public(path.read_text(encoding="utf-8-sig", errors="replace")))
-    except (OSError, BadInput) as error:
-        raise BadInput(f"{path}: {error}") from error
+def _given_key(path: str | Path, passphrase: str | None) -> str:
+    if passphrase:
+        raise BadInput("A passphrase is for a key that is made here. Leave out either it or the key file.")
+    return read_public_key(Path(path))
+
+
+def _reason(note: str) -> str:
+    if not note.strip():
+        raise BadInput("An auditor will ask why. Give the reason with -m.")
+    return note

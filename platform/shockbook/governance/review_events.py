@@ -157,9 +157,11 @@ class Verdict(WorkflowStep):
 
     def check(self, states: States, stamp: Stamp) -> None:
         version = self.target(states)
+        if version.stage and version.status != self.stage:
+            raise Refused(
+                f"{self.title} is now in {words(version.status)}, not {words(self.stage)}. Look again."
+            )
         require_reviewer(self.title, version, states.get(Team, TEAM), stamp.actor)
-        if version.status != self.stage:
-            raise Refused(f"{self.title} has moved on to {words(version.status)}. Look at it again.")
 
     def describe(self) -> str:
         return f"{self.action} {self.title} at {words(self.stage)}" + (f": {self.note}" if self.note else "")
@@ -176,7 +178,7 @@ def require_reviewer(title: str, version: VersionRecord, team: Team, name: str) 
         raise Refused(f"{name} submitted {title}, so someone else must review it.")
     if name in version.signers("approved"):
         raise Refused(f"{name} has already signed a stage of {title}, so someone else must sign this one.")
-    require_role(team.members[name], (version.stage.role,), f"The {words(version.status)} of {title}")
+    require_role(team.member(name), (version.stage.role,), f"The {words(version.status)} of {title}")
 
 
 class Approved(Verdict):

@@ -11,13 +11,11 @@ def acting_member(event: Event, states: States, stamp: Stamp) -> Member:
     team = states.get(Team, TEAM)
     if stamp.position == 1 and isinstance(event, WorkspaceCreated):
         team = event.evolve(team, stamp)
-    if stamp.actor not in team.members:
-        raise Refused(f"{stamp.actor} is not a member of this workspace. An admin can add them.")
-    return team.members[stamp.actor]
+    return team.member(stamp.actor)
 
 
 def require_role(member: Member, roles: tuple[str, ...], action: str) -> None:
-    if roles and not set(roles) & set(member.roles):
+    if roles and set(roles).isdisjoint(member.roles):
         raise Refused(
             f"{action} needs the role {' or '.join(roles)}, and {member.name} has "
             f"{', '.join(member.roles) or 'none'}. Act as someone who has it, with --as."
@@ -26,6 +24,8 @@ def require_role(member: Member, roles: tuple[str, ...], action: str) -> None:
 
 def admit(event: Event, states: States, stamp: Stamp, key_id: str) -> None:
     member = acting_member(event, states, stamp)
+    if member.key_id is None:
+        raise Refused(f"{member.name}'s key has been revoked.")
     if key_id != member.key_id:
         raise Refused(f"Key {key_id} is not the key on record for {member.name}.")
     require_role(member, event.roles, f"Recording {event.type}")

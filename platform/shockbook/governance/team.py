@@ -1,21 +1,42 @@
-"""Who belongs to a workspace, and the stages of review."""
+"""Who belongs to a workspace, with which keys, and under which rules of review."""
 
-from typing import Literal
+import re
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from shockbook.errors import Refused, suggestion
 from shockbook.governance.policy import Policy
 from shockbook.log.event import Record, State
 
 TEAM = "team"
 Role = Literal["admin", "analyst", "quant", "business", "risk"]
+KeyOrigin = Literal["given", "made_here"]
+"""`made_here` says that the actor's machine made the private key, so the actor has seen it."""
+
+_NOT_STAGES = ("preview", "draft", "approved", "rejected", "superseded", "retired")
+
+
+class Key(Record):
+    """A key that is or was a member's. It signs the events after position `added`, up to `ended`."""
+
+    name: str
+    key_id: str
+    public_key: str
+    added: int
+    added_by: str
+    origin: KeyOrigin
+    ended: int | None = None
+    status: Literal["in use", "rotated", "replaced", "revoked"] = "in use"
 
 
 class Member(Record):
+    """Someone who has been removed stays here with no role and no key, so that their name is never reused."""
+
     name: str
     roles: tuple[Role, ...]
-    key_id: str
-    public_key: str
+    key_id: str | None = None
+    public_key: str | None = None
 
 
 class Stage(Record):
@@ -23,6 +44,18 @@ class Stage(Record):
     role: Role
 
 
+def _sound(stages: tuple[Stage, ...]) -> tuple[Stage, ...]:
+    if not stages:
+        raise ValueError("There must be at least one stage of review.")
+    for index, stage in enumerate(stages):
+        if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", stage.status) or stage.status in _NOT_STAGES:
+            raise ValueError(f"{stage.status!r} cannot name a stage. Write it like model_review.")
+        if stage.status in [earlier.status for earlier in stages[:index]]:
+            raise ValueError(f"Two stages are named {stage.status}. Give each a name of its own.")
+    return stages
+
+
+Stages = Annotated[tuple[Stage, ...], AfterValidator(_sound)]
 DEFAULT_STAGES = (
     Stage(status="technical_review", role="quant"),
     Stage(status="business_review", role="business"),
@@ -34,8 +67,31 @@ class Team(State):
     log_id: str = ""
     demo: bool = False
     members: dict[str, Member] = Field(default_factory=dict)
+    keys: tuple[Key, ...] = ()
     stages: tuple[Stage, ...] = ()
     policy: Policy = Field(default_factory=Policy)
 
+    def member(self, name: str) -> Member:
+        if name not in self.members:
+            raise Refused(f"{name} is not a member of this workspace. {suggestion(name, self.members)}")
+        return self.members[name]
+
+    def holding(self, role: str) -> list[str]:
+        """Who has the role, and a key to act with."""
+        return [name for name, member in self.members.items() if role in member.roles and member.key_id]
+
     def having(self, member: Member) -> "Team":
         return self.model_copy(update={"members": {**self.members, member.name: member}})
+
+    def without_key(self, name: str, position: int, why: str) -> "Team":
+        member, ending = self.members[name], {"ended": position, "status": why}
+        keys = tuple(
+            key.model_copy(update=ending) if key.key_id == member.key_id else key for key in self.keys
+        )
+        return self.having(Member(name=name, roles=member.roles)).model_copy(update={"keys": keys})
+
+    def with_key(self, key: Key) -> "Team":
+        member = self.members[key.name].model_copy(
+            update={"key_id": key.key_id, "public_key": key.public_key}
+        )
+        return self.having(member).model_copy(update={"keys": (*self.keys, key)})

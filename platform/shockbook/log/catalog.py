@@ -6,9 +6,14 @@ from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
 
+from pydantic_core import from_json
+
 from shockbook.errors import BadInput, Damaged
 from shockbook.log.event import Event
-from shockbook_store.events import StoredEvent
+from shockbook_store.errors import TooNew
+from shockbook_store.events import StoredEvent, event_hash
+
+_to_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
 
 @cache
@@ -16,7 +21,14 @@ def event_types() -> dict[str, type[Event]]:
     for package in files("shockbook").iterdir():
         if package.joinpath("events.py").is_file():
             importlib.import_module(f"shockbook.{package.name}.events")
-    return {kind.type: kind for kind in _subclasses(Event) if "type" in vars(kind)}
+    types: dict[str, type[Event]] = {}
+    for kind in _subclasses(Event):
+        # Only the platform's own, since a log must fold with no plugin installed.
+        if "type" not in vars(kind) or not kind.__module__.startswith("shockbook."):
+            continue
+        if types.setdefault(kind.type, kind) is not kind or "blobs" in kind.model_fields:
+            raise TypeError(f"{kind.__name__} needs a type name of its own, and no field named blobs.")
+    return types
 
 
 def _subclasses(base: type[Event]) -> Iterator[type[Event]]:
@@ -25,32 +37,52 @@ def _subclasses(base: type[Event]) -> Iterator[type[Event]]:
         yield from _subclasses(kind)
 
 
-def encode(event: Event) -> str:
+def encode(event: Event) -> tuple[str, Event]:
+    """The payload, and the event as every later reader will see it.
+
+    Rules and states take the second, so that live state is replayed state, and so that nothing which cannot
+    be read back ever enters a log from which it could never be removed.
+    """
+    if event_types().get(event.type) is not type(event):
+        raise TypeError(f"{type(event).__name__} is not reachable from its package's events.py.")
     payload = event.model_dump(mode="json")
     if digests := event.blob_digests():
         # Under one key, so that a verifier can find an event's tables without knowing its type.
         payload["blobs"] = list(digests)
-    text = json.dumps(payload, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    text = _to_json(payload)
     try:
-        text.encode()
+        return text, _read(type(event), text.encode(), event.schema_version)
     except UnicodeEncodeError:
         raise BadInput("Some text is not valid Unicode. Check the terminal's or file's encoding.") from None
-    return text
 
 
 def decode(stored: StoredEvent) -> Event:
     """The typed payload. The caller has checked the hash."""
     kind = event_types().get(stored.type)
-    if kind is None or stored.schema_version > kind.schema_version:
-        raise Damaged(
-            f"Event {stored.position} is a {stored.type} of schema {stored.schema_version}, "
-            "which this Shockbook does not know. Upgrade Shockbook."
-        )
     try:
-        payload = json.loads(stored.payload)
-        payload.pop("blobs", None)
-        if stored.schema_version < kind.schema_version:
-            payload = kind.upcast(payload, stored.schema_version)
-        return kind.model_validate(payload)
-    except (ValueError, TypeError, AttributeError) as error:
+        if kind is None or stored.schema_version > kind.schema_version:
+            raise TooNew(
+                f"Event {stored.position} is a {stored.type} of schema {stored.schema_version}, "
+                "which this Shockbook does not know. Upgrade Shockbook."
+            )
+        return _read(kind, stored.payload, stored.schema_version)
+    except (ValueError, TypeError, LookupError, AttributeError) as error:
         raise Damaged(f"Event {stored.position} does not hold a valid {stored.type}.") from error
+
+
+def _read(kind: type[Event], text: str | bytes, schema_version: int) -> Event:
+    payload = from_json(text, allow_inf_nan=False)
+    payload.pop("blobs", None)
+    if schema_version != kind.schema_version:
+        if schema_version < 1:
+            raise ValueError("Schema versions start at 1.")
+        payload = kind.upcast(payload, schema_version)
+    event: Event = kind.__pydantic_validator__.validate_python(payload)
+    return event
+
+
+def open_event(log_id: str, stored: StoredEvent) -> Event:
+    """The typed payload of an event that matches its hash."""
+    if event_hash(log_id, stored) != stored.hash:
+        raise Damaged(f"Event {stored.position} does not match its hash. Run `shockbook audit verify`.")
+    return decode(stored)

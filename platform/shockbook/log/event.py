@@ -25,7 +25,10 @@ class State(Record):
     """All that one stream's events add up to. With no arguments, it is the state of an empty stream."""
 
     def summary(self) -> Model:
-        """The stream's row in the read table. Keep it small: listing reads every row of a kind."""
+        """The stream's row in the read table. Keep it small: listing reads every row of a kind.
+
+        If a release changes what a row means but not its fields, give its model a higher `revision`.
+        """
         return self
 
 
@@ -38,7 +41,9 @@ class Stamp(Record):
 
     @classmethod
     def of(cls, stored: StoredEvent) -> "Stamp":
-        return cls(position=stored.position, time=stored.time, actor=stored.actor)
+        fields = {"position": stored.position, "time": stored.time, "actor": stored.actor}
+        stamp: Stamp = cls.__pydantic_validator__.validate_python(fields)  # Twice as fast as `cls(...)`.
+        return stamp
 
 
 class States(Protocol):
@@ -65,6 +70,10 @@ class Event(Record):
     state_type: ClassVar[Any]
     roles: ClassVar[tuple[str, ...]] = ()
     """The actor needs one of these. Empty admits any member."""
+    stands_alone: ClassVar[bool] = False
+    """Set if `evolve` ignores the state before it. A stream that ends in such an event folds in one step."""
+    corrects_clock: ClassVar[bool] = False
+    """Set on the one event whose time may be earlier than the one before it."""
 
     @property
     def stream(self) -> str:

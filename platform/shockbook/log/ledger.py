@@ -1,44 +1,53 @@
 """Reading the log, and committing to it under the rules."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
 from shockbook.errors import BadInput, Damaged
+from shockbook.governance import rules
+from shockbook.log.catalog import encode, open_event
+from shockbook.log.clock import next_time, parse_time
 from shockbook.log.event import Event, Stamp
-from shockbook.model import M
+from shockbook.log.summaries import shape_of, summary_row
+from shockbook.log.view import Fold, View
+from shockbook.model import M, Progress
 from shockbook_store.events import StoredEvent, time_text
 from shockbook_store.signing import Signer
 from shockbook_store.store import Store
-from shockbook_store.transactions import Writer
+from shockbook_store.transactions import Reader, Summary, Writer
 
 if TYPE_CHECKING:
-    from shockbook.log.view import View
     from shockbook_store.blobs import Blob
 
-Decide = Callable[["View"], Sequence[Event]]
+Decide = Callable[[View], Sequence[Event]]
 Moment = int | str | datetime
 """A position in the log, or a time. A time with no zone is UTC, and a bare date means the end of that day."""
+
+_MOST_CARRIED = 256
 
 
 class Ledger:
     def __init__(self, store: Store) -> None:
         self.store = store
         self.table = lru_cache(maxsize=16)(self._table)
+        self._memory: dict[str, Fold] = {}
+        self._last_commit: dict[str, dict[str, Fold]] = {}
 
     def head(self) -> int:
         with self.store.read() as reader:
-            head = reader.head()
-        return head.position if head else 0
+            return reader.head().position
 
-    def view(self, at: Moment | None = None) -> "View":
-        from shockbook.log.view import View
+    def view(self, at: Moment | None = None) -> View:
+        return self.view_at(self.head() if at is None else self.position(at))
 
-        return View(self.store.read, self.head() if at is None else self.position(at))
+    def view_at(self, position: int) -> View:
+        """For a position that is known to exist, or 0."""
+        return View(self.store.read, position, self._memory)
 
     def position(self, at: Moment) -> int:
         if isinstance(at, int) or (isinstance(at, str) and at.strip().isdecimal()):
@@ -46,76 +55,86 @@ class Ledger:
             if not 1 <= int(at) <= head:
                 raise BadInput(f"There is no position {at}. The log runs from 1 to {head}.")
             return int(at)
+        try:
+            time = time_text(parse_time(at))
+        except BadInput as error:
+            raise BadInput(f"{error} Or give a position, such as 42.") from None
         with self.store.read() as reader:
-            position = reader.position_at(time_text(parse_time(at)))
+            position = reader.position_at(time)
         if position == 0:
             raise BadInput(f"The workspace did not exist yet at {at}. Give a later time.")
         return position
 
     def summaries(self, kind: str, model: type[M]) -> list[M]:
         """The read table's rows of one kind, in order of stream. For listing only, never for a rule."""
+        shape = shape_of(model)
         with self.store.read() as reader:
-            rows = reader.summaries(kind)
+            rows = [
+                row if row.shape == shape else self._refold(reader, row) for row in reader.summaries(kind)
+            ]
         try:
-            return [model.model_validate_json(body) for _, body in sorted(rows.items())]
+            return [model.model_validate_json(row.body) for row in rows]
         except ValidationError as error:
-            raise Damaged("The read table is damaged. Run `shockbook audit verify`.") from error
+            raise _damaged_read_table() from error
+
+    def _refold(self, reader: Reader, row: Summary) -> Summary:
+        view = View(lambda: nullcontext(reader), reader.head().position, self._memory)
+        last = reader.stream_end(row.stream, up_to=view.position)
+        if last is None:
+            raise _damaged_read_table()
+        return summary_row(row.stream, view.get(open_event(reader.log_id, last).state_type, row.stream))
 
     def _table(self, digest: str) -> Any:
         """A blob as an Arrow table, checked against its digest."""
-        from shockbook_store.blobs import unpack
-
-        with self.store.read() as reader:
-            data = reader.blob(digest)
-        return unpack(digest, data)
+        return self.view_at(0).table(digest)
 
     def commit(self, signer: Signer, decide: Decide, blobs: Sequence["Blob"] = ()) -> list[StoredEvent]:
         """Run `decide` under the write lock and record its events, all or none. Compute before calling."""
         with self.store.write() as writer:
-            return append_all(writer, signer, decide, blobs)
+            head = writer.head()
+            # If nobody has written since our last commit, the states that it left still stand.
+            known = self._last_commit.pop(head.hash, None)
+            view = View(lambda: nullcontext(writer), head.position, self._memory, known)
+            recorded = append_all(writer, signer, decide, blobs, view)
+            self._last_commit = {writer.head().hash: view.folds} if len(view.folds) < _MOST_CARRIED else {}
+            return recorded
 
 
 def append_all(
-    writer: Writer, signer: Signer, decide: Decide, blobs: Sequence["Blob"] = ()
+    writer: Writer, signer: Signer, decide: Decide, blobs: Sequence["Blob"] = (), view: View | None = None
 ) -> list[StoredEvent]:
-    from shockbook.governance.rules import admit
-    from shockbook.log.catalog import encode
-    from shockbook.log.view import View
-
-    head = writer.head()
-    view = View(lambda: nullcontext(writer), head.position if head else 0)
-    # Never before the last event, even if this machine's clock is behind: a time must name one position.
-    time = max(time_text(datetime.now(UTC)), head.time if head else "")
-    offered = dict(blobs)
-    recorded = []
-    for event in decide(view):
+    view = view or View(lambda: nullcontext(writer), writer.head().position)
+    offered, recorded, time = dict(blobs), [], ""
+    for decided in decide(view):
+        payload, event = encode(decided)
+        time = time or next_time(writer.head(), correcting=event.corrects_clock)
         stamp = Stamp(position=view.position + 1, time=time, actor=signer.actor)
-        admit(event, view, stamp, signer.key_id)
         for digest in event.blob_digests():
             if digest in offered:
                 writer.put_blob(digest, offered[digest])
             elif not writer.has_blob(digest):
                 raise Damaged(f"Blob {digest} is missing. Run `shockbook audit verify`.")
-        state, version = view.advance(event, stamp)
-        payload = encode(event)
-        recorded.append(
-            writer.append(event.stream, version - 1, event.type, event.schema_version, payload, time, signer)
+        rules.admit(event, view, stamp, signer.key_id)
+        stream = event.stream
+        before = view.fold(event.state_type, stream)
+        state = event.evolve(before.state, stamp)
+        stored = writer.append(
+            stream, before.version, event.type, event.schema_version, payload, time, signer
         )
-        writer.put_summary(kind_of(event.stream), event.stream, state.summary().model_dump_json())
+        writer.put_summary(*summary_row(stream, state))
+        view.position = stored.position
+        view.remember(stream, Fold(state, stored.stream_version, stored.hash))
+        recorded.append(stored)
     return recorded
 
 
-def kind_of(stream: str) -> str:
-    return stream.partition("/")[0]
+def counted(events: Iterable[StoredEvent], total: int, progress: Progress | None) -> Iterator[StoredEvent]:
+    step = max(1, total // 1000)
+    for count, stored in enumerate(events, 1):
+        yield stored
+        if progress and (count % step == 0 or count == total):
+            progress(count, total)
 
 
-def parse_time(given: str | datetime) -> datetime:
-    if isinstance(given, str):
-        text = given.strip()
-        try:
-            given = datetime.fromisoformat(f"{text}T23:59:59.999999" if len(text) == 10 else text)
-        except ValueError:
-            raise BadInput(
-                f"{text!r} is not a position or a time. Write it like 42, 2025-03-31 or 2025-03-31T14:30Z."
-            ) from None
-    return given if given.tzinfo else given.replace(tzinfo=UTC)
+def _damaged_read_table() -> Damaged:
+    return Damaged("The read table is damaged. Run `shockbook audit verify`, then `shockbook admin rebuild`.")

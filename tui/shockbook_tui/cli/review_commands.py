@@ -1,7 +1,10 @@
 """The workflow's commands, for anything that is versioned and reviewed."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from shockbook.display import words
 from shockbook_tui.cli.call import Call, IdArgument, NoteOption, VersionOption, command
@@ -9,7 +12,13 @@ from shockbook_tui.cli.output import table
 
 if TYPE_CHECKING:
     from shockbook import Workspace
+    from shockbook.governance.versions import VersionRecord
     from shockbook.governance.workflow import Workflow
+
+StageOption = Annotated[
+    str | None,
+    typer.Option("--stage", metavar="STAGE", help="The stage that you mean. Refused if it has moved on."),
+]
 
 _STEPS = (
     ("submit", "Submitted", "", "Run the checks, and send a draft for review."),
@@ -25,13 +34,34 @@ def review_commands(
     """submit, approve, reject, retire and inbox."""
 
     def step(name: str, done: str, options: str, help: str) -> Callable[..., None]:
-        def run(call: Call, id: IdArgument, note: NoteOption = "", version: VersionOption = None) -> None:
-            record = getattr(workflow_of(call.workspace), name)(id, note, version=version)
+        def plain(call: Call, id: IdArgument, note: NoteOption = "", version: VersionOption = None) -> None:
+            report(call, id, getattr(workflow_of(call.workspace), name)(id, note, version=version))
+
+        def review(
+            call: Call,
+            id: IdArgument,
+            note: NoteOption = "",
+            version: VersionOption = None,
+            stage: StageOption = None,
+        ) -> None:
+            # Opening the workspace takes long enough for a colleague to sign first.
+            seen = "_".join(stage.lower().split()) if stage else datetime.now(UTC)
+            report(
+                call, id, getattr(workflow_of(call.workspace), name)(id, note, version=version, stage=seen)
+            )
+
+        def report(call: Call, id: str, record: "VersionRecord") -> None:
             data = {"id": id, "version": record.number, "status": record.status, "digest": record.digest}
             awaits = f", and awaits the role {record.stage.role}" if record.stage else ""
             status = f"It is {'in ' if record.stage else ''}{words(record.status)}{awaits}."
-            call.report(data, f"{done} {id} version {record.number}, digest {record.digest}.\n{status}")
+            title = f"{id} version {record.number}"
+            if is_review:
+                data["stage"] = record.reviews[-1].stage
+                title += f" at {words(record.reviews[-1].stage)}"
+            call.report(data, f"{done} {title}, digest {record.digest}.\n{status}")
 
+        is_review = name in ("approve", "reject")
+        run: Callable[..., None] = review if is_review else plain
         run.__doc__ = help
         return command(name, f"{group} {name} {example_id}{options}")(run)
 

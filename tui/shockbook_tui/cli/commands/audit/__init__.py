@@ -1,1 +1,1 @@
-"""Read, verify and replay the log."""
+"""Read, verify, replay and export the log."""

@@ -1,1 +1,1 @@
-"""Members, their roles and their keys."""
+"""Members and their roles."""

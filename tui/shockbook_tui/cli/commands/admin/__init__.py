@@ -1,0 +1,1 @@
+"""Move a workspace, and repair what can be repaired."""

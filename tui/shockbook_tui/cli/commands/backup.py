@@ -1,0 +1,24 @@
+from typing import Annotated
+
+import typer
+
+from shockbook_tui.cli.audit_text import show_verification
+from shockbook_tui.cli.call import Call, command
+from shockbook_tui.cli.output import progress
+
+
+@command("backup", "backup -o backups/2025-03-31.db")
+def backup(
+    call: Call,
+    output: Annotated[
+        str, typer.Option("-o", "--output", metavar="FILE", help="A new file, or an empty database's URL.")
+    ],
+) -> None:
+    """Copy the workspace, safely while others write, and verify the copy. The copy is a workspace."""
+    from shockbook.admin.copying import label_of
+
+    with progress("Backing up") as advance:
+        result = call.workspace.admin.backup(output, progress=advance)
+    done = f"Copied {call.workspace.location} to {label_of(output)}."
+    data = {"backup": label_of(output), **result.to_json()}
+    call.report(data, lambda: show_verification(result, done), ok=result.ok)

@@ -1,0 +1,1 @@
+"""Make, rotate and revoke the keys that sign events."""

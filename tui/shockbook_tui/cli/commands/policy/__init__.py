@@ -1,0 +1,1 @@
+"""The stages of review, and the thresholds for automatic changes."""

@@ -1,0 +1,1 @@
+"""The multipliers, bands and thresholds that a firm edits."""
