@@ -2,27 +2,15 @@
 
 import json
 
-import pandas as pd
-
 from shockbook.extension.component import NoParams
 from shockbook.extension.context import Context
-from shockbook.extension.exporter import Dossier, Exporter, Version
+from shockbook.extension.exporter import Dossier, Exporter
+from shockbook_plugins.exporters.rows import TableParams, shock_table
 
 
-def shock_table(version: Version) -> pd.DataFrame:
-    """A row for each factor and driver, at each step of a path, saying which version it is from."""
-    steps = version.shocks.steps
-    tables = [version.table(row).assign(time=step.time) for row, step in enumerate(steps)] or [
-        version.table()
-    ]
-    return pd.concat(tables, ignore_index=True).assign(
-        scenario=version.id, version=version.number, status=version.status, digest=version.digest
-    )
-
-
-def to_csv(_: NoParams, dossier: Dossier, context: Context) -> bytes:
+def to_csv(params: TableParams, dossier: Dossier, context: Context) -> bytes:
     """A row for each factor and driver."""
-    table = shock_table(dossier.version)
+    table = shock_table(dossier.version, params.only)
     for column in table.columns.difference(table.select_dtypes("number").columns):
         text = table[column].astype("str")
         if (formulas := text.str.match(r"\s*[=+\-@]|[\t\r]")).any():
@@ -33,11 +21,10 @@ def to_csv(_: NoParams, dossier: Dossier, context: Context) -> bytes:
 
 def to_json(_: NoParams, dossier: Dossier, context: Context) -> bytes:
     """All that `scenario show --json` prints, and the drivers' shocks."""
-    table = shock_table(dossier.version)
-    drivers = table[table["tier"] == 4].filter(["id", "value", "unit", "source", "time"])
+    drivers = shock_table(dossier.version, "drivers").filter(["id", "value", "unit", "source", "time"])
     data = {**dossier.version.to_json(), "driver_shocks": drivers.to_dict("records")}
     return (json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
 
-CSV = Exporter(name="csv", version="1", run=to_csv, suffixes=(".csv",))
+CSV = Exporter(name="csv", version="1", params=TableParams, run=to_csv, suffixes=(".csv",))
 JSON = Exporter(name="json", version="1", run=to_json, suffixes=(".json",))
