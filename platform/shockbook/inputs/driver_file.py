@@ -21,13 +21,17 @@ _OF_THE_LINK = ("factor", "beta", "stress_beta", "beta_source", "stress_beta_sou
 
 def parse_drivers(table: Table, market: Market) -> pd.DataFrame:
     table.require("id", "asset_class", "unit", "method")
-    drivers = definition_columns(table).assign(
+    defined = definition_columns(table)
+    drivers = defined.assign(
         method=table.text("method", required=True).str.lower(),
         factor=table.text("factor"),
         rating=table.text("rating").str.upper(),
         sector=table.text("sector"),
         tenor=table.text("tenor").str.upper(),
-        **{name: table.numbers(name) for name in _NUMBERS},
+        **{name: table.numbers(name, quoted="decimal") for name in ("beta", "stress_beta", "liquidity")},
+        level=table.numbers(
+            "level", quoted=defined["quoted"].mask(defined["unit"] == "pt", "percent").to_numpy()
+        ),
         **other_columns(table, (*DRIVER_COLUMNS, *_NUMBERS)),
     )
 

@@ -8,14 +8,14 @@ from shockbook.errors import BadInput, bad_field, listing, within
 from shockbook.extension.context import Context
 from shockbook.market import Floats, Market, Shocks
 from shockbook.scenarios.definition import Override
-from shockbook.scenarios.version import AppliedOverride
+from shockbook.scenarios.version import AppliedOverride, Version
 
 
 def apply_overrides(
     shocks: Shocks, overrides: Sequence[Override], tier: int, peak: int, market: Market
 ) -> tuple[Shocks, list[AppliedOverride]]:
     """Apply the overrides of factors (tier 3) or of drivers (tier 4), and change nothing else."""
-    chosen, held = _chosen(shocks, overrides, tier, market)
+    chosen, held = tier_overrides(shocks, overrides, tier, market)
     if not chosen:
         return shocks, []
     added = [id for id in held if id not in shocks]
@@ -33,7 +33,7 @@ def propagate(
     factors: Shocks, overrides: Sequence[Override], peak: int, context: Context
 ) -> tuple[Shocks, list[AppliedOverride]]:
     """Add the drivers' shocks. A driver that follows an overridden driver follows the override."""
-    chosen, held = _chosen(factors, overrides, 4, context.market)
+    chosen, held = tier_overrides(factors, overrides, 4, context.market)
     with within("propagation"):
         result = context.network().propagate(factors, held)
     shocks = result.shocks
@@ -47,7 +47,13 @@ def propagate(
     return shocks, _applied(factors, chosen, held, result.replaced, 4, peak)
 
 
-def _chosen(
+def overrides_at(version: Version, row: int) -> dict[str, AppliedOverride]:
+    """The overrides that hold in one row of a version's shocks, by target."""
+    time = version.shocks.steps[row].time if version.shocks.steps else None
+    return {one.target: one for one in version.overrides if one.time in (None, "all", time)}
+
+
+def tier_overrides(
     shocks: Shocks, overrides: Sequence[Override], tier: int, market: Market
 ) -> tuple[list[Override], dict[str, Floats]]:
     """The tier's overrides, and each target's value in each row, with NaN where it is not overridden."""
