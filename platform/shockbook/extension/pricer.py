@@ -29,6 +29,7 @@ class Pricer:
         params: Params = None,
     ) -> None:
         self.portfolio = portfolio
+        self.market = context.market
         self._context = context
         with within("engine"):
             self.engine = context.use(Engine, engine or DEFAULT_ENGINES[portfolio.kind], params)
@@ -37,6 +38,11 @@ class Pricer:
                 f"{portfolio.name} holds {portfolio.kind}, which the engine {self.engine.component.name} "
                 f"does not price. Use {DEFAULT_ENGINES[portfolio.kind]}."
             )
+
+    def on(self, portfolio: Portfolio) -> "Pricer":
+        """The same engine and parameters on another portfolio, such as a part of this one."""
+        name = f"{self.engine.plugin}:{self.engine.component.name}"
+        return Pricer(self._context, portfolio, name, self.engine.params)
 
     @cached_property
     def exposures(self) -> dict[str, float]:

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from shockbook.display import number
-from shockbook.errors import Refused
+from shockbook.errors import Refused, listing
 from shockbook.governance.versions import Versioned
 from shockbook.log.event import Event, Stamp, State, States
 from shockbook.log.recipe import Recipe
@@ -20,6 +20,7 @@ class LastRun(State):
     portfolio: str = ""
     engine: str = ""
     total: float = 0.0
+    breaches: tuple[str, ...] = ()
     stamp: Stamp | None = None
 
 
@@ -34,6 +35,8 @@ class PnlRecorded(Event):
     engine: str
     total: float
     unshocked: dict[str, float]
+    breaches: tuple[str, ...] = ()
+    """The loss limits that it broke."""
     table: str
     """The P&L of each row of the portfolio, at each step."""
     notes: tuple[str, ...]
@@ -55,6 +58,7 @@ class PnlRecorded(Event):
             portfolio=self.portfolio,
             engine=self.engine,
             total=self.total,
+            breaches=self.breaches,
             stamp=stamp,
         )
 
@@ -64,6 +68,7 @@ class PnlRecorded(Event):
     def describe(self) -> str:
         return (
             f"priced {self.id} version {self.version} on {self.portfolio}: {number(self.total, signed=True)}"
+            + (f", over the limit of {listing(self.breaches)}" if self.breaches else "")
         )
 
     def recompute(self, replay: "Replay") -> list[str]:
