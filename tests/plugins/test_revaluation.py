@@ -3,6 +3,7 @@
 import math
 import sys
 import tracemalloc
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pytest
 from scipy.stats import norm
 
 from shockbook.errors import BadInput, MissingComponent
+from shockbook.extension.context import Context
 from shockbook_plugins.revaluation import revaluer
 from tests.plugins import positions_support as support
 from tests.plugins.positions_support import context_for, price, random_positions, random_scenarios
@@ -234,3 +236,18 @@ def test_without_quantlib_the_engine_says_how_to_install_it(tmp_path, monkeypatc
     monkeypatch.setitem(sys.modules, "QuantLib", None)
     with pytest.raises(MissingComponent, match=r"pip install 'shockbook\[quantlib\]'"):
         price(context_for([PUT], tmp_path), [{"EQ": 1.0}], "quantlib")
+
+
+def test_a_search_that_reaches_a_floor_says_so_once(tmp_path):
+    context = context_for([STOCK], tmp_path)
+    pricer = context.pricer("book")
+    assert pricer.totals(np.array([[-150.0], [-50.0]])) == pytest.approx([-45_000, -22_500])
+    assert [note for note in context.notes if "floor" in note or "held" in note] == [
+        "Some of the shocks tried take a price, a volatility or a CDS spread to its floor."
+    ]
+
+
+def test_no_level_from_after_the_scenarios_date_is_read(tmp_path):
+    context = context_for([STOCK], tmp_path)
+    with pytest.raises(BadInput, match="no level of EQ on 2021-08-30"):
+        price(Context(context.market, as_of=date(2021, 8, 30)), [{"EQ": 1.0}])

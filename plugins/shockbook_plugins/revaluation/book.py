@@ -83,8 +83,8 @@ def build_book(
         batch = Batch(rows, curves[name, currency], board, volatility_floor)
         valuer = pricers[instrument](batch)
         legs.append(Leg(rows.index.to_numpy(), valuer, batch.curve, conversions[currency], batch.moved))
-    if board.earlier:
-        closes = listing(f"{id} ({day})" for id, day in board.earlier.items())
+    used = {id for _, id in board.entries}
+    if closes := listing(f"{id} ({day})" for id, day in board.earlier.items() if id in used):
         board.note(f"With no close on {board.as_of}, the last one before it is used for {closes}.")
     return Book(len(positions), tuple(legs), board)
 

@@ -12,7 +12,7 @@ from shockbook_plugins.revaluation.credit import HIGHEST_HAZARD
 from shockbook_plugins.revaluation.legs import Batch, Pricers, Valuer, equities, futures
 from shockbook_plugins.revaluation.quantlib_market import QuantLibMarket
 
-_TIME_STEPS, _PRICE_STEPS, _DAMPING_STEPS = 200, 400, 2
+_FEWEST_TIME_STEPS, _PRICE_STEPS, _DAMPING_STEPS = 200, 400, 2
 Price = Callable[..., float]
 
 
@@ -136,8 +136,9 @@ def _option(market: QuantLibMarket, row: Any) -> Price:
         return made
 
     european = option(ql.EuropeanExercise(expiry), ql.AnalyticEuropeanEngine(process))
+    times = max(_FEWEST_TIME_STEPS, (expiry - today) // 2)
     on_grid = [
-        option(exercise, ql.FdBlackScholesVanillaEngine(process, _TIME_STEPS, _PRICE_STEPS, _DAMPING_STEPS))
+        option(exercise, ql.FdBlackScholesVanillaEngine(process, times, _PRICE_STEPS, _DAMPING_STEPS))
         for exercise in ([ql.AmericanExercise(today, expiry), ql.EuropeanExercise(expiry)] if early else [])
     ]
     size = row["quantity"] * row["multiplier"]

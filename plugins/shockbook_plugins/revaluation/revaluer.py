@@ -16,6 +16,7 @@ from shockbook.extension.engine import Engine, Priced
 from shockbook.market import Floats, Portfolio, Shocks
 from shockbook.model import Model
 from shockbook_plugins.revaluation.book import Book, build_book
+from shockbook_plugins.revaluation.dates import Ints
 from shockbook_plugins.revaluation.legs import Pricers
 from shockbook_plugins.revaluation.quotes import Board
 
@@ -68,19 +69,24 @@ class Revaluer:
         The derivatives are central differences over `step`. Gamma thus holds every cross term.
         """
         pnl, delta, gamma = (np.empty((len(shocks.values), self.book.size)) for _ in range(3))
-        for rows, moves in self._blocks(shocks, context):
+        for rows, moves in self._blocks(shocks):
             whole, up, down = (self._pnl(moves * h) for h in (1.0, step, -step))
             pnl[rows] = whole.T
             delta[rows] = ((up - down) / (2 * step)).T
             gamma[rows] = ((up + down) / (2 * step**2)).T
+        for role, ids in self._floored(shocks).items():
+            context.note(f"{_FLOORS[role]}: {listing(ids)}.")
         remainder = pnl - delta
         remainder -= gamma
         return Priced(pnl, {"delta": delta, "gamma": gamma, "remainder": remainder})
 
     def totals(self, shocks: Shocks, context: Context) -> Floats:
         totals = np.empty(len(shocks.values))
-        for rows, moves in self._blocks(shocks, context):
+        for rows, moves in self._blocks(shocks):
             totals[rows] = self._pnl(moves).sum(axis=0)
+        # One wording, since a search tries shocks far from its answer, and comes here many times.
+        if self._floored(shocks):
+            context.note("Some of the shocks tried take a price, a volatility or a CDS spread to its floor.")
         return totals
 
     def exposures(self) -> dict[str, float]:
@@ -137,30 +143,31 @@ class Revaluer:
     def _ids(self) -> list[str]:
         return [id for _, id in self.book.board.entries]
 
-    def _blocks(self, shocks: Shocks, context: Context) -> Iterator[tuple[slice, Floats]]:
+    def _blocks(self, shocks: Shocks) -> Iterator[tuple[slice, Floats]]:
         columns = shocks.ids.get_indexer(self._ids())
-        shocked = np.flatnonzero(columns >= 0)
-        lowest = np.zeros((len(columns) + 1, 1))
         size = max(1, _CELLS // self.book.width)
         for first in range(0, len(shocks.values), size):
-            block = shocks.values[first : first + size]
-            moves = np.zeros((len(columns) + 1, len(block)))
-            moves[shocked] = block[:, columns[shocked]].T
-            lowest = np.minimum(lowest, moves.min(axis=1, keepdims=True))
-            yield slice(first, first + size), moves
-        self._note_floors(lowest, context)
+            rows = slice(first, first + size)
+            yield rows, _moves(shocks.values[rows], columns)
 
-    def _note_floors(self, lowest: Floats, context: Context) -> None:
-        ids = self._ids()
-        for role, message in _FLOORS.items():
-            held = {
-                ids[entry]
-                for leg in self.book.legs
-                if (quotes := leg.moved.get(role)) is not None and quotes.floor is not None
-                for entry in np.unique(quotes.entry[quotes.unfloored(lowest)[:, 0] < quotes.floor])
-            }
-            if held:
-                context.note(f"{message}: {listing(sorted(held))}.")
+    def _floored(self, shocks: Shocks) -> dict[str, list[str]]:
+        """By role, the ids whose lowest shock takes some position's level under its floor."""
+        ids, held = self._ids(), defaultdict(set)
+        lowest = _moves(shocks.values.min(axis=0, keepdims=True, initial=0), shocks.ids.get_indexer(ids))
+        for leg in self.book.legs:
+            for role, quotes in leg.moved.items():
+                if quotes.floor is not None:
+                    under = quotes.unfloored(lowest)[:, 0] < quotes.floor
+                    held[role].update(ids[entry] for entry in quotes.entry[under])
+        return {role: sorted(names) for role, names in held.items() if names}
+
+
+def _moves(values: Floats, columns: Ints) -> Floats:
+    """Rows of shocks as `Quotes` takes them. Column -1 stands for an id with no shock."""
+    shocked = np.flatnonzero(columns >= 0)
+    moves = np.zeros((len(columns) + 1, len(values)))
+    moves[shocked] = values[:, columns[shocked]].T
+    return moves
 
 
 def revaluing_engine(
