@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from shockbook.decisions.facet import Decisions
     from shockbook.design.facet import Design
     from shockbook.extension.registry import Registry
+    from shockbook.external.facet import External
     from shockbook.governance.people import People
     from shockbook.inputs.importing import Inputs
     from shockbook.inputs.settings import FirmSettings
@@ -123,6 +124,12 @@ class Workspace:
         from shockbook.pricing.runs import Pricing
 
         return Pricing(self._desk)
+
+    @property
+    def external(self) -> "External":
+        from shockbook.external.facet import External
+
+        return External(self._desk)
 
     @property
     def audit(self) -> "Audit":

@@ -9,12 +9,14 @@ import pandas as pd
 
 from shockbook.extension.context import Context
 from shockbook.extension.registry import Registry
+from shockbook.external.events import ExternalDataset, external_stream
 from shockbook.inputs.events import Dataset, SettingsState
 from shockbook.inputs.storage import history_from
 from shockbook.log.ledger import Ledger
 from shockbook.log.recipe import Recipe
 from shockbook.log.view import View
 from shockbook.market import History, Market, Portfolio
+from shockbook.market.portfolio import ExternalPnl
 
 # The last history that each workspace put together: a form previews on every keystroke.
 _histories: WeakKeyDictionary[Ledger, tuple[str, History]] = WeakKeyDictionary()
@@ -55,6 +57,14 @@ class _Pinned:
         stream = f"portfolio/{name}"
         table = self.table(stream)
         return None if table is None else Portfolio(name, table, self._dataset(stream).kind)
+
+    def external_pnl(self, digest: str, portfolio: str) -> ExternalPnl | None:
+        stream = external_stream(digest, portfolio)
+        held = self._view.get(ExternalDataset, stream)
+        if not held.digest:
+            return None
+        outdated = self._dataset(f"portfolio/{portfolio}").digest != held.portfolio_digest
+        return ExternalPnl(self.table(stream), held.shocks, outdated, held.origin)
 
     def settings(self, key: str) -> Mapping[str, Any]:
         if key in self._settings:

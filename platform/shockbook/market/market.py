@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from shockbook.errors import BadInput, listing, suggestion
 from shockbook.market.history import History
-from shockbook.market.portfolio import Portfolio
+from shockbook.market.portfolio import ExternalPnl, Portfolio
 from shockbook.market.shocks import Floats, Shocks, Step
 from shockbook.model import Settings, parse
 from shockbook.units import BP_PER_QUOTE, Shock
@@ -30,6 +30,7 @@ class Source(Protocol):
     def history(self) -> History: ...
     def portfolio_names(self) -> list[str]: ...
     def portfolio(self, name: str) -> Portfolio | None: ...
+    def external_pnl(self, digest: str, portfolio: str) -> ExternalPnl | None: ...
     def settings(self, key: str) -> Mapping[str, Any]: ...
 
 
@@ -51,6 +52,9 @@ class _InMemory:
 
     def portfolio(self, name: str) -> Portfolio | None:
         return self.portfolios.get(name)
+
+    def external_pnl(self, digest: str, portfolio: str) -> ExternalPnl | None:
+        return None
 
     def settings(self, key: str) -> Mapping[str, Any]:
         return self.values.get(key, {})
@@ -122,6 +126,10 @@ class Market:
             fix = suggestion(name, known) if known else "Import one with `shockbook portfolio import`."
             raise BadInput(f"There is no portfolio {name}. {fix}")
         return Portfolio(found.name, found.table.copy(deep=False), found.kind)
+
+    def external_pnl(self, digest: str, portfolio: str) -> ExternalPnl | None:
+        """What an outside pricer returned for the version with this digest, if it has been imported."""
+        return self._source.external_pnl(digest, portfolio)
 
     def settings(self, model: type[T]) -> T:
         values = parse(model, self._source.settings(model.key))

@@ -1,0 +1,1 @@
+"""P&L from a firm's own pricer."""

@@ -1,0 +1,85 @@
+"""The record of P&L that a firm's own pricer returned."""
+
+from typing import TYPE_CHECKING
+
+from shockbook.errors import Refused
+from shockbook.governance.versions import Versioned
+from shockbook.inputs.events import Dataset, TableImported
+from shockbook.log.event import Stamp, States
+
+if TYPE_CHECKING:
+    from shockbook.audit.replay import Replay
+
+
+def external_stream(digest: str, portfolio: str) -> str:
+    return f"external/{digest}/{portfolio}"
+
+
+class ExternalDataset(Dataset):
+    """The newest import for one version and portfolio. `name` is the portfolio's."""
+
+    id: str = ""
+    version: int = 0
+    shocks: str = ""
+    portfolio_digest: str = ""
+    pricer: str = ""
+    file: str = ""
+
+    @property
+    def origin(self) -> str:
+        pricer = f" ({self.pricer})" if self.pricer else ""
+        who = f", imported by {self.changed.actor} at event {self.changed.position}" if self.changed else ""
+        return f"{self.file}{pricer}{who}"
+
+
+class ExternalPnlImported(TableImported):
+    """`table` has the columns `position`, `time` and `pnl`."""
+
+    type = "external.imported"
+    state_type = ExternalDataset
+
+    id: str
+    version: int
+    digest: str
+    shocks: str
+    """The fingerprint of the version's shocks."""
+    portfolio: str
+    portfolio_digest: str
+    pricer: str
+
+    @property
+    def stream(self) -> str:
+        return external_stream(self.digest, self.portfolio)
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        versions = states.get(Versioned, f"scenario/{self.id}").versions
+        if (self.version, self.digest) not in {(one.number, one.digest) for one in versions}:
+            raise Refused(f"There is no {self.id} version {self.version} with digest {self.digest}.")
+        if states.get(Dataset, f"portfolio/{self.portfolio}").digest != self.portfolio_digest:
+            raise Refused(f"Someone changed {self.portfolio} during this import. Price it again.")
+        if states.get(ExternalDataset, self.stream).digest != self.replaces:
+            raise Refused(
+                "Someone else imported P&L for this version and portfolio meanwhile. Look at theirs."
+            )
+
+    def evolve(self, state: Dataset, stamp: Stamp) -> Dataset:
+        own = self.model_dump(
+            include={"id", "version", "shocks", "portfolio_digest", "pricer", "file", "rows"}
+        )
+        return ExternalDataset(
+            name=self.portfolio, digest=self.table, tables=(self.table,), changed=stamp, **own
+        )
+
+    def describe(self) -> str:
+        return f"imported the P&L of {self.id} version {self.version} on {self.portfolio} from {self.file}"
+
+    def recompute(self, replay: "Replay") -> list[str] | None:
+        from shockbook.external.facet import recheck
+
+        if problems := recheck(self, replay):
+            return problems
+        replay.take_as_given(
+            f"The P&L of {self.id} version {self.version} on {self.portfolio} is from an outside pricer. "
+            "It covers that version's steps and the portfolio's positions; its amounts cannot be checked."
+        )
+        return None

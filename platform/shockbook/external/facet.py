@@ -1,0 +1,190 @@
+"""`Workspace.external`: shocks out to a firm's own pricer, and its P&L back in."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from shockbook.desk import Facet
+from shockbook.errors import BadInput
+from shockbook.external.events import ExternalDataset, ExternalPnlImported, external_stream
+from shockbook.external.pnl_file import expected_rows, parse_pnl, template
+from shockbook.files.tables import ReadOptions, read_table
+from shockbook.files.writing import replacing
+from shockbook.governance.versions import Which
+from shockbook.governance.workflow import subject_state
+from shockbook.inputs.events import Dataset
+from shockbook.inputs.pinned import open_context
+from shockbook.inputs.storage import frame_blob
+from shockbook.log.event import Stamp
+from shockbook.log.view import View
+from shockbook.market import Portfolio
+from shockbook.market.portfolio import fingerprint
+from shockbook.model import Model
+from shockbook.scenarios.exporting import export
+from shockbook.scenarios.stored import load_version
+
+if TYPE_CHECKING:
+    from shockbook.audit.replay import Replay
+
+
+class _About(Model):
+    id: str
+    version: int
+    portfolio: str
+
+    def to_json(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")
+
+
+class Request(_About):
+    """The files written for a pricer."""
+
+    status: str
+    digest: str
+    shocks: Path
+    template: Path
+    rows: int
+    notes: tuple[str, ...]
+
+
+class Receipt(_About):
+    """What was read from a pricer's file. On a path, `total` is the worst step's."""
+
+    status: str
+    digest: str
+    file: str
+    rows: int
+    total: float
+    recorded: bool
+    notes: tuple[str, ...]
+
+
+class Held(_About):
+    """The imported P&L that the engine `external` serves for one version and portfolio."""
+
+    file: str
+    pricer: str
+    imported: Stamp | None
+    outdated: bool
+    """Whether the portfolio has been replaced since, so that it is no longer served."""
+
+
+class External(Facet):
+    def export(
+        self,
+        id: str,
+        portfolio: str,
+        path: str | Path,
+        template_path: str | Path | None = None,
+        *,
+        format: str | None = None,
+        version: Which = None,
+    ) -> Request:
+        """Write the version's shocks, and a CSV file for the pricer to fill in: `a-pnl.csv` for `a.csv`."""
+        view, path = self._desk.view(), Path(path)
+        blank = Path(template_path) if template_path else path.with_name(f"{path.stem}-pnl.csv")
+        if blank.resolve() == path.resolve() or blank.suffix.lower() != ".csv":
+            raise BadInput(f"The template needs a .csv file of its own, which {blank} is not.")
+        chosen = load_version(self._desk.ledger, view, id, version)
+        book, book_digest = self._portfolio(view, portfolio)
+        text = template(chosen, book, book_digest)
+        if blank.is_file() and blank.read_bytes() != text:
+            raise BadInput(
+                f"{blank} exists and may hold a pricer's answers. Remove it, or name another file."
+            )
+        with replacing(blank) as draft:
+            draft.write_bytes(text)
+            written = export(self._desk, chosen, path, format, None)
+        return Request(
+            id=id,
+            version=chosen.number,
+            portfolio=portfolio,
+            status=chosen.status,
+            digest=chosen.digest,
+            shocks=path,
+            template=blank,
+            rows=len(expected_rows(chosen, book)),
+            notes=(f"The shocks apply to the levels of {chosen.as_of}.",) * bool(chosen.as_of)
+            + written.notes,
+        )
+
+    def import_pnl(
+        self,
+        id: str,
+        portfolio: str,
+        path: str | Path,
+        *,
+        version: Which = None,
+        pricer: str = "",
+        options: ReadOptions | None = None,
+        dry_run: bool = False,
+    ) -> Receipt:
+        """Record a pricer's P&L for the version whose digest the file carries. `pricer` names its system."""
+        view, table = self._desk.view(), read_table(path, options, expect=("position", "pnl", "digest"))
+        chosen = load_version(self._desk.ledger, view, id, version)
+        book, book_digest = self._portfolio(view, portfolio)
+        rows = parse_pnl(table, chosen, subject_state(view, "scenario", id).versions, book, book_digest)
+        blob, before = frame_blob(rows), view.get(ExternalDataset, external_stream(chosen.digest, portfolio))
+        same = (before.digest, before.portfolio_digest, before.pricer) == (blob.digest, book_digest, pricer)
+        notes = list(table.notes)
+        if before.digest:
+            notes.append(f"It {'is the same as' if same else 'takes the place of'} {before.origin}.")
+        if (table.text("portfolio_digest") == "").any():
+            notes.append(
+                f"With no portfolio_digest, the file is taken to be for {portfolio} as it now stands."
+            )
+        about: dict[str, Any] = {
+            "id": id,
+            "version": chosen.number,
+            "digest": chosen.digest,
+            "portfolio": portfolio,
+            "file": table.path.name,
+            "rows": len(rows),
+        }
+        if recorded := not (dry_run or same):
+            event = ExternalPnlImported(
+                **about,
+                replaces=before.digest,
+                report={"notes": notes},
+                table=blob.digest,
+                shocks=fingerprint(chosen.shocks),
+                portfolio_digest=book_digest,
+                pricer=pricer,
+            )
+            self._desk.record(event, blobs=[blob])
+        total = float(rows.groupby("time")["pnl"].sum().min())
+        return Receipt(**about, status=chosen.status, total=total, recorded=recorded, notes=tuple(notes))
+
+    def list(self) -> tuple[Held, ...]:
+        view = self._desk.view()
+        states = (view.get(ExternalDataset, stream) for stream in view.streams("external"))
+        return tuple(
+            Held(
+                id=one.id,
+                version=one.version,
+                portfolio=one.name,
+                file=one.file,
+                pricer=one.pricer,
+                imported=one.changed,
+                outdated=view.get(Dataset, f"portfolio/{one.name}").digest != one.portfolio_digest,
+            )
+            for one in sorted(states, key=lambda one: (one.id, one.version, one.name))
+        )
+
+    def _portfolio(self, view: View, name: str) -> tuple[Portfolio, str]:
+        market = open_context(self._desk.ledger, view, self._desk.registry).market
+        return market.portfolio(name), view.get(Dataset, f"portfolio/{name}").digest
+
+
+def recheck(event: ExternalPnlImported, replay: "Replay") -> list[str]:
+    """All that can be checked of an import: that it is for those shocks, and has each row once."""
+    version = load_version(replay.ledger, replay.view, event.id, event.version)
+    book = open_context(replay.ledger, replay.view, replay.registry).market.portfolio(event.portfolio)
+    rows = pd.MultiIndex.from_frame(replay.ledger.table(event.table).to_pandas()[["time", "position"]])
+    problems = []
+    if event.shocks != fingerprint(version.shocks):
+        problems.append(f"the imported P&L is not for the shocks of {version.title}")
+    if not rows.equals(expected_rows(version, book)):
+        problems.append(f"the imported P&L does not have one row for each position of {event.portfolio}")
+    return problems

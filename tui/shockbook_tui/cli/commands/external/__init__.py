@@ -1,0 +1,1 @@
+"""P&L from the firm's own pricer."""
