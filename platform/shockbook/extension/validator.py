@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from shockbook.analysis.assessment import subject_of
 from shockbook.extension.component import Component
 from shockbook.extension.context import Context
 from shockbook.governance.review_events import Finding
 from shockbook.scenarios.version import Version
 
-__all__ = ["Finding", "Validator", "Version"]
+__all__ = ["Finding", "Validator", "Version", "subject_of"]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,14 +1,17 @@
 """Scaling shocks, in the terms in which their factors are modelled."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from shockbook.errors import BadInput, listing
+from shockbook.errors import BadInput, listing, within
+from shockbook.extension.context import Context
 from shockbook.market import Floats, Market
+from shockbook.risk.covariance import CovarianceSpec, estimate
+from shockbook.units import Shock
 
 Ids: TypeAlias = Sequence[str] | pd.Index
 
@@ -38,3 +41,18 @@ def scaled(market: Market, ids: Ids, shocks: ArrayLike, multiple: float) -> Floa
     """`multiple` times each shock; for a factor modelled in logs, (1 + x) ^ multiple - 1."""
     with np.errstate(over="ignore"):
         return quoted(market, ids, multiple * modelled(market, ids, shocks))
+
+
+def in_units(anchors: Mapping[str, Shock], spec: CovarianceSpec, context: Context) -> dict[str, float]:
+    """A generator's `anchors`, each in its factor's unit. Its `covariance` measures those given in sd."""
+    market, values = context.market, {}
+    for id, shock in anchors.items():
+        with within("anchors", id):
+            market.require_factors([id])
+            values[id] = shock.value if shock.unit == "sd" else market.value_of(id, shock)
+    if in_sd := [id for id, shock in anchors.items() if shock.unit == "sd"]:
+        with within("covariance"):
+            covariance = estimate(spec, anchors, context, (), anchors=anchors)
+        sizes = covariance.volatilities_of(in_sd) * [values[id] for id in in_sd]
+        values.update(zip(in_sd, quoted(market, in_sd, sizes).tolist(), strict=True))
+    return values

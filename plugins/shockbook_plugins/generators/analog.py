@@ -15,7 +15,7 @@ from shockbook.risk.conditioning import whitener
 from shockbook.risk.covariance import Covariance, CovarianceSpec, estimate
 from shockbook.risk.crises import Crises
 from shockbook.risk.periods import past_periods
-from shockbook.risk.scaling import modelled, quoted
+from shockbook.risk.scaling import in_units, modelled, quoted
 from shockbook.units import FactorId, Horizon, Shock, trading_days
 from shockbook_plugins.generators.historical.params import Window
 from shockbook_plugins.generators.historical.replay import replay, replay_window
@@ -97,7 +97,7 @@ def analog(params: AnalogParams, context: Context) -> Generated:
 def find_analog(params: AnalogParams, context: Context, *, cover_all: bool) -> Analog:
     """With `cover_all`, the covariance covers the other factors too."""
     market, ids = context.market, list(params.anchors)
-    anchors = _in_units(params, context)
+    anchors = in_units(params.anchors, params.covariance, context)
     with within("covariance"):
         covariance = estimate(params.covariance, ids, context, None if cover_all else (), anchors=anchors)
     with within("anchors"):
@@ -133,20 +133,6 @@ def find_analog(params: AnalogParams, context: Context, *, cover_all: bool) -> A
     details = {**calibration, "anchors": compared, "nearest": listed, "covariance": covariance.details}
     scaled = dict(zip(past.shocks.ids, (scale * moves).tolist(), strict=True))
     return Analog(anchors, covariance, scaled, dict(past.unshocked), details)
-
-
-def _in_units(params: AnalogParams, context: Context) -> dict[str, float]:
-    market, values = context.market, {}
-    for id, shock in params.anchors.items():
-        with within("anchors", id):
-            market.require_factors([id])
-            values[id] = shock.value if shock.unit == "sd" else market.value_of(id, shock)
-    if in_sd := [id for id, shock in params.anchors.items() if shock.unit == "sd"]:
-        with within("covariance"):
-            covariance = estimate(params.covariance, params.anchors, context, ())
-        sizes = covariance.volatilities_of(in_sd) * [values[id] for id in in_sd]
-        values.update(zip(in_sd, quoted(market, in_sd, sizes).tolist(), strict=True))
-    return values
 
 
 def _nearest(params: AnalogParams, target: _Target, context: Context) -> list[dict[str, Any]]:

@@ -32,7 +32,7 @@ def historical(params: HistoricalParams, context: Context) -> Generated:
             return _reference(params.crisis, context, ids)
     moves = replay_window(params, context, ids)
     weekdays = int(np.busday_count(moves.details["start"], moves.details["end"]))
-    if context.horizon and not 1 / _MISMATCH <= weekdays / context.horizon_days <= _MISMATCH:
+    if context.horizon and weekdays and not 1 / _MISMATCH <= weekdays / context.horizon_days <= _MISMATCH:
         context.note(f"The window is {weekdays:,} weekdays long, but the horizon is {context.horizon}.")
     if params.crisis and (quoted := _quoted(market.settings(Crises).named(params.crisis))):
         return replace(moves, details={**moves.details, "reference_values": quoted})

@@ -11,6 +11,8 @@ from shockbook.extension.context import Context
 from shockbook.market import Floats
 from shockbook.market.roles import turned
 from shockbook.risk.covariance import CovarianceSpec, estimate
+from shockbook.risk.scaling import quoted
+from shockbook.units import Shock
 from shockbook_plugins.generators.hypothetical.params import Judgements, Overlap, Rule
 from shockbook_plugins.generators.hypothetical.shapes import Shaped
 
@@ -34,7 +36,9 @@ class Deviations:
     def shocks(self, ids: list[str], sds: Floats, days: int | None) -> Floats:
         """The last axis of `sds` runs over `ids`. `days` defaults to the scenario's horizon."""
         days = days or self.context.horizon_days
-        covariance = estimate(self.spec, ids, self.context, (), days)
+        furthest = max(np.atleast_2d(sds).tolist(), key=lambda row: max(map(abs, row)))
+        anchors = {id: Shock(size, "sd") for id, size in zip(ids, furthest, strict=True)}
+        covariance = estimate(self.spec, ids, self.context, (), days, anchors=anchors)
         volatilities = covariance.volatilities_of(ids)
         if (volatilities == 0).any():
             raise BadInput(
@@ -45,7 +49,7 @@ class Deviations:
             self.used[id, days, sd] = {"factor": id, "days": days, "sd": sd, "unit": unit}
         estimated = {"covariance": covariance.details, "factors": list(self.used.values())}
         self.context.calibrated("standard_deviations", estimated)
-        return covariance.from_model(ids, sds * volatilities)
+        return quoted(self.context.market, ids, sds * volatilities)
 
 
 def resolve(given: Judgements, deviations: Deviations, days: int | None = None) -> Resolved:

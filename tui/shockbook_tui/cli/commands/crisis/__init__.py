@@ -1,0 +1,1 @@
+"""Named windows of past market stress."""

@@ -1,0 +1,1 @@
+"""The upside, downside and tail scenarios of an event."""
