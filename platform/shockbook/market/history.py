@@ -79,13 +79,15 @@ class History:
 
     def levels(self, ids: Iterable[str], rows: Dates) -> Floats:
         """Levels on consecutive `rows`, one column an id: carried over short gaps, and NaN past them."""
-        ids = list(ids)
-        levels = np.full((len(ids), len(rows)), np.nan)
+        ids = ids.tolist() if isinstance(ids, pd.Index) else list(ids)
+        rows = rows.astype("datetime64[D]", copy=False)
+        levels, wanted = np.empty((len(ids), len(rows))), rows.tobytes()
         for column, (dates, values) in zip(levels, map(self.series, ids), strict=True):
             if not len(dates) or not len(rows):
+                column[:] = np.nan
                 continue
-            first = int(np.searchsorted(dates, rows[0]))
-            if np.array_equal(dates[first : first + len(rows)], rows):
+            first = dates.searchsorted(rows[0])
+            if dates[first : first + len(rows)].tobytes() == wanted:
                 column[:] = values[first : first + len(rows)]
                 continue
             last = np.searchsorted(dates, rows, side="right") - 1
@@ -93,7 +95,7 @@ class History:
             if last[0] >= 0 and dates[last[0]] < rows[0]:
                 age[last == last[0]] += max(_weekdays_after(dates[last[0]], rows[0]) - 1, 0)
             usable = (last >= 0) & (age <= MAX_GAP)
-            column[usable] = values[last[usable]]
+            column[:] = np.where(usable, values[last], np.nan)
         return levels.T
 
     def close(self, id: str, day: date) -> tuple[date, float] | None:

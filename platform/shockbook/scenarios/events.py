@@ -42,7 +42,10 @@ class ScenarioSaved(VersionSaved):
     recipe: Recipe
 
     def content_digest(self) -> str:
-        content = self.model_dump(mode="json", include={"scenario", "as_of", "outcome", "recipe"})
+        # Without defaults, so that a field added in a later release leaves old digests as they are.
+        content = self.model_dump(
+            mode="json", include={"scenario", "as_of", "outcome", "recipe"}, exclude_defaults=True
+        )
         # The same content has the same digest, whatever else has been recorded meanwhile.
         del content["recipe"]["position"]
         return digest_of(content)
@@ -78,6 +81,7 @@ class ScenarioCalibrated(Event):
 
     type = "scenario.calibrated"
     state_type = LastCalibration
+    stands_alone = True
     roles = ("analyst",)
 
     id: str

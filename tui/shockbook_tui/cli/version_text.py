@@ -21,7 +21,10 @@ def standing(version: "Version") -> str:
     force = (
         "no version is in force" if version.in_force is None else f"version {version.in_force} is in force"
     )
-    return f"{version.title}: {display.words(version.status)}; {force}"
+    status = display.words(version.status)
+    if version.record.automatic:
+        status += f" (an automatic change of version {version.record.baseline}, which people approved)"
+    return f"{version.title}: {status}; {force}"
 
 
 def show_version(version: "Version") -> None:

@@ -73,11 +73,16 @@ class FormDialog(ModalScreen[T | None], Generic[M, T]):
 
     def on_mount(self) -> None:
         workspace = self.app.workspace
-        compute(self, lambda _: Lookups.of(workspace), self._build, group="lookups")
+        compute(
+            self,
+            lambda _: Lookups.of(workspace),
+            lambda found: self.call_later(self._build, found),
+            group="lookups",
+        )
 
-    def _build(self, lookups: Lookups) -> None:
-        self.query_one(".dialog").mount(Form(self._model, self._value, lookups), before="#buttons")
-        self.call_after_refresh(lambda: self.set_focus(self.focus_chain[0]))
+    async def _build(self, lookups: Lookups) -> None:
+        await self.query_one(".dialog").mount(Form(self._model, self._value, lookups), before="#buttons")
+        self.set_focus(self.focus_chain[0])
 
     def on_form_changed(self, event: Form.Changed) -> None:
         self.unsaved = True
@@ -124,9 +129,10 @@ class FormDialog(ModalScreen[T | None], Generic[M, T]):
             self._stop_asked = True
         elif self.unsaved:
             question = Confirm(self._texts[0], "Discard what you have typed?")
-            self.app.push_screen(question, lambda yes: self.call_later(self._leave) if yes else None)
+            self.app.push_screen(question, self._leave)
         else:
-            self._leave()
+            self._leave(True)
 
-    def _leave(self) -> None:
-        self.dismiss(None)
+    def _leave(self, agreed: bool | None) -> None:
+        if agreed:
+            self.dismiss(None)

@@ -155,7 +155,7 @@ class Page(Screen[Any], Generic[D]):
         if action == "cancel_job":
             return self._busy
         if action == "back":
-            return len(self.app.screen_stack) > 1 and not self._busy
+            return self is not self.app.screen_stack[0] and not self._busy
         return self.offers(action)
 
     def offers(self, action: str) -> bool:
