@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -89,10 +89,7 @@ class Profile:
 
 
 def profile_of(pricer: Pricer, context: Context) -> Profile:
-    engine = pricer.engine
-    closed_form = engine.component.quadratic
-    with engine.guard():
-        form = closed_form and closed_form(engine.params, pricer.portfolio, context)
+    form = pricer.form
     moves = standard_moves(form.ids if form else list(pricer.exposures), context)
     return Profile(form or _fitted(pricer, moves, context), moves, context.market.settings(Materiality))
 
@@ -106,13 +103,34 @@ def standard_moves(ids: Sequence[str], context: Context) -> Floats:
     rule, defined = context.market.settings(Materiality), context.market.definitions.reindex(list(ids))
     moves = _measured(ids, rule, context)
     if (borrowing := np.isnan(moves) & (defined["tier"] == 4).to_numpy()).any():
-        network, drivers = context.network(), defined.index[borrowing]
-        factors = network.factors_behind(drivers)
+        factors, weights = links_of(defined.index[borrowing].tolist(), context)
         if factors:
-            moves[borrowing] = abs(network.matrix(drivers, factors)) @ standard_moves(factors, context)
+            moves[borrowing] = abs(weights) @ standard_moves(factors, context)
     defaults = {"%": rule.default_moves.percent, "bp": rule.default_moves.bp, "pt": rule.default_moves.pt}
     moves = np.where(moves > 0, moves, defined["unit"].map(defaults).to_numpy(dtype=float, na_value=np.nan))
     return np.where(defined["unit"] == "%", np.minimum(moves, _MOST_PERCENT), moves)
+
+
+def links_of(ids: Sequence[str], context: Context) -> tuple[tuple[str, ...], Any]:
+    """The factors behind `ids`, and the sparse weights of each id (rows) on them (columns).
+
+    A driver whose rule is not linear takes the larger of its responses to a rise and a fall of one unit.
+    """
+    from scipy import sparse
+
+    network = context.network()
+    factors, curved = network.factors_behind(ids), network.not_linear(ids)
+    if not curved:
+        return factors, network.matrix(ids, factors).tocsr()
+    plan, blocks = network.plan(factors, {}, only=ids), []
+    places, size = plan.ids.get_indexer(list(ids)), max(1, _CELLS_PER_CHUNK // (2 * len(plan.ids) + 1))
+    for start in range(0, len(factors), size):
+        bumps = np.eye(min(size, len(factors) - start), len(factors), start)
+        trial = context.market.shocks(factors, np.vstack([0 * bumps[:1], bumps, -bumps]), "trial")
+        moved = np.where(places >= 0, plan.run(trial, {}).shocks.values[:, places], 0.0)
+        up, down = np.split(moved[1:] - moved[0], 2)
+        blocks.append(sparse.csr_array(np.where(np.abs(up) >= np.abs(down), up, -down).T))
+    return factors, sparse.hstack(blocks or [sparse.csr_array((len(ids), 0))], format="csr")
 
 
 def _measured(ids: Sequence[str], rule: Materiality, context: Context) -> Floats:
@@ -148,14 +166,13 @@ def _fitted(pricer: Pricer, moves: Floats, context: Context) -> Quadratic:
         bumps = np.diag(moves[places])
         values = np.vstack([np.zeros(len(places)), bumps, -bumps])
         try:
-            priced = pricer.price(context.market.shocks([ids[at] for at in places], values, "trial"))
+            totals = pricer.sums(context.market.shocks([ids[at] for at in places], values, "trial"))
         except BadInput:
             # A move down may take a level under zero. That one exposure keeps the engine's own slope.
             if len(places) > 1:
                 for half in np.array_split(places, 2):
                     fit(half)
             return
-        totals = priced.pnl.sum(axis=1)
         up, down = (totals[1:] - totals[0]).reshape(2, -1)
         delta[places], gamma[places] = (up - down) / (2 * moves[places]), (up + down) / moves[places] ** 2
 

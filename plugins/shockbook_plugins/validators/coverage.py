@@ -9,7 +9,7 @@ from shockbook.errors import listing
 from shockbook.extension.component import Choice, NoParams
 from shockbook.extension.context import Context
 from shockbook.extension.validator import Finding, Validator, Version
-from shockbook.risk.materiality import Materiality, Profile, profile_of
+from shockbook.risk.materiality import Materiality, Profile, links_of, profile_of
 
 _RULE = "coverage"
 _FIX = "Add a shock or an override, or waive it under `waivers`, with a target and a reason."
@@ -26,7 +26,8 @@ def coverage(_: NoParams, version: Version, context: Context) -> Iterator[Findin
     for name, engine in _targets(version).items():
         profile = profile_of(context.pricer(name, engine), context)
         ids = np.array(profile.form.ids, dtype=object)
-        shocked = version.shocks.ids.get_indexer(ids) >= 0
+        places = version.shocks.ids.get_indexer(ids)
+        shocked = places >= 0
         order = np.argsort(-profile.sizes, kind="stable")
         missing = {ids[at]: float(profile.sizes[at]) for at in order if profile.sizes[at] and not shocked[at]}
         missing |= dict.fromkeys(profile.unknown, np.inf)
@@ -37,10 +38,14 @@ def coverage(_: NoParams, version: Version, context: Context) -> Iterator[Findin
             sizes = {id: missing[id] for id in waived if waived[id] == targets}
             why = " ".join(reasons[target] for target in targets)
             yield _finding("warning", f"Waived in {name}, with no shock: {_sized(sizes, profile)}. {why}")
-        material = ids[shocked & (profile.sizes >= profile.threshold) & (profile.sizes > 0)]
-        if idle := [id for id in context.network().factors_behind(material) if id not in version.shocks]:
+        material = np.flatnonzero(shocked & (profile.sizes >= profile.threshold) & (profile.sizes > 0))
+        if partial := [
+            ids[at] for at in material if version.shocks.sources[places[at]].endswith("(partial)")
+        ]:
+            idle = [id for id in context.network().factors_behind(partial) if id not in version.shocks]
             yield _finding(
-                "warning", f"Material drivers of {name} also follow {listing(idle)}, which have no shock."
+                "warning",
+                f"Material in {name}, and only partly shocked: {listing(partial)}. Shock {listing(idle)} too.",
             )
     if spare := [target for target in reasons if target not in needed]:
         yield _finding(
@@ -63,8 +68,7 @@ def _waived(ids: Sequence[str], targets: Iterable[str], context: Context) -> dic
     targets = set(targets)
     if not targets:
         return {}
-    factors = context.network().factors_behind(ids)
-    weights = context.network().matrix(ids, factors).tocsr()
+    factors, weights = links_of(ids, context)
     waived: dict[str, tuple[str, ...]] = {}
     for row, id in enumerate(ids):
         behind = tuple(factors[at] for at in weights.indices[weights.indptr[row] : weights.indptr[row + 1]])

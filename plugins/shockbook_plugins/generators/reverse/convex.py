@@ -64,7 +64,8 @@ def polished(surface: Surface, z: Floats, loss: float | None, radius: float | No
     corner: Floats = np.zeros(len(z))
     free = np.eye(len(z))
     if touching.any():
-        corner, free = np.linalg.lstsq(rows[touching], limits[touching])[0], null_space(rows[touching])
+        corner = np.asarray(np.linalg.lstsq(rows[touching], limits[touching])[0], dtype=float)
+        free = null_space(rows[touching])
     short = surface.pnl_at(corner) + loss if loss else 1.0
     spare = radius**2 - float(corner @ corner) if radius else 1.0
     exact = corner

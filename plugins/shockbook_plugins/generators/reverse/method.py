@@ -133,7 +133,9 @@ def _in_shortfall(
 def _leave_notes(surface: Surface, answer: Answer, pnl: float, context: Context) -> None:
     pricer, ids = surface.pricer, np.array(surface.ids)
     if not answer.is_global:
-        if pricer.quadratic is None:
+        if pricer.quadratic is None and pricer.form is not None:
+            why = "Some drivers do not follow their factors in proportion"
+        elif pricer.quadratic is None:
             why = f"The engine {pricer.engine.component.name} has no closed form"
         elif not surface.exact:
             why = "With factors modelled in logs, the P&L is not quadratic"

@@ -1,0 +1,66 @@
+"""The record of an optimisation that a decision rests on."""
+
+from typing import TYPE_CHECKING, Any, Literal
+
+from shockbook.display import words
+from shockbook.errors import Refused
+from shockbook.governance.versions import Versioned
+from shockbook.log.event import Event, Record, Stamp, State, States
+from shockbook.log.recipe import Recipe
+
+if TYPE_CHECKING:
+    from shockbook.audit.replay import Replay
+
+
+class Pin(Record):
+    """A version of a scenario that a decision read, and its status then."""
+
+    id: str
+    version: int
+    digest: str
+    status: str
+
+
+class Decision(State):
+    """The newest record under one id."""
+
+    id: str = ""
+    kind: str = ""
+    note: str = ""
+    records: int = 0
+    stamp: Stamp | None = None
+
+
+class DecisionRecorded(Event):
+    type = "decision.recorded"
+    state_type = Decision
+
+    id: str
+    kind: Literal["event_safe", "hedge"]
+    note: str
+    problem: dict[str, Any]
+    """With every default filled in."""
+    scenarios: tuple[Pin, ...]
+    result: dict[str, Any]
+    recipe: Recipe
+
+    @property
+    def stream(self) -> str:
+        return f"decision/{self.id}"
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        for pin in self.scenarios:
+            versions = states.get(Versioned, f"scenario/{pin.id}").versions
+            if not any((one.number, one.digest) == (pin.version, pin.digest) for one in versions):
+                raise Refused(f"There is no {pin.id} version {pin.version} with digest {pin.digest}.")
+
+    def evolve(self, state: Decision, stamp: Stamp) -> Decision:
+        return Decision(id=self.id, kind=self.kind, note=self.note, records=state.records + 1, stamp=stamp)
+
+    def describe(self) -> str:
+        return f"recorded the {words(self.kind)} decision {self.id}" + (f": {self.note}" if self.note else "")
+
+    def recompute(self, replay: "Replay") -> list[str]:
+        from shockbook.decisions.recording import solve_again
+
+        return solve_again(self, replay)

@@ -1,0 +1,84 @@
+"""Solving a problem from a file or a mapping, recording the answer, and checking it in a replay."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from shockbook.audit.compare import differences
+from shockbook.audit.replay import Replay
+from shockbook.decisions import hedging
+from shockbook.decisions.event_safe import optimising
+from shockbook.decisions.event_safe.problem import EventSafeProblem
+from shockbook.decisions.event_safe.results import EventSafe
+from shockbook.decisions.events import DecisionRecorded
+from shockbook.decisions.hedging import Hedge, HedgeProblem
+from shockbook.decisions.reading import Reading
+from shockbook.desk import Desk
+from shockbook.files.documents import read_document
+from shockbook.model import M, Model, parse
+
+R = TypeVar("R", EventSafe, Hedge)
+Source = Model | Mapping[str, Any] | str | Path
+"""A problem, its keys and values, or the path of its YAML or JSON file."""
+
+_SOLVER_TOLERANCE = 1e-5
+
+
+@contextmanager
+def problem_in(model: type[M], source: Source) -> Iterator[M]:
+    """Bad input raised inside the block gets the file and line, if there is a file."""
+    document = read_document(source) if isinstance(source, str | Path) else None
+    with document.blame() if document else nullcontext():
+        yield parse(model, document.data if document else source)
+
+
+def recorded(desk: Desk, problem: Model, result: R, reading: Reading, note: str) -> R:
+    event = DecisionRecorded(
+        id=result.id,
+        kind="hedge" if isinstance(result, Hedge) else "event_safe",
+        note=note,
+        problem=problem.model_dump(mode="json"),
+        scenarios=result.library,
+        result=result.model_dump(mode="json", exclude={"id", "library", "position"}),
+        recipe=reading.recipe(),
+    )
+    return result.model_copy(update={"position": desk.record(event)[0].position})
+
+
+def result_of(event: DecisionRecorded, position: int | None = None) -> EventSafe | Hedge:
+    data = {**event.result, "id": event.id, "library": event.scenarios, "position": position}
+    return parse(Hedge, data) if event.kind == "hedge" else parse(EventSafe, data)
+
+
+def solve_again(event: DecisionRecorded, replay: Replay) -> list[str]:
+    """The recorded answer must give the recorded figures, keep to the limits, and be as good as a new one.
+
+    The new answer itself may differ: where several are equally good, which one a solver finds can change.
+    """
+    reading, was = Reading.again(replay, event.recipe), result_of(event)
+    programme: hedging.Programme | optimising.Programme
+    if isinstance(was, Hedge):
+        programme = hedging.Programme(parse(HedgeProblem, event.problem), reading)
+        answer, exact = [trade.units for trade in was.trades], ["trades", "objective", "scenarios"]
+    else:
+        programme = optimising.Programme(parse(EventSafeProblem, event.problem), reading)
+        answer, exact = list(was.portfolio.weights.values()), ["portfolio", "objective", "limits", "returns"]
+    for context in reading.contexts:
+        replay.note_components(event.recipe, context)
+    best = programme.result(programme.best())
+    if len(answer) != len(best.trades if isinstance(best, Hedge) else best.portfolio.weights):
+        return ["its answer does not have a figure for each holding"]
+    again = programme.result(np.array(answer))
+    found = [f"its answer breaks the limit on {name}" for name in programme.broken(np.array(answer))]
+    before, now = (one.model_dump(mode="json") for one in (was, again))
+    found += [text for key in [*exact, "library"] for text in differences(key, before[key], now[key])]
+    if not np.isclose(best.objective, was.objective, rtol=_SOLVER_TOLERANCE, atol=1e-7):
+        found.append(f"its objective was {was.objective:.10g}, and the best is {best.objective:.10g}")
+    if (before.get("premium") is None) != (now.get("premium") is None) or not np.isclose(
+        before.get("premium") or 0.0, now.get("premium") or 0.0, atol=1e-3
+    ):
+        found.append(f"premium was {before['premium']} and is now {now['premium']}")
+    return found

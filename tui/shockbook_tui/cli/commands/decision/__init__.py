@@ -1,0 +1,1 @@
+"""Event-safe portfolios and hedges."""
