@@ -14,7 +14,7 @@ from shockbook.extension.context import Context
 from shockbook.extension.engine import Quadratic
 from shockbook.extension.pricer import Pricer
 from shockbook.market import Floats, Shocks
-from shockbook.risk.materiality import Profile, links_of, profile_of, standard_moves
+from shockbook.risk.materiality import Profile, links_of, profile_of, standard_moves, unmeasured
 
 Kind = Literal["rates", "factor", "name", "sector", "basis", "gamma"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -35,7 +35,7 @@ class Concentration:
     loss: float
     """In those moves, as a positive amount."""
     share: float
-    """That loss over the sum of all the portfolio's sizes. Concentrations overlap, so shares do not add up."""
+    """That loss over the sum of the portfolio's sizes. Concentrations overlap, so these do not add up."""
     material: bool
 
     @property
@@ -47,7 +47,8 @@ class Concentration:
     def loss_under(self, shocks: Shocks) -> float:
         """At the worst step. A leg with no shock does not move."""
         places = shocks.ids.get_indexer(self.form.ids)
-        return -float(self.form(np.where(places >= 0, shocks.values[:, places], 0.0)).min()) + 0.0
+        loss = -float(self.form(np.where(places >= 0, shocks.values[:, places], 0.0)).min())
+        return loss if abs(loss) > 1e-12 * self.loss else 0.0
 
     def to_json(self) -> dict[str, Any]:
         legs = [
@@ -108,6 +109,12 @@ class Survey:
         if pricer.form is None:
             context.note("Each exposure is revalued alone, so cross gammas are not seen.")
         factors, weights = links_of(profile.form.ids, context)
+        if assumed := unmeasured(
+            [*factors, *(id for id in pricer.unreached if id not in profile.unknown)], context
+        ):
+            context.note(
+                f"With too little history, these take the default move of their unit: {listing(assumed)}."
+            )
         legs = _legs(profile, factors, weights, context)
         found = [
             *_factors(profile, factors, weights, context),
@@ -227,7 +234,7 @@ def _bases(profile: Profile, legs: pd.DataFrame, share: float) -> Iterator[_Foun
 
 
 def _gammas(profile: Profile) -> Iterator[_Found]:
-    """Each short gamma and each cross gamma, with no delta. Its move goes the way that the delta loses too."""
+    """Each short gamma and each cross gamma, with no delta. It moves the way that the delta loses."""
     from scipy import sparse
 
     form, moves = profile.form, np.nan_to_num(profile.moves)

@@ -67,7 +67,7 @@ class Decisions(Facet):
     def reconcile(
         self, portfolio: str, *, engine: "str | Choice | None" = None, progress: Progress | None = None
     ) -> "Reconciliation":
-        """The material risks that no approved scenario stresses, and the losses that do not fit their label."""
+        """The material risks that no approved scenario stresses, and losses that do not fit their label."""
         from shockbook.decisions.reconciling import reconcile
 
         return reconcile(self._reading(), portfolio, engine, progress)

@@ -96,7 +96,7 @@ class Hedge(Model):
 
 
 class Programme:
-    """Minimise sum size_j |h_j| subject to P_s + sum h_j Q_sj >= -limit_s, at every step of every scenario."""
+    """Minimise sum size_j |h_j| subject to P_s + sum h_j Q_sj >= -limit_s, at each step of each scenario."""
 
     def __init__(self, problem: HedgeProblem, reading: Reading) -> None:
         import cvxpy as cp

@@ -118,7 +118,7 @@ class Unsettled(ShockbookError):
 
 
 def conflict(fixed: Sequence[Any], limits: Sequence[Limit]) -> Infeasible:
-    """A smallest set of the limits that cannot all hold, found by halving (Junker's QuickXplain)."""
+    """A set of the limits that cannot all hold and has none to spare, found by halving."""
 
     def possible(some: Sequence[Limit]) -> bool:
         return not some or minimise(0, fixed, some) == 0

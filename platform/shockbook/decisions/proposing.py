@@ -113,9 +113,8 @@ def propose(
     totals, unshocked = priced(pricing.pricer(portfolio, engine), version, pricing)
     if unshocked:
         context.note(f"The draft has no shock for {listing(unshocked)}. Add those that matter.")
-    return Proposal(
-        target, version, float(totals.min()), target.loss_under(version.shocks), like, reading.notes
-    )
+    notes = tuple(dict.fromkeys([*context.notes, *version.notes, *pricing.notes, *like.notes]))
+    return Proposal(target, version, float(totals.min()), target.loss_under(version.shocks), like, notes)
 
 
 def _behind(drivers: dict[str, float], target: Concentration, context: Context) -> dict[str, float]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from shockbook.decisions.reading import Reading
+from shockbook.errors import listing
 from shockbook.extension.context import Context
 from shockbook.market import Floats
 from shockbook.model import Model
@@ -79,7 +80,7 @@ def resemblance(version: Version, reading: Reading, count: int) -> Resemblance:
         places = other.shocks.ids.get_indexer(ids)
         values = np.where(places >= 0, other.shocks.values[other.peak, places], np.nan)
         about = {"id": other.id, "version": other.number, "status": other.status, "name": other.scenario.name}
-        alike.append(LikeScenario(**about, **_likeness(target, values / moves)))
+        alike.append(LikeScenario.model_validate(about | _likeness(target, values / moves)))
     alike.sort(key=lambda one: (-round(one.similarity, 9), one.gap))
     return Resemblance(
         factors=len(ids),
@@ -106,6 +107,11 @@ def _periods(ids: list[str], moves: Floats, target: Floats, context: Context, co
     rows = market.history.rows(ids, end=context.as_of if market.history.last_date else None)
     levels = market.history.levels(ids, rows)
     changes = market.changes(ids, levels[:-days], levels[days:]) / moves
+    if not (seen := np.isfinite(changes).any(axis=0)).all():
+        context.note(
+            f"Past periods are compared without {listing(np.array(ids)[~seen])}, for lack of history."
+        )
+        changes, target = changes[:, seen], target[seen]
     known = np.nan_to_num(changes)
     usable = unbroken(rows, days)[: len(known)] & (known @ target > 0)
     gaps = np.where(usable, np.linalg.norm(known - target, axis=1), np.inf)
@@ -116,6 +122,6 @@ def _periods(ids: list[str], moves: Floats, target: Floats, context: Context, co
         during = tuple(name for name, crisis in crises.items() if crisis.start < end and start < crisis.end)
         found.append(LikePeriod(start=start, end=end, crises=during, **_likeness(target, changes[at])))
         gaps[max(at - days + 1, 0) : at + days] = np.inf
-    if not found:
+    if seen.any() and not found:
         context.note(f"The history has no period of {days} days in which these factors moved this way.")
     return found

@@ -111,6 +111,12 @@ def standard_moves(ids: Sequence[str], context: Context) -> Floats:
     return np.where(defined["unit"] == "%", np.minimum(moves, _MOST_PERCENT), moves)
 
 
+def unmeasured(ids: Sequence[str], context: Context) -> list[str]:
+    """Those of `ids` whose own history gives no standard move."""
+    moves = _measured(ids, context.market.settings(Materiality), context)
+    return [ids[at] for at in np.flatnonzero(np.isnan(moves))]
+
+
 def links_of(ids: Sequence[str], context: Context) -> tuple[tuple[str, ...], Any]:
     """The factors behind `ids`, and the sparse weights of each id (rows) on them (columns).
 

@@ -45,7 +45,7 @@ def coverage(_: NoParams, version: Version, context: Context) -> Iterator[Findin
             idle = [id for id in context.network().factors_behind(partial) if id not in version.shocks]
             yield _finding(
                 "warning",
-                f"Material in {name}, and only partly shocked: {listing(partial)}. Shock {listing(idle)} too.",
+                f"Material in {name}, and only partly shocked: {listing(partial)}. Add {listing(idle)}.",
             )
     if spare := [target for target in reasons if target not in needed]:
         yield _finding(

@@ -24,6 +24,7 @@ class Moments(NamedTuple):
 
 def moments_of(problem: EventSafeProblem, reading: Reading) -> dict[str, Moments]:
     context, moments = reading.context(None, problem.horizon), {}
+    covariance: Floats | None
     for name, outlook in problem.scenarios.items():
         with within("scenarios", name):
             returns = _returns(problem, outlook, reading)

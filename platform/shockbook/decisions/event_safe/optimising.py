@@ -185,7 +185,7 @@ def _tail(confidence: float) -> float:
 
 def _performance(weights: Floats, moments: Moments, confidence: float | None) -> Performance:
     gain, covariance = float(weights @ moments.returns), moments.covariance
-    risk = None if covariance is None else float(np.sqrt(max(weights @ covariance @ weights, 0.0)))
+    risk = None if covariance is None else float(np.sqrt(max(float(weights @ covariance @ weights), 0.0)))
     shortfall = None if risk is None or confidence is None else _tail(confidence) * risk - gain
     return Performance(expected_return=gain, risk=risk, shortfall=shortfall)
 

@@ -88,8 +88,8 @@ def reconcile(
 
 def _show_reconciliation(result: "Reconciliation") -> None:
     say(
-        f"{result.portfolio}: {len(result.unstressed):,} of {len(result.risks):,} material risks are not stressed, "
-        f"and {len(result.misfits):,} of {len(result.fits):,} losses do not fit their label",
+        f"{result.portfolio}: {len(result.unstressed):,} of {len(result.risks):,} material risks are not "
+        f"stressed, and {len(result.misfits):,} of {len(result.fits):,} losses do not fit their label",
         bold=True,
     )
     headers = ["Key", "Loses on", "Standard loss", "Worst scenario", "Loss in it"]
