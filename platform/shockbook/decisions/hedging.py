@@ -14,6 +14,7 @@ from shockbook.extension.component import Choice
 from shockbook.extension.context import Context
 from shockbook.market import Floats
 from shockbook.model import Identifier, Model
+from shockbook.pricing.limits import LossLimits
 from shockbook.risk.materiality import profile_of
 from shockbook.scenarios.version import Version
 from shockbook.units import PortfolioName
@@ -118,14 +119,14 @@ class Programme:
         # Each variable is a trade's size over the largest P&L, so that all of them are near 1.
         self._scaled, self._per_unit = cp.Variable(len(self._sizes)), self._sizes / money
         self._cost = cp.norm(self._scaled, 1 if problem.measure == "sum" else 2)
-        units = cp.multiply(self._scaled, 1 / self._per_unit)
+        losses = [cp.max(-book / money - hedges / self._sizes @ self._scaled) for book, hedges in self._pnl]
         self.limits = [
-            Limit(f"{version.id}: loss", cp.max(-book - hedges @ units), bound, scale=money)
-            for version, bound, (book, hedges) in zip(self._versions, self._bounds, self._pnl, strict=True)
+            Limit(f"{version.id}: loss", loss, bound, scale=money)
+            for version, bound, loss in zip(self._versions, self._bounds, losses, strict=True)
             if bound is not None
         ]
         self.limits += [
-            Limit(f"units of {one.name}", units[at], bound, floor=floor, scale=1 / self._per_unit[at])
+            Limit(f"units of {one.name}", self._scaled[at], bound, floor=floor, scale=1 / self._per_unit[at])
             for at, one in enumerate(self._instruments)
             for bound, floor in ((one.min, True), (one.max, False))
             if bound is not None
@@ -208,7 +209,14 @@ def _versions(problem: HedgeProblem, reading: Reading) -> list[Version]:
 
 def _bounds(problem: HedgeProblem, versions: list[Version], context: Context) -> list[float | None]:
     bounds = [problem.limits.get(version.id, problem.limit) for version in versions]
-    # FIRM
+    if problem.limit is None:
+        firm = context.market.settings(LossLimits).limits
+        for at, version in enumerate(versions):
+            applying = [one for one in firm if one.applies(version.scenario, problem.portfolio)]
+            if bounds[at] is None:
+                bounds[at] = min((one.loss for one in applying if not one.where), default=None)
+            for title in (one.title for one in applying if one.where):
+                context.note(f"The limit on {title} is not held: a hedge belongs to no part of a portfolio.")
     free = [version.id for version, bound in zip(versions, bounds, strict=True) if bound is None]
     if len(free) == len(versions):
         raise bad_field("limit", f"No loss limit applies to the whole of {problem.portfolio}. Give one.")

@@ -62,7 +62,7 @@ class Limit:
     unit: str = ""
     floor: bool = False
     scale: float = 1.0
-    """The measure's usual size. Solvers see it divided by this, so the currency unit changes nothing."""
+    """What 1 of `measure` is worth in the bound's terms. Solvers drop coefficients that are far from 1."""
 
     @property
     def side(self) -> str:
@@ -70,7 +70,8 @@ class Limit:
 
     @property
     def excess(self) -> Any:
-        return (self.bound - self.measure if self.floor else self.measure - self.bound) / self.scale
+        bound = self.bound / self.scale
+        return bound - self.measure if self.floor else self.measure - bound
 
     def use(self) -> LimitUse:
         """At the variables' present values."""
@@ -78,7 +79,7 @@ class Limit:
             name=self.name,
             side=self.side,
             bound=self.bound,
-            value=float(self.measure.value),
+            value=float(self.measure.value) * self.scale,
             unit=self.unit,
             binding=bool(self.excess.value > -10 * _TOLERANCE),
         )
@@ -106,7 +107,8 @@ def minimise(cost: Any, fixed: Sequence[Any], limits: Sequence[Limit]) -> float:
                 problem.solve(warm_start=False, **options)
         except cp.SolverError:
             continue
-        if problem.status in (cp.OPTIMAL, cp.INFEASIBLE, cp.UNBOUNDED):
+        kept = problem.status == cp.OPTIMAL and not any(limit.broken for limit in limits)
+        if kept or problem.status in (cp.INFEASIBLE, cp.UNBOUNDED):
             return float(problem.value)
     raise Unsettled(
         "The solver could not settle this problem: its limits may leave almost no room. Ease one a little."
