@@ -44,12 +44,16 @@ class Covariance:
         variances: Floats = np.einsum("ij,ij->j", self.root, self.root) + self.specific
         return np.sqrt(variances)
 
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {id: place for place, id in enumerate(self.ids.tolist())}
+
     def places(self, ids: Iterable[str] | None = None) -> NDArray[np.intp]:
         """Positions in `ids`. A factor that is not covered is an error that says why."""
         if ids is None:
             return np.arange(len(self.ids))
-        ids = ids if isinstance(ids, pd.Index) else list(ids)
-        places: NDArray[np.intp] = self.ids.get_indexer(ids)
+        ids = ids.tolist() if isinstance(ids, pd.Index) else list(ids)
+        places = np.array([self._positions.get(id, -1) for id in ids], dtype=np.intp)
         if absent := [ids[place] for place in np.flatnonzero(places < 0)]:
             why = self.left_out.get(absent[0], "it was not estimated")
             raise BadInput(f"The covariance does not cover {listing(absent)} ({why}).")
@@ -76,7 +80,7 @@ class Covariance:
     def columns(self, ids: Iterable[str]) -> Floats:
         """The N x K covariances of all ids with these K."""
         places = self.places(ids)
-        columns: Floats = self.root.T @ self.root[:, places]
+        columns: Floats = (self.root[:, places].T @ self.root).T
         columns[places, np.arange(len(places))] += self.specific[places]
         return columns
 
@@ -93,8 +97,10 @@ class Covariance:
 
     def from_model(self, ids: Iterable[str], moves: ArrayLike) -> Floats:
         """The inverse of `to_model`."""
-        values, logs = np.array(moves, dtype=np.float64), self.logs[self.places(ids)]
-        values[..., logs] = 100 * np.expm1(values[..., logs] / 100)
+        values = np.array(moves, dtype=np.float64)
+        if self.logs.any():
+            logs = self.logs[self.places(ids)]
+            values[..., logs] = 100 * np.expm1(values[..., logs] / 100)
         return values
 
     def take(self, ids: Iterable[str]) -> "Covariance":

@@ -54,6 +54,39 @@ def moves(market: Market, ids: Sequence[str] | pd.Index, start: Floats, end: Flo
     return changes
 
 
+def changes_on(
+    market: Market, ids: pd.Index, rows: Dates, step: int, stride: int
+) -> tuple[Floats, dict[int, NDArray[np.bool_]]]:
+    """`moves` over `step` rows, from every `stride`th row, for thousands of factors.
+
+    With them comes, for each column that holds a NaN, which of its changes lack a level. Memory is the
+    cost here, so the factors go through in blocks that fit the cache, and the result is written once.
+    """
+    relative, scales, logs, names = (
+        market.relative(ids),
+        market.scales(ids),
+        market.in_logs(ids),
+        ids.tolist(),
+    )
+    changes, holes = np.empty((len(names), len(rows[step::stride]))), {}
+    for first in range(0, len(names), 32):
+        at = slice(first, first + 32)
+        levels, block = market.history.levels(names[at], rows).T, changes[at]
+        start, end = levels[:, :-step:stride], levels[:, step::stride]
+        np.subtract(end, start, out=block)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            np.divide(block, start, out=block, where=bool(relative[at].all()) or relative[at, None])
+        for row in np.flatnonzero(~(levels.min(axis=1) > 0)):
+            if relative[first + row]:
+                block[row, (start[row] <= 0) | (end[row] <= 0)] = np.nan
+            if np.isnan(block[row]).any():
+                holes[int(first + row)] = np.isnan(start[row] + end[row])
+        if logs[at].any():
+            block[logs[at]] = np.log1p(block[logs[at]])
+        block *= scales[at, None]
+    return changes.T, holes
+
+
 def unbroken(rows: Dates, step: int) -> NDArray[np.bool_]:
     """For each change of `step` rows, whether it crosses no stretch that is too long to be a holiday."""
     breaks = np.concatenate([[0], np.cumsum(np.busday_count(rows[:-1], rows[1:]) > MAX_GAP + 1)])
@@ -145,10 +178,9 @@ def sample_of(
     if len(ages) < min(FEWEST_CHANGES, sampling.window):
         raise _too_short(leading, len(ages), sampling)
     rows = rows[len(rows) - 1 - ages[0] - step :]
-    levels = market.history.levels(ids, rows)
     stride = 1 if sampling.overlap else step
-    start, end = levels[:-step:stride], levels[step::stride]
-    changes, ends = moves(market, ids, start, end), rows[step::stride]
+    changes, holes = changes_on(market, ids, rows, step, stride)
+    ends = rows[step::stride]
 
     lacking = np.isnan(changes[:, : len(leading)])
     whole = unbroken(rows, step)[::stride]
@@ -168,9 +200,8 @@ def sample_of(
         )
 
     left_out, ragged, sunk = {}, [], []
-    for column in np.flatnonzero(np.isnan(changes.sum(axis=0))):
+    for column, gaps in holes.items():
         absent = np.isnan(changes[:, column])
-        gaps = np.isnan(start[:, column]) | np.isnan(end[:, column])
         if column >= len(leading) and (why := _unusable(absent[kept], gaps[kept], ends[kept], sampling)):
             left_out[ids[column]] = why
             continue
