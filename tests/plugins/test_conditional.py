@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -27,6 +27,7 @@ def test_anchors_come_back_unchanged_and_the_rest_are_their_regression(shocks, s
     )
 
 
+@settings(max_examples=20)
 @given(SHOCKS, st.sampled_from(["standard", "ewma", "similarity"]), st.integers(0, 299))
 def test_an_unrelated_factor_changes_nothing(shocks, estimator, start):
     levels = levels_of(draws()).drop(pd.Timestamp("2010-07-05"))

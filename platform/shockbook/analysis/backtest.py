@@ -170,7 +170,7 @@ def _try(
             np.abs(result.shocks - real[at]) / sds[at],
             (low <= real[at]) & (real[at] <= high),
         )
-        if covariance.details.get("changes", np.inf) < 0.9 * covariance.details["window"]:
+        if covariance.details.get("changes", np.inf) < 0.9 * covariance.details.get("window", 0):
             context.note(f"{label} has less than its full window before some episodes.")
     return results
 

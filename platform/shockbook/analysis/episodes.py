@@ -34,7 +34,7 @@ class Trial(Model):
     direction: Literal["down", "up"] | None = None
     """Which way it moves in them. The default is down for a factor in %, and otherwise up."""
     anchors: tuple[FactorId, ...] = ()
-    """The factors whose real moves are given. The default adds a 10-year rate and the dollar to `led_by`."""
+    """The factors whose real moves are given. The default is `led_by`, an equity, a rate and the dollar."""
     exclude: tuple[FactorId, ...] = ()
     """Factors not to score."""
     episodes: int = Field(default=20, ge=2, le=1000)
@@ -71,6 +71,7 @@ class Trial(Model):
         early = factors[[history.close(id, since) is not None for id in factors.index]]
         rates = early[early["role"] == "safe_rate"]
         companions = [
+            *equities.intersection(early.index)[: int(led_by not in equities)],
             *rates.index[np.argsort(np.abs(years_of(rates["tenor"]) - 10), kind="stable")][:1],
             *early.index[early["role"] == "usd"][:1],
         ]

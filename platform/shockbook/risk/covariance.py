@@ -156,11 +156,11 @@ def estimate(
     covariance = _checked(estimator, request)
     if list(covariance.ids[: len(leading)]) != list(leading):
         covariance = covariance.take([*leading, *covariance.ids.difference(leading, sort=False)])
-    sampling = covariance.sampling or request.sampling
+    # An estimator that read no history still has its past scored, if there is any, on its default window.
+    sampling = covariance.sampling or (request.sampling if market.history.last_date else None)
+    keys = covariance.sampling._asdict() if covariance.sampling else {}
     with estimator.guard():
-        details = plain_data(
-            {"estimator": request.estimator.name, **sampling._asdict(), **covariance.details}
-        )
+        details = plain_data({"estimator": request.estimator.name, **keys, **covariance.details})
     uncovered = rest[covariance.ids.get_indexer(rest) < 0]
     covariance = replace(
         covariance,

@@ -50,9 +50,12 @@ def past_scores(
     Each period's covariance has the same window, step and half-life, and ends where the period starts.
     It is weighted by age alone, whatever else the estimator does: a stress or a view has no past.
     """
-    assert covariance.sampling is not None, "the covariance must come from `estimate`"
-    sampling, days, market, ids = covariance.sampling, covariance.horizon_days, context.market, list(ids)
-    require_few(ids)
+    sampling, days, market, ids = (
+        sampling_of(covariance, ids),
+        covariance.horizon_days,
+        context.market,
+        list(ids),
+    )
     rows = market.history.rows(ids, end=sampling.as_of)
     levels = market.history.levels(ids, rows)
     realised = moves(market, ids, levels[:-days], levels[days:])
@@ -70,9 +73,13 @@ def past_scores(
     return PastScores(rows[known], rows[known + days], z[known])
 
 
-def require_few(ids: Sequence[str]) -> None:
+def sampling_of(covariance: Covariance, ids: Sequence[str]) -> Sampling:
+    """How to estimate a covariance like this one on past dates, if that can be done."""
+    if covariance.sampling is None:
+        raise BadInput("There is no history to score. Import some with `shockbook history import`.")
     if len(ids) > MOST_FACTORS:
         raise BadInput(f"Past dates are scored for up to {MOST_FACTORS} anchors, not {len(ids):,}.")
+    return covariance.sampling
 
 
 def rolling(

@@ -11,7 +11,7 @@ from shockbook.errors import BadInput, listing
 from shockbook.extension.context import Context
 from shockbook.market import Dates, Floats
 from shockbook.model import Progress
-from shockbook.risk.exceedance import require_few, rolling, scores
+from shockbook.risk.exceedance import rolling, sampling_of, scores
 from shockbook.risk.gram import Covariance
 
 Criterion = Literal["likelihood", "z", "correlation_z"]
@@ -49,14 +49,13 @@ def through_time(
     progress: Progress | None = None,
 ) -> ThroughTime:
     """Score the anchors on every date up to the covariance's, with its window, step and weights by age."""
-    assert covariance.sampling is not None, "the covariance must come from `estimate`"
     ids, market = list(anchors), context.market
-    require_few(ids)
+    sampling = sampling_of(covariance, ids)
     shocks = covariance.to_model(ids, list(anchors.values()))
-    rows = market.history.rows(ids, end=covariance.sampling.as_of)
+    rows = market.history.rows(ids, end=sampling.as_of)
     at = np.flatnonzero(rows >= np.datetime64(since or date.min))
     z, alone, size = np.full((3, len(rows)), np.nan)
-    for block, daily in rolling(market, ids, rows, covariance.sampling, at, progress):
+    for block, daily in rolling(market, ids, rows, sampling, at, progress):
         matrices = daily * covariance.horizon_days
         z[block] = scores(matrices, shocks)
         alone[block] = scores(matrices * np.eye(len(ids)), shocks)
@@ -64,7 +63,7 @@ def through_time(
     known = ~np.isnan(z)
     if not known.any():
         raise BadInput(
-            f"No date from {since or rows[0]} to {covariance.sampling.as_of} has enough history of "
+            f"No date from {since or 'the first'} to {sampling.as_of} has enough history of "
             f"{listing(ids)} before it for a covariance. Import more, or shorten the `window`."
         )
     z, alone = z[known], alone[known]

@@ -36,7 +36,7 @@ class Covariance:
     details: Mapping[str, Any] = field(default_factory=dict)
     """How it was estimated, as plain data."""
     sampling: "Sampling | None" = None
-    """The `covariance` keys with their defaults filled in. Never None in what `estimate` returns."""
+    """The `covariance` keys with their defaults filled in. From `estimate`, None only with no history."""
 
     @cached_property
     def volatilities(self) -> Floats:

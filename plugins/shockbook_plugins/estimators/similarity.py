@@ -23,7 +23,7 @@ class LikeParams(Model):
 
 
 class SimilarityParams(LikeParams):
-    sharpness: float = Field(default=1, ge=0, le=20)
+    sharpness: float = Field(default=1.0, ge=0, le=20)
     """How much likeness counts. At 0 it counts for nothing."""
 
 

@@ -49,7 +49,7 @@ class Loading(Model):
 class StressedVolatilityParams(Model):
     crisis: str | None = None
     """A named crisis. Each volatility is raised to its level then, if that was higher."""
-    multiple: float = Field(default=1, gt=0, le=1000)
+    multiple: float = Field(default=1.0, gt=0, le=1000)
     """What every volatility is then multiplied by, unless `multiples` covers it."""
     multiples: Annotated[tuple[Multiple, ...], _by_id("multiple")] = ()
     """Multiples for some factors. Of two that cover a factor, the later holds."""
@@ -66,7 +66,7 @@ class StressedVolatilityParams(Model):
 class LatentDriverParams(Model):
     loadings: Annotated[tuple[Loading, ...], _by_id("loading")] = Field(min_length=1)
     """The factors that the driver moves. Of two entries that cover a factor, the later holds."""
-    probability: float = Field(default=1, gt=0, le=1)
+    probability: float = Field(default=1.0, gt=0, le=1)
     """The share of the time that the driver acts. At 1 the covariance is that of the locked state."""
     base: Choice = Choice(name=DEFAULT_ESTIMATOR)
     """The estimator to stress."""
