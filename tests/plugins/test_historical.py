@@ -99,6 +99,8 @@ def test_percentiles_honour_inverse_quotes_and_own_up_to_bad_history():
     oil = past["OIL"].drop(pd.to_datetime(["2019-06-03", "2019-06-04"]))
     assert result.shocks.row() == pytest.approx({"EQ": past["EQ"].max(), "OIL": oil.min()})
     assert "too little history" in result.unshocked["NEW"]
+    with pytest.raises(BadInput, match="The history of NEW gives 9 periods"):
+        HISTORICAL.run(parse(HISTORICAL.params, {"percentile": {"level": 99, "up": ["EQ", "NEW"]}}), context)
     assert any(note.startswith("2 periods are left out") and "OIL" in note for note in context.notes)
 
 

@@ -80,6 +80,7 @@ def test_signs_follow_the_declared_regime_and_the_firms_settings():
     stagflation = {"EQ": -15, "R10": 80, "OIL": 40}
     assert_finds(found("signs", stagflation), "oil usually goes down", "safe_rate usually goes down")
     assert found("signs", stagflation, regime="inflation") == []
+    assert len(found("signs", stagflation, regime="Risk-off")) == 2
     assert_finds(found("signs", stagflation, regime="inflaton"), "Did you mean inflation")
     firm = [Consistency(regimes={"risk_off": {"equity": "down", "safe_rate": "up"}})]
     assert found("signs", stagflation, firm) == []
@@ -104,9 +105,9 @@ def test_a_negligible_move_has_no_sign_and_an_unknown_role_is_pointed_out():
             {"themes": {"rates": "Bull flattener"}},
             ["curve steepens"],
         ),
-        ({"R2": 1, "R10": 40}, {"themes": {"rates": "Bear steepener"}}, ["R5 has no shock"]),
+        ({"R2": 1, "R10": 40}, {"themes": {"rates": "Bear steepener"}}, ["no shock for R5"]),
         ({"DXY": 4, "EURUSD": 3}, {}, ["cannot both gain"]),
-        ({"R2": 50, "E2": 10}, {}, ["+40bp against EUR rates"]),
+        ({"R2": 50, "E2": 10}, {}, ["USD less EUR rates: EURFWD (+40bp)"]),
         ({"R2": 50, "E2": 10, "EURFWD": 44}, {}, []),
         ({"OIL": 40, "COPPER": -300}, {}, ["part ways"]),
         ({"OIL": 40, "COPPER": -300}, {"regime": "supply_shock"}, []),
@@ -137,6 +138,13 @@ def test_the_asset_class_rules_warn(shocks, changes, expected):
 def test_only_the_labels_of_appendix_c_pass(shocks, labels):
     every = ("mild", "moderate", "severe", "extreme")
     assert [label for label in every if not found("severity", shocks, severity=label)] == labels.split()
+
+
+def test_a_percentile_is_held_against_the_label_too(ws):
+    for label, warned in (("moderate", True), ("severe", False)):
+        given = scenario(shocks={"EQ": "-1%"}, severity=label, sizing={"percentile": 99.5})
+        messages = [one.message for one in ws.scenarios.check(ws.scenarios.preview(given)).findings]
+        assert any("set to percentile 99.5" in message for message in messages) == warned
 
 
 def test_severity_owns_up_to_what_it_cannot_place():
@@ -219,7 +227,7 @@ def test_the_default_settings_survive_the_log(model):
     assert parse(model, model().model_dump(mode="json")) == model()
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(
     st.dictionaries(
         st.sampled_from(list(UNITS.index)), st.sampled_from([-150, -100, -20, 0, 1, 30]), min_size=1

@@ -2,7 +2,8 @@
 
 import fnmatch
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Annotated, Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from pydantic import (
     model_validator,
 )
 
-from shockbook.errors import BadInput, suggestion
+from shockbook.errors import BadInput, listing, suggestion
 from shockbook.market.market import Market
 from shockbook.model import Model
 
@@ -41,13 +42,12 @@ def tenor_years(tenor: str) -> float:
 
 def years_of(tenors: pd.Series) -> NDArray[np.float64]:
     """Each tenor in years: NaN where the text is empty or is no tenor."""
-    years = {}
-    for tenor in tenors.unique():
-        try:
-            years[tenor] = tenor_years(str(tenor))
-        except ValueError:
-            years[tenor] = np.nan
-    return np.asarray(tenors.map(years), dtype=np.float64)
+    codes, distinct = pd.factorize(tenors)
+    years = np.full(len(distinct) + 1, np.nan)
+    for place, tenor in enumerate(distinct.tolist()):
+        with suppress(ValueError):
+            years[place] = tenor_years(str(tenor))
+    return np.asarray(years[codes], dtype=np.float64)
 
 
 def _tenor(text: str) -> str:
@@ -122,7 +122,7 @@ class Selector(Model):
         """Which rows match, perhaps none. `id` is a column of the table, or else its index."""
         mask = np.ones(len(table), dtype=bool)
         for column, values in self._conditions():
-            mask &= np.any([_matches(table, column, value) for value in values], axis=0)
+            mask &= _Column(table, column).mask(values)
         if self.min_tenor:
             mask &= years_of(table["tenor"]) >= tenor_years(self.min_tenor)
         if self.max_tenor:
@@ -132,17 +132,14 @@ class Selector(Model):
     def problems(self, table: pd.DataFrame) -> list[str]:
         """A message for each column and value that the table does not have at all: most are typing slips."""
         found = []
-        for column, values in self._conditions():
-            cells = _cells(table, column)
-            if cells is None:
-                found.append(f"The factors have no column {column}. {suggestion(column, ['id', *table])}")
-                continue
-            known = [cell for cell in cells.unique() if cell]
-            found += [
-                f"No factor has the {column} {value}. {suggestion(value, known) if known else ''}".strip()
-                for value in values
-                if not _matches(table, column, value).any()
-            ]
+        for name, values in self._conditions():
+            column = _Column(table, name)
+            if not column.exists:
+                found.append(f"The factors have no column {name}. {suggestion(name, ['id', *table])}")
+            elif absent := [value for value in values if not column.places(value)]:
+                known = [cell for cell in column.cells if cell]
+                fix = suggestion(absent[0], known) if known else f"The factor file gives no {name} at all."
+                found.append(f"No factor has the {name} {listing(absent)}. {fix}")
         return found + (self.exclude.problems(table) if self.exclude else [])
 
     def signs(self, table: pd.DataFrame) -> NDArray[np.float64]:
@@ -150,32 +147,48 @@ class Selector(Model):
         signs = np.ones(len(table))
         for value in self.role:
             opposite = np.asarray(table["role"].str.startswith("-"), dtype=bool) != value.startswith("-")
-            signs[_matches(table, "role", value) & opposite] = -1.0
+            signs[_Column(table, "role").mask([value]) & opposite] = -1.0
         return signs
 
     def _conditions(self) -> Iterator[tuple[str, tuple[str, ...]]]:
         return ((key, values) for key, values in self if isinstance(values, tuple) and values)
 
 
-def _cells(table: pd.DataFrame, column: str) -> pd.Series | None:
-    if column not in table:
-        return table.index.to_series().astype("str") if column == "id" else None
-    cells = table[column].fillna("").astype("str")
-    return cells.str.removeprefix("-") if column == "role" else cells
+class _Column:
+    """A column's distinct cells, so that a value is compared with each once however long the table is."""
 
+    def __init__(self, table: pd.DataFrame, name: str) -> None:
+        self._name = name
+        self.exists = name in table or name == "id"
+        cells = table[name] if name in table else table.index if name == "id" else np.full(len(table), "")
+        self._codes, distinct = pd.factorize(cells)
+        self.cells = [str(cell) for cell in distinct.tolist()]
+        self._places: dict[str, list[int]] = {}
+        for place, cell in enumerate(self.cells):
+            self._places.setdefault(self._key(cell), []).append(place)
 
-def _matches(table: pd.DataFrame, column: str, value: str) -> Mask:
-    cells = _cells(table, column)
-    if cells is None:
-        return np.zeros(len(table), dtype=bool)
-    value = value.strip().removeprefix("-") if column == "role" else value.strip()
-    if column != "id":
-        cells, value = cells.str.lower(), value.lower()
-    if "*" in value or "?" in value:
-        pattern = re.compile(fnmatch.translate(value.replace("[", "[[]")))
-        found = cells.isin([cell for cell in cells.unique() if cell and pattern.match(cell)])
-    elif column == "tenor":
-        found = (cells == value) | (years_of(cells) == years_of(pd.Series([value]))[0])
-    else:
-        found = cells == value
-    return np.asarray(found, dtype=bool)
+    def places(self, value: str) -> list[int]:
+        """Which of `cells` match."""
+        key = self._key(value)
+        if "*" not in key and "?" not in key:
+            return self._places.get(key, [])
+        pattern = re.compile(fnmatch.translate(key.replace("[", "[[]")))
+        return [at for at, cell in enumerate(self.cells) if cell and pattern.match(self._text(cell))]
+
+    def mask(self, values: Iterable[str]) -> Mask:
+        # A missing cell has the code -1, which is the spare last place.
+        chosen = np.zeros(len(self.cells) + 1, dtype=bool)
+        chosen[[place for value in values for place in self.places(value)]] = True
+        mask: Mask = chosen[self._codes]
+        return mask
+
+    def _text(self, cell: str) -> str:
+        if self._name == "id":
+            return cell.strip()
+        return cell.strip().lower().removeprefix("-" if self._name == "role" else "")
+
+    def _key(self, cell: str) -> str:
+        if self._name == "tenor":
+            with suppress(ValueError):
+                return f"{tenor_years(cell)} years"
+        return self._text(cell)

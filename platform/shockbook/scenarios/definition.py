@@ -116,6 +116,11 @@ class Scenario(Model):
     def _any_case(cls, given: Any) -> Any:
         return given.strip().lower() if isinstance(given, str) else given
 
+    @field_validator("regime")
+    @classmethod
+    def _one_spelling(cls, given: str | None) -> str | None:
+        return given and "_".join(given.lower().replace("-", " ").split())
+
     @model_validator(mode="after")
     def _one_override_each(self) -> Self:
         for index, override in enumerate(self.overrides):

@@ -12,7 +12,7 @@ from shockbook.errors import listing
 from shockbook.extension.component import NoParams
 from shockbook.extension.context import Context
 from shockbook.extension.validator import Finding, Validator, Version
-from shockbook.market import Market
+from shockbook.market import Floats, Market
 from shockbook.market.selection import Selector, years_of
 from shockbook_plugins.validators.consistency import Consistency, benchmark, named, role_moves
 from shockbook_plugins.validators.levels import starting_levels
@@ -32,10 +32,19 @@ class _Case:
     def moves(self) -> pd.DataFrame:
         return role_moves(self.version, self.market)
 
+    @cached_property
+    def _by_role(self) -> dict[str, pd.DataFrame]:
+        return {"": self.moves[:0]} | {role: rows for role, rows in self.moves.groupby("role") if role}
+
     def of(self, role: str, unit: str | None = None, currency: str | None = None) -> pd.DataFrame:
-        moves = self.moves[self.moves["role"] == role]
-        moves = moves if unit is None else moves[moves["unit"] == unit]
-        return moves if currency is None else moves[moves["currency"] == currency]
+        moves = self._by_role.get(role, self._by_role[""])
+        moves = moves[moves["unit"] == unit] if unit and len(moves) else moves
+        return moves[moves["currency"] == currency] if currency is not None and len(moves) else moves
+
+    def playing(self, role: str) -> pd.DataFrame:
+        """The factors with this role, shocked or not."""
+        factors = self.market.factors
+        return factors[Selector(role=(role,)).mask(factors)]
 
     def direction(self, role: str) -> int:
         return self.settings.direction(benchmark(self.of(role)))
@@ -46,9 +55,8 @@ class _Case:
 
     def idle(self, role: str) -> pd.DataFrame:
         """The factors with this role that have no shock, or one of zero."""
-        factors = self.market.factors
-        moved = self.moves.index[self.moves["shock"] != 0]
-        return factors[Selector(role=(role,)).mask(factors) & ~factors.index.isin(moved)]
+        factors, moves = self.playing(role), self.of(role)
+        return factors.drop(moves.index[moves["shock"].to_numpy() != 0])
 
 
 def asset_classes(_: NoParams, version: Version, context: Context) -> Iterator[Finding]:
@@ -69,6 +77,8 @@ def asset_classes(_: NoParams, version: Version, context: Context) -> Iterator[F
 def _curve_and_theme(case: _Case) -> Iterator[str]:
     themes = {key.lower(): text.lower() for key, text in case.version.scenario.themes.items()}
     claims = [shape for shape in ("steepen", "flatten") if shape in themes.get("rates", "")]
+    if len(claims) != 1:
+        return
     slopes = {}
     for currency, curve in case.of("safe_rate", "bp").dropna(subset="years").groupby("currency"):
         curve = curve.assign(anchor=False)
@@ -77,19 +87,18 @@ def _curve_and_theme(case: _Case) -> Iterator[str]:
             front, back = benchmark(curve, 0), benchmark(curve, curve["years"].max())
         if case.clear(change := back["move"].median() - front["move"].median()):
             slopes[currency] = ("steepen" if change > 0 else "flatten", f"{named(front)}; {named(back)}")
-    if len(claims) == 1 and slopes and all(shape != claims[0] for shape, _ in slopes.values()):
+    if slopes and all(shape != claims[0] for shape, _ in slopes.values()):
         shape, ends = next(iter(slopes.values()))
         yield f"The rates theme speaks of {claims[0]}ing, but the curve {shape}s: {ends}."
 
 
 def _holes(case: _Case) -> Iterator[str]:
-    factors = case.market.factors
-    unshocked = factors[Selector(role=("safe_rate",)).mask(factors) & ~factors.index.isin(case.moves.index)]
+    unshocked = case.playing("safe_rate").drop(case.of("safe_rate").index)
     years = years_of(unshocked["tenor"])
     for currency, curve in case.of("safe_rate").groupby("currency"):
         between = (years > curve["years"].min()) & (years < curve["years"].max())
         if len(holes := unshocked.index[between & (unshocked["currency"] == currency)]):
-            yield f"The curve has holes: {listing(holes)} has no shock, though tenors on both sides do."
+            yield f"The curve has holes: no shock for {listing(holes)}, between tenors that have one."
 
 
 def _pairs(case: _Case, better: str, worse: str) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
@@ -170,21 +179,25 @@ def _dollar(case: _Case) -> Iterator[str]:
 
 def _forwards(case: _Case) -> Iterator[str]:
     """By covered interest parity, a currency's forward points rise with the base rate less its own."""
-    factors = case.market.factors
-    forwards = factors[Selector(role=("fx_forward",)).mask(factors)]
-    for id, currency, years in zip(
-        forwards.index, forwards["currency"], years_of(forwards["tenor"]), strict=True
-    ):
-        base, own = (
-            benchmark(case.of("safe_rate", "bp", one).assign(anchor=False), np.nan_to_num(years))["move"]
-            for one in (case.settings.base_currency, currency)
-        )
-        gap = (base.median() if len(base) else 0.0) - (own.median() if len(own) else 0.0)
-        if case.clear(gap) and case.moves["move"].get(id, 0) * gap <= 0:
-            yield (
-                f"{case.settings.base_currency} rates move {display.shock(gap, 'bp')} against {currency} "
-                f"rates, but the forward points {id} do not follow."
-            )
+    base = case.settings.base_currency
+    for currency, forwards in case.playing("fx_forward").groupby("currency"):
+        years = np.nan_to_num(years_of(forwards["tenor"]))
+        gaps = _rate_moves(case, base, years) - _rate_moves(case, currency, years)
+        moves = case.moves["move"].reindex(forwards.index, fill_value=0)
+        lagging = [
+            f"{id} ({display.shock(gap, 'bp')})"
+            for id, gap, move in zip(forwards.index, gaps, moves, strict=True)
+            if case.clear(gap) and move * gap <= 0
+        ]
+        if lagging:
+            yield f"Forward points do not follow {base} less {currency} rates: {listing(lagging)}."
+
+
+def _rate_moves(case: _Case, currency: str, years: Floats) -> Floats:
+    """The currency's curve shock at these tenors, or zero if it has none."""
+    rates = case.of("safe_rate", "bp", currency)
+    curve = rates["move"].groupby(rates["years"].fillna(0)).median()
+    return np.interp(years, curve.index, curve) if len(curve) else np.zeros(len(years))
 
 
 def _demand(case: _Case) -> Iterator[str]:

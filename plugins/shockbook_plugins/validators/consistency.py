@@ -1,6 +1,6 @@
 """What the checks by role share: the firm's settings, and a scenario's moves as their roles see them."""
 
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from shockbook.model import Settings
 
 Direction = Literal["up", "down"]
 Signs = dict[str, Direction]
+RegimeName = Annotated[str, Field(pattern=r"^[a-z0-9_]+$")]
 
 _RISES_IN_RISK_OFF = (
     "equity_vol equity_skew rates_vol fx_vol correlation ig_spread hy_spread em_spread sovereign_spread "
@@ -46,7 +47,7 @@ class Consistency(Settings):
 
     key: ClassVar[str] = "consistency"
 
-    regimes: dict[str, Signs] = Field(default_factory=_regimes)
+    regimes: dict[RegimeName, Signs] = Field(default_factory=_regimes)
     """For each regime, the way that each role moves."""
     leaders: tuple[str, ...] = ("equity", "em_equity", "hy_spread", "ig_spread", "equity_vol")
     """Where a scenario names no regime, the first of these roles to move says if it is risk-off or on."""
@@ -96,6 +97,8 @@ def role_moves(version: Version, market: Market) -> pd.DataFrame:
 
 def benchmark(moves: pd.DataFrame, years: float | None = None) -> pd.DataFrame:
     """The rows that stand for a market: its anchors if it has any, and of those the nearest in tenor."""
+    if len(moves) < 2:
+        return moves
     moves = moves[moves["anchor"]] if moves["anchor"].any() else moves
     if years is not None and moves["years"].notna().any():
         gaps = (moves["years"] - years).abs()

@@ -21,7 +21,7 @@ class Criteria(Settings):
     key: ClassVar[str] = "criteria"
 
     lowest_z: float = Field(default=1, ge=0)
-    """Under this scenario Z, the move is an ordinary one."""
+    """With scenario Z and volatility Z both under this, the move is an ordinary one."""
     highest_z: float = Field(default=10, gt=0)
     """Over this scenario Z, it is hardly possible."""
     highest_probability: float = Field(default=50, gt=0, le=100)
@@ -53,14 +53,19 @@ def _likelihood(version: Version, context: Context, settings: Criteria) -> _Foun
         yield "warning", f"At {stated} this is the expected outcome, which prices already reflect."
     try:
         subject = subject_of(version, context)
-        z = score(subject.covariance(context), subject.anchors).z
+        scored = score(subject.covariance(context), subject.anchors)
     except BadInput:
         yield "info", "Not checked, since its plausibility cannot be measured."
         return
-    if z < settings.lowest_z:
+    z = scored.z
+    # Z is an average, so many anchors that move just as they should can dilute a large move.
+    if max(z, scored.volatility_z) < settings.lowest_z:
         yield "warning", f"With a scenario Z of {z:.2f}, this is an ordinary move for its horizon."
     elif z > settings.highest_z:
-        yield "warning", f"With a scenario Z of {z:.1f}, this is hardly possible within its horizon."
+        message = f"With a scenario Z of {z:.1f}, this is hardly possible within its horizon."
+        if scored.volatility_z <= settings.highest_z:
+            message += " It is how the anchors move against each other that makes it so, not their sizes."
+        yield "warning", message
 
 
 def _precision(version: Version, settings: Criteria) -> _Found:

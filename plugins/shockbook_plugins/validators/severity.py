@@ -71,6 +71,8 @@ class SeverityBands(Settings):
 
     markets: dict[str, Bands] = Field(default_factory=_markets)
     """The bands, by a name for messages."""
+    percentiles: tuple[float, float, float] = (95, 99, 99.9)
+    """Where moderate, severe and extreme begin, for a scenario that is set to a percentile."""
 
 
 class _Sized(NamedTuple):
@@ -95,6 +97,12 @@ def severity(_: NoParams, version: Version, context: Context) -> Iterator[Findin
     markets = list(_sizes(version, context))
     if scenario.sizing and scenario.sizing.severity not in (None, label):
         yield _warning(f"It is labelled {label}, but sized to {scenario.sizing.severity}.")
+    edges = (0, *context.market.settings(SeverityBands).percentiles, 100)
+    found = version.calibrations.get("sizing") or version.calibrations.get("percentile", {})
+    percentile = found.get("percentile")
+    if isinstance(percentile, float) and not edges[place] <= percentile <= edges[place + 1]:
+        span = f"{edges[place]:g} to {edges[place + 1]:g}"
+        yield _warning(f"It is set to percentile {percentile:g}, but {label} stands for {span}.")
     if not markets:
         message = f"It shocks no market that has severity bands, so the label {label} is not checked."
         yield Finding(rule=_RULE, level="info", message=message)

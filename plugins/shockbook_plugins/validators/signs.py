@@ -24,7 +24,7 @@ def signs(_: NoParams, version: Version, context: Context) -> Iterator[Finding]:
             rule=_RULE, level="info", message="The author has set `regime: none`: no sign is checked."
         )
         return
-    if regime is not None and regime not in settings.regimes:
+    if regime and regime not in settings.regimes:
         fix = suggestion(regime, [*settings.regimes, "none"])
         yield Finding(
             rule=_RULE, level="warning", message=f"No sign is checked: {regime} is no regime. {fix}"

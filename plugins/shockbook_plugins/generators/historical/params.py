@@ -74,6 +74,8 @@ class HistoricalParams(Window):
     def _one_source(self) -> Self:
         if bool(self.start or self.crisis) == bool(self.percentile):
             raise ValueError("Give one of: `start` and `end`; `crisis`; `percentile`.")
+        if self.select and self.percentile and (self.percentile.down or self.percentile.up):
+            raise ValueError("`down` and `up` already say which factors move. Remove `select`.")
         if self.figures == "reference" and not self.crisis:
             raise ValueError("Only a named `crisis` has reference values.")
         return self

@@ -8,16 +8,18 @@ import pandas as pd
 from shockbook.errors import BadInput, bad_field, listing, within
 from shockbook.extension.context import Context
 from shockbook.extension.generator import Generated
+from shockbook.market import Market
 from shockbook.risk.periods import Periods, at_percentile, past_periods
 from shockbook_plugins.generators.historical.params import Percentile
 from shockbook_plugins.generators.historical.replay import replay
 
 _SIGNS = {"down": -1, "up": 1}
+_MOST_NOTES = 10
 
 
 def percentile_moves(params: Percentile, context: Context, ids: pd.Index) -> Generated:
     if params.down or params.up:
-        return _each_alone(params, context, ids)
+        return _each_alone(params, context)
     if params.lead and params.direction:
         with within("lead"):
             periods = _periods(params, [params.lead], context)
@@ -41,7 +43,7 @@ def percentile_moves(params: Percentile, context: Context, ids: pd.Index) -> Gen
     return replace(moves, anchors=anchors, details=found)
 
 
-def _each_alone(params: Percentile, context: Context, ids: pd.Index) -> Generated:
+def _each_alone(params: Percentile, context: Context) -> Generated:
     """Each factor is ranked on its own rows, so no factor's history changes another's move."""
     market, signs = context.market, dict[str, float]()
     for key, sign in _SIGNS.items():
@@ -51,15 +53,27 @@ def _each_alone(params: Percentile, context: Context, ids: pd.Index) -> Generate
             if both := [id for id in picked if id in signs]:
                 raise bad_field(key, f"{listing(both)} is under both `down` and `up`. `exclude` it from one.")
             signs.update(zip(picked, sign * selector.signs(market.factors.loc[picked]), strict=True))
-    days, rows, unshocked = context.horizon_days, [], {}
-    for id in ids[ids.isin(list(signs))]:
+    named = {id for selector in (params.down, params.up) if selector for id in selector.id}
+    days, ranked, unshocked = context.horizon_days, {}, {}
+    # Thousands of factors can each have something to say of their history.
+    apart = Context(market, context.registry, context.as_of, context.horizon)
+    ids = market.factors.index.intersection(list(signs), sort=False)
+    for alike in _by_calendar(ids, market):
         try:
-            periods = _periods(params, [id], context)
+            periods = _periods(params, alike, apart)
         except BadInput:
-            unshocked[id] = f"too little history for a percentile of {days}-day moves"
+            if named.intersection(alike):
+                raise
+            unshocked.update(dict.fromkeys(alike, f"too little history for a percentile of {days}-day moves"))
             continue
-        at = at_percentile(signs[id] * periods.moves[:, 0], params.level, context)
-        rows.append({"factor": id, "move": periods.moves[at, 0], **_period(periods, at)})
+        for id, moves in zip(alike, periods.moves.T, strict=True):
+            at = at_percentile(signs[id] * moves, params.level, apart)
+            ranked[id] = {"factor": id, "move": moves[at], **_period(periods, at)}
+    rows = [ranked[id] for id in ids.tolist() if id in ranked]
+    for note in apart.notes[:_MOST_NOTES]:
+        context.note(note)
+    if (more := len(apart.notes) - _MOST_NOTES) > 0:
+        context.note(f"There are {more:,} more such notes. The details give each factor's count of periods.")
     found = {"percentile": params.level, "factors": rows}
     context.calibrated("percentile", found)
     if len(rows) > 1:
@@ -67,6 +81,15 @@ def _each_alone(params: Percentile, context: Context, ids: pd.Index) -> Generate
     names = [row["factor"] for row in rows]
     shocks = market.shocks(names, [row["move"] for row in rows], "percentile")
     return Generated(shocks, tuple(names), found, unshocked)
+
+
+def _by_calendar(ids: pd.Index, market: Market) -> list[list[str]]:
+    """Factors that have usable levels on the same days, and so can be read together."""
+    groups: dict[tuple[bytes, bytes], list[str]] = {}
+    for id, relative in zip(ids.tolist(), market.relative(ids), strict=True):
+        dates, values = market.history.series(id)
+        groups.setdefault((dates.tobytes(), dates[relative & (values <= 0)].tobytes()), []).append(id)
+    return list(groups.values())
 
 
 def _periods(params: Percentile, ids: list[str], context: Context) -> Periods:
