@@ -13,7 +13,7 @@ def bench_full_revaluation(scale, folder):
     """
     from tests.plugins.quantlib_oracle import Oracle
 
-    count, draws = 100 * scale, 1000
+    count, draws = 100 * scale, 1000 if scale == 1 else 400
     rows = [
         row
         for instrument in ("option", "bond", "swap")

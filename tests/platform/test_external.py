@@ -150,3 +150,10 @@ def test_a_failed_export_leaves_no_template(ws, answers):
     with pytest.raises(BadInput):
         ws.external.export("sell-off", "main", "out.unknown")
     assert not list(Path().glob("*out*"))
+
+
+def test_a_doubtful_decimal_mark_is_settled_by_the_user(ws, answers, cli):
+    answers.assign(pnl="1,250").to_csv("answers.csv", index=False, sep=";")
+    command = ("external", "import", "sell-off", "answers.csv", "--portfolio", "main")
+    assert "--decimal" in cli(*command, status=2).err
+    assert cli(*command, "--decimal", "comma", "--json").json["total"] == 5

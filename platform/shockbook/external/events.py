@@ -37,6 +37,7 @@ class ExternalPnlImported(TableImported):
 
     type = "external.imported"
     state_type = ExternalDataset
+    stands_alone = True
 
     id: str
     version: int

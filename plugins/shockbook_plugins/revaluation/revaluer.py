@@ -152,7 +152,8 @@ class Revaluer:
 
     def _floored(self, shocks: Shocks) -> dict[str, list[str]]:
         """By role, the ids whose lowest shock takes some position's level under its floor."""
-        ids, held = self._ids(), defaultdict(set)
+        ids = self._ids()
+        held: dict[str, set[str]] = defaultdict(set)
         lowest = _moves(shocks.values.min(axis=0, keepdims=True, initial=0), shocks.ids.get_indexer(ids))
         for leg in self.book.legs:
             for role, quotes in leg.moved.items():

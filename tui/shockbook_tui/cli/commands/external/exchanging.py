@@ -5,7 +5,6 @@ import typer
 
 from shockbook import display
 from shockbook_tui.cli.call import Call, DryRunOption, IdArgument, VersionOption, command
-from shockbook_tui.cli.import_text import FileArgument
 from shockbook_tui.cli.output import notes, say, table
 
 PortfolioOption = Annotated[str, typer.Option(metavar="NAME", help="The portfolio that the pricer prices.")]
@@ -41,15 +40,21 @@ def export(
 def import_pnl(
     call: Call,
     id: IdArgument,
-    file: FileArgument,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The file that the pricer returned.")],
     portfolio: PortfolioOption,
     pricer: Annotated[str, typer.Option(metavar="TEXT", help="The system and release, for the log.")] = "",
+    decimal: Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark.")] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
     version: VersionOption = None,
     dry_run: DryRunOption = False,
 ) -> None:
     """Record the P&L that the pricer returned. `shockbook pnl --engine external` then serves it."""
+    from shockbook.files.options import ReadOptions
+    from shockbook.model import parse
+
+    options = parse(ReadOptions, {"decimal": decimal, "sheet": sheet})
     receipt = call.workspace.external.import_pnl(
-        id, portfolio, file, version=version, pricer=pricer, dry_run=dry_run
+        id, portfolio, file, version=version, pricer=pricer, options=options, dry_run=dry_run
     )
 
     def show() -> None:
