@@ -100,6 +100,6 @@ async def test_a_form_dialog_stays_open_with_the_error_until_its_work_succeeds(w
         ui.app.push_screen(dialog, results.append)
         await ui.settle()
         await ui.press("b", "e", "a", "ctrl+s")
-        assert "already a member" in ui.text
+        assert "Choose another name" in ui.text
         await ui.press("escape", "n", "end", "u", "ctrl+s")
     assert [member.name for member in results] == ["beau"]

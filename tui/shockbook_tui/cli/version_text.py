@@ -38,6 +38,7 @@ def show_version(version: "Version") -> None:
     show_data("Tier 1: narrative", scenario.narrative.model_dump(exclude_defaults=True))
     show_data("Tier 2: themes", scenario.themes)
     _show_shocks(version)
+    show_data("Sizing", version.calibrations.get("sizing", {}))
     show_data("Details", version.details)
     if version.record:
         show_reviews(version.record)

@@ -82,7 +82,7 @@ class FormDialog(ModalScreen[T | None], Generic[M, T]):
 
     async def _build(self, lookups: Lookups) -> None:
         await self.query_one(".dialog").mount(Form(self._model, self._value, lookups), before="#buttons")
-        self.set_focus(self.focus_chain[0])
+        self.set_focus(next((one for one in self.query("Form *") if one.focusable), self.focused))
 
     def on_form_changed(self, event: Form.Changed) -> None:
         self.unsaved = True

@@ -23,6 +23,8 @@ class Lookups:
     @classmethod
     def of(cls, workspace: Workspace) -> "Lookups":
         """Reads the workspace and loads the plugins, so call it in a worker."""
+        from shockbook.risk.crises import Crises
+
         market, offers = workspace.market.snapshot(), workspace.plugins.offers()
         shared = Counter((one.kind, one.name) for _, one in offers)
         components: dict[str, dict[str, Component]] = {}
@@ -34,6 +36,7 @@ class Lookups:
             "factor-or-driver": list(market.definitions.index),
             "portfolio": market.portfolio_names(),
             "scenario": [row.id for row in workspace.scenarios.list()],
+            "crisis": list(market.settings(Crises).windows),
             "horizon": _HORIZONS,
         }
         return cls(names, components)
