@@ -88,13 +88,12 @@ class Pricer:
         values = np.atleast_2d(values)
         if self.quadratic is not None:
             return self.quadratic(values)
-        size = max(1, _CELLS_PER_CHUNK // max(len(self.portfolio.table), len(self._plan.ids), 1))
+        widths = (len(self._plan.ids), len(self.portfolio.table) if self.form is None else 1)
+        size = max(1, _CELLS_PER_CHUNK // max(*widths, 1))
         none, totals = self._context.market.shocks(self.factors, values[:0], "trial"), [np.empty(0)]
         for start in range(0, len(values), size):
             shocks = self._plan.run(none.with_values(values[start : start + size]), {}).shocks
-            totals.append(
-                self.sums(shocks) if self._planned_form is None else self._planned_form(shocks.values)
-            )
+            totals.append(self.sums(shocks) if self._over_plan is None else self._over_plan(shocks.values))
         return np.concatenate(totals)
 
     def sums(self, shocks: Shocks) -> Floats:
@@ -114,30 +113,28 @@ class Pricer:
             raise self.engine.fault(f"returned {type(priced).__name__} in place of Priced")
         shape = (len(shocks.values), len(self.portfolio.table))
         for array in (priced.pnl, *priced.parts.values()):
-            if not isinstance(array, np.ndarray) or array.shape != shape or not np.isfinite(array).all():
+            if not isinstance(array, np.ndarray) or array.shape != shape or not np.isfinite(array.sum()):
                 raise self.engine.fault(f"did not return finite P&L of shape {shape}")
         return priced
 
     @cached_property
     def _ids(self) -> pd.Index:
-        return pd.Index(list(self.exposures) if self.form is None else self.form.ids, dtype=object)
+        return pd.Index(list(self.exposures) if self.form is None else self.form.ids, dtype="str")
 
     @cached_property
     def _plan(self) -> "Plan":
-        return self._context.network().plan(self.factors, {}, only=self._ids)
+        """With a closed form, only the drivers that are not linear need computing one by one."""
+        network = self._context.network()
+        return network.plan(
+            self.factors, {}, self._ids if self.form is None else network.not_linear(self._ids)
+        )
 
     @cached_property
-    def _planned_form(self) -> Quadratic | None:
-        """The engine's closed form over the plan's ids, for when only the drivers' rules are not linear."""
-        from scipy import sparse
-
+    def _over_plan(self) -> Quadratic | None:
         if self.form is None:
             return None
-        places = self._plan.ids.get_indexer(self._ids)
-        rows = np.flatnonzero(places >= 0)
-        shape = (len(places), len(self._plan.ids))
-        picking = sparse.csr_array((np.ones(len(rows)), (rows, places[rows])), shape=shape)
-        return _through(self.form, picking, tuple(self._plan.ids.tolist()))
+        ids = self._plan.ids
+        return _through(self.form, self._context.network().loadings(self._ids, ids), tuple(ids.tolist()))
 
     def _by_id(self, measure: Callable[[Any, Portfolio, Context], Mapping[str, float]]) -> dict[str, float]:
         with self.engine.guard():

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from shockbook.errors import listing, suggestion
@@ -11,6 +12,7 @@ from shockbook.extension.propagator import Propagator
 from shockbook.files.tables import Table
 from shockbook.inputs.columns import definition_columns, other_columns
 from shockbook.market import Market
+from shockbook.market.lookup import places_of
 from shockbook.market.market import DRIVER_COLUMNS
 from shockbook.propagation.network import by_reason
 
@@ -39,27 +41,26 @@ def parse_drivers(table: Table, market: Market) -> pd.DataFrame:
         if len(ids := drivers["id"][wrong]):
             table.refuse(wrong, column, f"driver {ids.iloc[0]}: {message}")
 
-    table.refuse(drivers["id"].isin(market.factors.index), "id", "{cell} is a factor. Choose another id.")
-    named = pd.Index(drivers["factor"].unique())
-    unknown = named.difference(market.definitions.index, sort=False).difference([""], sort=False)
-    if len(unknown := unknown[~unknown.isin(drivers["id"])] if len(unknown) else unknown):
-        fix = suggestion(unknown[0], market.factors.index)
-        refuse(drivers["factor"].isin(unknown), "factor", f"{{cell}} is not a factor or a driver. {fix}")
-    if (several := drivers["id"].duplicated(keep=False)).any():
-        refuse(
-            drivers.duplicated(["id", "factor"]) & (drivers["method"] != "beta"),
-            "factor",
-            "an earlier row says the same. Keep one.",
-        )
+    table.refuse(
+        places_of(drivers["id"], market.factors.index) >= 0, "id", "{cell} is a factor. Choose another id."
+    )
+    named, known = drivers["factor"], market.definitions.index.append(pd.Index(drivers["id"]))
+    if (unknown := (named != "") & (places_of(named, known) < 0)).any():
+        fix = suggestion(named[unknown].iloc[0], market.factors.index)
+        refuse(unknown, "factor", f"{{cell}} is not a factor or a driver. {fix}")
+    if drivers["id"].duplicated().any():
+        repeated = drivers.duplicated(["id", "factor"]) & (drivers["method"] != "beta")
+        refuse(repeated, "factor", "an earlier row says the same. Keep one.")
+        owners = pd.factorize(drivers["id"])[0]
         for column in drivers.columns.difference(["id", *_OF_THE_LINK], sort=False):
-            cells = drivers[column][several]
-            first = cells.mask(cells == "").groupby(drivers["id"][several]).transform("first")
+            cells = drivers[column]
+            given = (cells.notna() & (cells != "")).to_numpy()
+            # Of each driver, the first row that fills the column in, or else any of its own.
+            firsts = np.argsort(~given, kind="stable")
+            first = cells.array[firsts[np.unique(owners[firsts], return_index=True)[1]][owners]]
             if column in (*DRIVER_COLUMNS, *_NUMBERS):
-                differs = (cells.notna() & (cells != "") & (cells != first)).reindex(
-                    drivers.index, fill_value=False
-                )
-                refuse(differs, column, "{cell} differs from the same driver's first row.")
-            drivers.loc[several, column] = cells.mask((cells.isna() | (cells == "")) & first.notna(), first)
+                refuse(given & (cells != first), column, "{cell} differs from the same driver's first row.")
+            drivers[column] = cells.where(given, first)
     refuse(
         (drivers["unit"] == "bp") & (drivers["quoted"] == "") & drivers["level"].notna(),
         "quoted",

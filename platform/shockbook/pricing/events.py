@@ -27,6 +27,7 @@ class LastRun(State):
 class PnlRecorded(Event):
     type = "pnl.recorded"
     state_type = LastRun
+    stands_alone = True
 
     id: str
     version: int

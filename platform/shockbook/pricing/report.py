@@ -14,6 +14,7 @@ from shockbook.extension.context import Context
 from shockbook.extension.engine import Priced
 from shockbook.extension.pricer import Pricer
 from shockbook.market import Portfolio
+from shockbook.market.lookup import places_of
 from shockbook.pricing.attribution import INTERACTION, UNMOVED, by_root, origins
 from shockbook.pricing.labels import Labels
 from shockbook.pricing.limits import LimitUse, limit_uses
@@ -202,7 +203,7 @@ class Pnl:
 def _lacking(version: Version, pricer: Pricer) -> tuple[dict[str, float], dict[str, float]]:
     """The exposures with no shock, and those with only part of one, largest first."""
     shocks, ids = version.shocks, pd.Index(list(pricer.exposures), dtype=object)
-    places = shocks.ids.get_indexer(ids)
+    places = places_of(ids, shocks.ids)
     partial = pd.Series(shocks.sources, dtype="str").str.endswith(PARTIAL).to_numpy()[places] & (places >= 0)
 
     def sized(chosen: pd.Index) -> dict[str, float]:

@@ -15,6 +15,7 @@ from shockbook.extension.context import Context
 from shockbook.extension.engine import Engine
 from shockbook.governance.versions import Versioned, Which
 from shockbook.inputs.pinned import recipe_of
+from shockbook.market.lookup import places_of
 from shockbook.model import Progress
 from shockbook.pricing.events import LastRun, PnlRecorded
 from shockbook.pricing.matrix import Matrix, price_all
@@ -127,7 +128,7 @@ class Pricing(Facet):
             version, portfolio, engine, context, params, partial(pinned_context, self._desk, version)
         )
         changed = recipe_of(context).inputs.get("drivers") != version.recipe.inputs.get("drivers")
-        if changed and context.market.drivers["id"].isin(list(result.unshocked)).any():
+        if changed and (places_of(result.unshocked, context.market.drivers["id"]) >= 0).any():
             note = f"The drivers have changed since {version.title} was built. A new version may shock more."
             return replace(result, notes=(*result.notes, note))
         return result

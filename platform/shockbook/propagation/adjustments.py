@@ -6,6 +6,7 @@ import pandas as pd
 from shockbook.errors import BadInput, bad_field, within
 from shockbook.extension.context import Context
 from shockbook.market import Floats
+from shockbook.market.lookup import places_of
 from shockbook.market.selection import Selector
 from shockbook.propagation.linking import Mask
 from shockbook.propagation.rules import Propagation
@@ -17,7 +18,7 @@ def adjustments(context: Context, rules: Propagation, ids: pd.Index) -> tuple[Fl
     liquidity, add_on = np.ones(len(ids)), np.zeros(len(ids))
     if rules.liquidity and "liquidity" in drivers:
         given = drivers[["id", "liquidity"]].dropna()
-        liquidity[ids.get_indexer(given["id"])] = given["liquidity"]
+        liquidity[places_of(given["id"], ids)] = given["liquidity"]
     if rules.add_on and drivers.empty:
         context.note("There is no driver for the add-on to apply to.")
         return liquidity, add_on
@@ -26,7 +27,7 @@ def adjustments(context: Context, rules: Propagation, ids: pd.Index) -> tuple[Fl
             chosen = selected(drivers, one.select)
         if not chosen.any():
             raise bad_field(("add_on", str(index), "select"), "This selects no driver. Check the values.")
-        places = ids.get_indexer(drivers["id"][chosen])
+        places = places_of(drivers["id"][chosen], ids)
         add_on[places] = np.maximum(add_on[places], one.size.value / 100)
     return liquidity, add_on
 

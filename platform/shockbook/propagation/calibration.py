@@ -12,6 +12,7 @@ import pandas as pd
 from shockbook.errors import bad_field, listing, within
 from shockbook.extension.context import Context
 from shockbook.market import Dates, Floats, Market
+from shockbook.market.lookup import places_of
 from shockbook.model import Progress
 from shockbook.propagation.adjustments import selected
 from shockbook.propagation.betas import BetaParams, BetaThreshold
@@ -107,7 +108,7 @@ def fit_betas(params: BetaParams, context: Context, progress: Progress | None = 
     fits = links.merge(pd.DataFrame(found, columns=list(columns)).astype(columns), on=["id", "factor"])
     # A driver's betas were fitted together, so they are replaced together.
     moved = ~((fits["new"] - fits["old"]).abs() <= threshold + 1e-12)
-    fits["updated"] = fits["id"].isin(fits["id"][moved])
+    fits["updated"] = places_of(fits["id"], fits["id"][moved]) >= 0
     notes = [f"Not fitted ({why}): {listing(ids)}." for why, ids in by_reason(skipped).items()]
     return BetaFit(params, fits, skipped, (*notes, *context.notes))
 
@@ -118,7 +119,7 @@ def _links(params: BetaParams, market: Market) -> pd.DataFrame:
     drivers["old"] = drivers.get(params.target, np.nan)
     with within("select"):
         picked = drivers["id"][selected(drivers, params.select)]
-    rows = drivers[drivers["id"].isin(picked) & (drivers["method"] == "beta")]
+    rows = drivers[(places_of(drivers["id"], picked) >= 0) & (drivers["method"] == "beta")]
     if rows.empty and params.select.model_dump():
         raise bad_field("select", f"No driver with the beta method matches {params.select}.")
     return rows.groupby(["id", "factor"], sort=False)["old"].sum(skipna=False).reset_index()

@@ -79,7 +79,7 @@ class Drivers(Facet):
         if fit.fits.empty:
             return fit
         fits, table = (
-            frame_blob(fit.fits.astype({"updated": "int64"})),
+            frame_blob(fit.fits),
             frame_blob(fit.apply(context.market.drivers)),
         )
         recipe = recipe_of(context)
@@ -121,7 +121,7 @@ class Drivers(Facet):
 def _recorded(ledger: Ledger, event: BetasCalibrated) -> BetaFit:
     return BetaFit(
         parse(BetaParams, event.params),
-        ledger.table(event.fits).to_pandas().astype({"updated": bool}),
+        ledger.table(event.fits).to_pandas(),
         {},
         event.notes,
     )

@@ -12,6 +12,7 @@ from shockbook.errors import BadInput, MissingComponent, bad_field, listing, sug
 from shockbook.extension.component import Bound, Choice
 from shockbook.extension.context import Context
 from shockbook.extension.propagator import Formula, Links, Propagator
+from shockbook.market.lookup import places_of
 from shockbook.propagation.rules import Propagation
 
 Places = NDArray[np.intp]
@@ -46,7 +47,7 @@ def link(context: Context, rules: Propagation, ids: pd.Index) -> list[Group]:
                 propagator = context.use(Propagator, choice)
         except MissingComponent as error:
             raise MissingComponent(f"{error} It is the method of {listing(rows['id'].unique())}.") from None
-        places = ids.get_indexer(rows["id"])
+        places = places_of(rows["id"], ids)
         group = _checked(propagator, places, propagator(rows, context), ids, rows["id"])
         groups.append(group)
     return groups
@@ -110,10 +111,3 @@ def _checked(
             )
         dict(rule.waiting)
     return Group(propagator, members, rule, drivers, sources)
-
-
-def places_of(names: Any, ids: pd.Index) -> Places:
-    """Where each name stands in `ids`, or -1. Each distinct name is looked up once."""
-    codes, distinct = pd.factorize(pd.Index(names, dtype="str"))
-    places: Places = np.append(ids.get_indexer(distinct), -1)[codes]
-    return places

@@ -11,6 +11,7 @@ import pandas as pd
 from shockbook.errors import BadInput, listing
 from shockbook.extension.context import Context
 from shockbook.market import Floats, Shocks
+from shockbook.market.lookup import places_of
 from shockbook.propagation.adjustments import adjustments
 from shockbook.propagation.graph import Graph
 from shockbook.propagation.linking import Group, Mask, Places, link
@@ -27,6 +28,7 @@ class Network:
         self._ids: pd.Index = self._defined.index
         self._groups: list[Group] = link(context, rules, self._ids)
         self._adjustments = adjustments(context, rules, self._ids)
+        self._factor_count = int((self._defined["tier"] == 3).sum())
         self._last: tuple[pd.Index, Plan] | None = None
         if self._groups and (inherits := self.graph.inherits_add_on).any():
             context.note(
@@ -73,13 +75,13 @@ class Network:
     def factors_behind(self, ids: Iterable[str]) -> tuple[str, ...]:
         """The factors that these factors and drivers depend on, in the order of the factor table."""
         needed = self.graph.behind(self._mask(ids)) if self._groups else self._mask(ids)
-        return tuple(self._ids[needed & (self._defined["tier"].to_numpy() == 3)])
+        return tuple(self._ids[np.flatnonzero(needed[: self._factor_count])])
 
     def unreached(self, ids: Iterable[str]) -> tuple[str, ...]:
         """Those of `ids` that no factor moves."""
         index = _index(ids)
         reached = np.append(self.graph.following(self.graph.is_factor), False)
-        return tuple(index[~reached[self._ids.get_indexer(index)]])
+        return tuple(index[~reached[self._find(index)]])
 
     def not_linear(self, ids: Iterable[str]) -> tuple[str, ...]:
         """The drivers, among these and behind them, whose rule is a `Formula`."""
@@ -89,26 +91,35 @@ class Network:
 
     def matrix(self, ids: Iterable[str], factors: Iterable[str]) -> Any:
         """The sparse weights that give the shocks of `ids` (rows) when `factors` (columns) alone move."""
-        from scipy import sparse
-
-        ids, columns = _index(ids), self._places(factors)
+        ids = _index(ids)
         if curved := self.not_linear(ids):
             raise BadInput(f"This needs linear drivers, and the rule of {listing(curved)} is not linear.")
-        weights = self.graph.weights(self.graph.is_factor)[:, columns]
-        whole = sparse.vstack([weights, sparse.csr_array((1, len(columns)))], format="csr")
+        return self.loadings(ids, factors)
+
+    def loadings(self, ids: Iterable[str], roots: Iterable[str]) -> Any:
+        """Like `matrix`, where the `roots` are factors and drivers whose rule is not linear."""
+        from scipy import sparse
+
+        weights = self.graph.weights(self.graph.is_factor | self.graph.by_formula)[:, self._places(roots)]
+        whole = sparse.vstack([weights, sparse.csr_array((1, weights.shape[1]))], format="csr")
         # An unknown id has place -1, which is the row of zeros.
-        return whole[self._ids.get_indexer(ids)]
+        return whole[self._find(ids)]
+
+    def _find(self, ids: Iterable[str]) -> Places:
+        index, factors = _index(ids), self._ids[: self._factor_count]
+        if len(index) <= len(factors) and ((places := places_of(index, factors)) >= 0).all():
+            return places
+        return places_of(index, self._ids)
 
     def _places(self, ids: Iterable[str]) -> Places:
         index = _index(ids)
-        places: Places = self._ids.get_indexer(index)
-        if (places < 0).any():
+        if ((places := self._find(index)) < 0).any():
             raise BadInput(f"Unknown factor or driver {listing(index[places < 0])}. Define it first.")
         return places
 
     def _mask(self, ids: Iterable[str]) -> Mask:
         mask = np.zeros(len(self._ids) + 1, dtype=bool)
-        mask[self._ids.get_indexer(_index(ids))] = True
+        mask[self._find(ids)] = True
         return mask[:-1]
 
     def _report(self, plan: Plan) -> None:
@@ -134,5 +145,4 @@ def by_reason(reasons: Mapping[str, str]) -> dict[str, list[str]]:
 
 
 def _index(ids: Iterable[str]) -> pd.Index:
-    # Names that are Python strings already are looked up faster as they are than through Arrow.
-    return ids if isinstance(ids, pd.Index) else pd.Index(list(ids), dtype=object)
+    return ids if isinstance(ids, pd.Index) else pd.Index(list(ids), dtype="str")

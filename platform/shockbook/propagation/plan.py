@@ -14,7 +14,7 @@ from shockbook.propagation.linking import Group, Mask, Places
 
 PARTIAL = " (partial)"
 """Ends the source of a driver's shock when only some of its factors have one."""
-_ROWS_PER_BLOCK = 8192
+_ROWS_PER_BLOCK = 4096
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,10 @@ from shockbook.errors import listing
 from shockbook.extension.context import Context
 from shockbook.extension.engine import Engine, Priced, Quadratic
 from shockbook.market import Floats, Portfolio, Shocks
+from shockbook.market.lookup import places_of
 from shockbook_plugins.engines.horizon import HorizonEffects, with_effects
+
+_CELLS_PER_BLOCK = 32_768
 
 
 def delta_gamma(params: HorizonEffects, portfolio: Portfolio, shocks: Shocks, context: Context) -> Priced:
@@ -27,31 +30,40 @@ def linear(params: HorizonEffects, portfolio: Portfolio, shocks: Shocks, context
     _note_gamma(table, context)
 
     def instant(moved: Shocks) -> Priced:
-        delta = table["delta"].to_numpy() * _moves(moved, table["factor"])
+        delta = table["delta"].to_numpy() * _moves(moved, places_of(table["factor"], moved.ids)).T
         return Priced(delta, {"delta": delta})
 
     return with_effects(params, instant, portfolio, shocks, context)
 
 
 def _second_order(table: pd.DataFrame, shocks: Shocks) -> Priced:
-    x, gamma = _moves(shocks, table["factor"]), table["gamma"].to_numpy()
-    cross = (table["factor_2"] != "").to_numpy()
-    parts = {"delta": table["delta"].to_numpy() * x, "gamma": np.where(cross, 0.0, gamma / 2) * x * x}
-    pnl = parts["delta"] + parts["gamma"]
+    cross, gamma = (table["factor_2"] != "").to_numpy(), table["gamma"].to_numpy()
+    delta, half = table["delta"].to_numpy()[:, None], np.where(cross, 0.0, gamma / 2)[:, None]
+    places = places_of(table["factor"], shocks.ids)
+    first, second, pnl = np.empty((3, len(table), len(shocks.values)))
+    # In blocks that stay in the processor's cache, as the time goes on memory and not on arithmetic.
+    size = max(1, _CELLS_PER_BLOCK // max(len(shocks.values), 1))
+    for rows in (slice(start, start + size) for start in range(0, len(table), size)):
+        x = _moves(shocks, places[rows])
+        np.multiply(delta[rows], x, out=first[rows])
+        np.multiply(half[rows], np.square(x, out=x), out=second[rows])
+        np.add(first[rows], second[rows], out=pnl[rows])
+    parts = {"delta": first.T, "gamma": second.T}
     if cross.any():
-        parts["cross_gamma"] = np.zeros_like(x)
-        parts["cross_gamma"][:, cross] = gamma[cross] * x[:, cross] * _moves(shocks, table["factor_2"][cross])
-        pnl += parts["cross_gamma"]
-    return Priced(pnl, parts)
+        y = _moves(shocks, places_of(table["factor_2"][cross], shocks.ids))
+        third = np.zeros(pnl.shape)
+        third[cross] = gamma[cross, None] * _moves(shocks, places[cross]) * y
+        pnl += third
+        parts["cross_gamma"] = third.T
+    return Priced(pnl.T, parts)
 
 
-def _moves(shocks: Shocks, ids: pd.Series) -> Floats:
-    """A column of shocks for each id, and zero for one that has none."""
-    places = shocks.ids.get_indexer(ids)
+def _moves(shocks: Shocks, places: np.ndarray) -> Floats:
+    """A row of shocks for each place among the ids, and zeros for -1, which has none."""
     if not len(shocks.ids):
-        return np.zeros((len(shocks.values), len(ids)))
-    moves: Floats = shocks.values[:, places]
-    moves[:, places < 0] = 0.0
+        return np.zeros((len(places), len(shocks.values)))
+    moves: Floats = shocks.values.T[places]
+    moves[places < 0] = 0.0
     return moves
 
 

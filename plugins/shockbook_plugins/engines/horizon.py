@@ -11,6 +11,7 @@ from shockbook.errors import bad_field, listing, within
 from shockbook.extension.context import Context
 from shockbook.extension.engine import Priced
 from shockbook.market import Floats, Portfolio, Shocks
+from shockbook.market.lookup import places_of
 from shockbook.model import Model
 from shockbook.units import trading_days
 
@@ -112,6 +113,7 @@ def _amounts(portfolio: Portfolio, name: str, context: Context) -> Floats:
     if (wrong := ~np.isfinite(amounts) & ~blank).any():
         row = table[wrong].iloc[0]
         raise bad_field(name, f"The {name} of {row['position']} is {row[name]!r}. Write it like -1234.5.")
-    if len(lacking := table["position"][~table["position"].isin(table["position"][~blank])].unique()):
+    names = table["position"]
+    if blank.any() and len(lacking := names[places_of(names, names[~blank]) < 0].unique()):
         context.note(f"No {name} is given, so none is counted, for {listing(lacking)}.")
     return np.where(blank, 0.0, amounts)

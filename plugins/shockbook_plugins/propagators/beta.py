@@ -8,6 +8,7 @@ import pandas as pd
 from shockbook.errors import listing
 from shockbook.extension.context import Context
 from shockbook.extension.propagator import Links, Propagator
+from shockbook.market.lookup import places_of
 from shockbook.model import Model
 from shockbook_plugins.propagators.rows import column, numbers, require_factor
 
@@ -36,7 +37,7 @@ def beta(params: BetaParams, rows: pd.DataFrame, context: Context) -> Links:
     why = "it has no beta; give one, or import its history and run `shockbook drivers calibrate`"
     waiting = dict.fromkeys(rows["id"][rows["used"].isna()], why)
     if waiting:
-        rows = rows[~rows["id"].isin(list(waiting))]
+        rows = rows[places_of(rows["id"], waiting) < 0]
 
     def describe(place: int) -> str:
         kind = rows["kind"].iloc[place]

@@ -9,6 +9,7 @@ from shockbook.errors import listing
 from shockbook.extension.component import NoParams
 from shockbook.extension.context import Context
 from shockbook.extension.propagator import Links, Propagator
+from shockbook.market.lookup import places_of
 from shockbook_plugins.propagators.rows import lacking_levels, levels, numbers, require_same_unit
 
 
@@ -43,7 +44,7 @@ def basis(_: NoParams, rows: pd.DataFrame, context: Context) -> Links:
     own, theirs = np.ones(len(rows)), np.ones(len(rows))
     own[priced], theirs[priced] = (levels(rows[name][priced], context) for name in ("id", "factor"))
     waiting = lacking_levels(rows, own, theirs)
-    rows = rows.assign(own=own, theirs=theirs, further=further)[~rows["id"].isin(list(waiting))]
+    rows = rows.assign(own=own, theirs=theirs, further=further)[places_of(rows["id"], waiting) < 0]
 
     def without(missing: pd.Index) -> Links:
         return _basis_links(rows[~(rows["further"] & rows["factor"].isin(missing))], waiting)
