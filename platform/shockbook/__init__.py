@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 from shockbook.errors import BadInput, PluginError, Refused, ShockbookError, StorageError
 
 if TYPE_CHECKING:
+    from shockbook.admin.copying import restore
+    from shockbook.audit.facet import verify_export
     from shockbook.extension import hookimpl
     from shockbook.extension.registry import Registry
     from shockbook.scenarios.definition import Scenario
@@ -23,6 +25,8 @@ __all__ = [
     "Version",
     "Workspace",
     "hookimpl",
+    "restore",
+    "verify_export",
 ]
 
 # Loaded on first use, so that `shockbook --help` imports neither a database nor a numerical library.
@@ -32,6 +36,8 @@ _HOMES = {
     "Version": "scenarios.version",
     "Workspace": "workspace",
     "hookimpl": "extension",
+    "restore": "admin.copying",
+    "verify_export": "audit.facet",
 }
 
 if not TYPE_CHECKING:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from shockbook.desk import Desk
+from shockbook.governance.keys import Keyring, Passphrase
 from shockbook.log.ledger import Ledger, Moment
 from shockbook_store.store import Store
 
@@ -38,7 +39,7 @@ class Workspace:
     `location` is a path or a `postgresql://` URL (default: SHOCKBOOK_WORKSPACE, or `./shockbook.db`).
     `user` is who acts (default: SHOCKBOOK_USER, or the only member whose key is here), and `keys` is the
     folder of private keys (default: SHOCKBOOK_KEYS, or the user's configuration folder).
-    Reading needs no key.
+    `passphrase` unlocks a protected key: the text, or a function of the member's name. Reading needs no key.
     """
 
     def __init__(
@@ -47,10 +48,13 @@ class Workspace:
         *,
         user: str | None = None,
         keys: str | Path | None = None,
+        passphrase: Passphrase | None = None,
         plugins: "Registry | None" = None,
     ) -> None:
         ledger = Ledger(Store(default_location(location)))
-        self._desk = Desk(ledger, user or os.environ.get("SHOCKBOOK_USER") or None, keys, plugins)
+        self._desk = Desk(
+            ledger, user or os.environ.get("SHOCKBOOK_USER") or None, Keyring(keys, passphrase), plugins
+        )
 
     @classmethod
     def create(
@@ -59,15 +63,15 @@ class Workspace:
         *,
         user: str,
         keys: str | Path | None = None,
+        passphrase: str | None = None,
         plugins: "Registry | None" = None,
         demo: bool = False,
     ) -> Self:
         """A new workspace, in which `user` is admin and analyst."""
-        from shockbook.governance.keys import Keyring
         from shockbook.governance.people import found
 
-        found(default_location(location), user, Keyring(keys), demo=demo)
-        return cls(location, user=user, keys=keys, plugins=plugins)
+        found(default_location(location), user, Keyring(keys), demo=demo, passphrase=passphrase)
+        return cls(location, user=user, keys=keys, passphrase=passphrase, plugins=plugins)
 
     def acting_as(self, user: str) -> Self:
         """The same open workspace, with another member acting."""

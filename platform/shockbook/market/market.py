@@ -170,7 +170,7 @@ class Market:
 
     def in_logs(self, ids: Iterable[str]) -> np.ndarray[Any, np.dtype[np.bool_]]:
         """Which ids are modelled in logs: estimates use 100 ln(1 + x / 100) in place of their change x."""
-        return np.asarray(self._factors["returns"].reindex(list(ids)) == "log", dtype=bool)
+        return np.asarray(self._factors["returns"].reindex(_indexable(ids)) == "log", dtype=bool)
 
     def scales(self, ids: Iterable[str]) -> Floats:
         """Units of shock in one unit of a level's difference or, for `%`, of its ratio."""
@@ -183,13 +183,13 @@ class Market:
 
         NaN where a level is missing, and for a relative change from or to a level of zero or less.
         """
-        ids = list(ids)
+        ids = _indexable(ids)
         with np.errstate(divide="ignore", invalid="ignore"):
             ratio = np.where((start > 0) & (end > 0), end / start - 1, np.nan)
         return np.where(self.relative(ids), ratio, end - start) * self.scales(ids)
 
     def _defined(self, ids: Iterable[str]) -> pd.DataFrame:
-        ids = ids if isinstance(ids, pd.Index) else list(ids)
+        ids = _indexable(ids)
         # Factors first, so that a calculation on factors alone does not depend on the driver table.
         places = self._factors.index.get_indexer(ids)
         if (places >= 0).all():
@@ -199,6 +199,11 @@ class Market:
             fix = suggestion(unknown[0], self._definitions.index[:20_000])
             raise BadInput(f"Unknown factor or driver {listing(unknown)}. {fix}")
         return self._definitions.iloc[places]
+
+
+def _indexable(ids: Iterable[str]) -> Any:
+    # An index is kept as it is: making a list of one walks it in Python.
+    return ids if isinstance(ids, pd.Index) else list(ids)
 
 
 def _with_columns(frame: pd.DataFrame | None, columns: Sequence[str]) -> pd.DataFrame:
