@@ -15,6 +15,7 @@ from shockbook.model import Model, Settings
 from shockbook.risk.conditioning import Implied, implied
 from shockbook.risk.covariance import Covariance, CovarianceSpec, estimate
 from shockbook.risk.plausibility import score
+from shockbook.risk.scaling import in_units
 from shockbook.units import FactorId, Shock
 
 
@@ -56,7 +57,7 @@ def conditional(params: ConditionalParams, context: Context) -> Generated:
     S. Each has an interval from its conditional distribution.
     """
     market, days = context.market, context.horizon_days
-    anchors = _anchors(params, context)
+    anchors = in_units(params.anchors, params.covariance, context)
     with within("factors"):
         wanted = params.factors.pick(market) if params.factors else None
     with within("covariance"):
@@ -90,21 +91,6 @@ def conditional(params: ConditionalParams, context: Context) -> Generated:
         },
         unshocked=covariance.left_out,
     )
-
-
-def _anchors(params: ConditionalParams, context: Context) -> dict[str, float]:
-    """Each anchor in its factor's unit."""
-    anchors = {}
-    for id, shock in params.anchors.items():
-        with within("anchors", id):
-            context.market.require_factors([id])
-            anchors[id] = shock.value if shock.unit == "sd" else context.market.value_of(id, shock)
-    if ids := [id for id, shock in params.anchors.items() if shock.unit == "sd"]:
-        with within("covariance"):
-            covariance = estimate(params.covariance, anchors, context, (), anchors=params.anchors)
-        moves = covariance.volatilities_of(ids) * [anchors[id] for id in ids]
-        anchors |= zip(ids, covariance.from_model(ids, moves).tolist(), strict=True)
-    return anchors
 
 
 def _groups(
