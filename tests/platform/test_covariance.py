@@ -147,7 +147,7 @@ def test_a_mistyped_matrix_names_the_factors(rows, message):
 
 def test_the_commands_show_a_covariance_and_repair_a_file(ws, cli, write):
     shown = cli("covariance", "show", "EQ", "OIL", "--set", "estimator=sample", "--json").json
-    changes = 100 * support.levels().EQ.pct_change().tail(1260)
+    changes = 100 * support.levels().EQ.pct_change().tail(1250)
     assert shown["volatilities"][0] == pytest.approx(np.sqrt(21 * (changes**2).mean()))
     assert "R10" in cli("covariance", "show").out
     view = write("view.csv", "id,A,B,C\nA,1,,\nB,1,1,\nC,0,1,1\n")

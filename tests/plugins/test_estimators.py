@@ -15,7 +15,7 @@ DAYS = {"step": 1, "half_life": 1e12}
 def test_standard_has_ewma_correlations_and_the_geometric_mean_of_two_volatilities():
     context = context_of(draws(1400))
     slow, fast = (
-        estimated(context, estimator="ewma", window=1260, step=7, overlap=True, half_life=half_life)
+        estimated(context, estimator="ewma", window=1250, step=7, overlap=True, half_life=half_life)
         for half_life in (250, 62.5)
     )
     got = estimated(context, estimator="standard", window=None)

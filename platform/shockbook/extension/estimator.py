@@ -22,7 +22,7 @@ class Estimator(Component):
 
     run: Callable[..., Covariance]
     years: float = 5
-    """The length of the window, in years of 252 rows."""
+    """The length of the window, in years of 250 rows, as look-backs are usually counted."""
     step: int = 7
     overlap: bool = True
     half_life: float | None = 250

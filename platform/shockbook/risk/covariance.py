@@ -81,7 +81,7 @@ class Estimation:
         overlap = defaults.overlap if spec.overlap is None else spec.overlap
         return Sampling(
             as_of=spec.as_of or self.context.as_of,
-            window=spec.window or max(math.ceil(252 * defaults.years / (1 if overlap else step)), 2),
+            window=spec.window or max(math.ceil(250 * defaults.years / (1 if overlap else step)), 2),
             step=step,
             overlap=overlap,
             half_life=half_life,
