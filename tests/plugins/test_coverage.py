@@ -90,6 +90,15 @@ def test_the_portfolio_that_the_generator_names_is_targeted(ws, hold):
     assert [level for level, _ in found] == ["error"]
 
 
+def test_positions_that_only_another_engine_can_price_are_still_sized(ws, write):
+    header = "position,instrument,currency,quantity,underlying,option_type,strike,maturity,volatility_factor"
+    strike = round(support.levels()["EQ"].iloc[-1])
+    rows = f"{header},exercise\nput,option,USD,1,EQ,put,{strike},6M,VOL,american\n"
+    ws.market.import_portfolio(write("book.csv", rows), "book")
+    level, message = findings(ws)[0]
+    assert (level, message.startswith("Material in book, with no shock: VOL (")) == ("error", True)
+
+
 def test_a_waiver_that_nothing_needs_is_pointed_out(ws, hold):
     hold("")
     [(level, message)] = findings(ws, waivers=[{"target": "OIL", "reason": "Old."}])

@@ -114,7 +114,7 @@ def standard_moves(ids: Sequence[str], context: Context) -> Floats:
 def unmeasured(ids: Sequence[str], context: Context) -> list[str]:
     """Those of `ids` whose own history gives no standard move."""
     moves = _measured(ids, context.market.settings(Materiality), context)
-    return [ids[at] for at in np.flatnonzero(np.isnan(moves))]
+    return [ids[at] for at in np.flatnonzero(np.isnan(moves)).tolist()]
 
 
 def links_of(ids: Sequence[str], context: Context) -> tuple[tuple[str, ...], Any]:
@@ -168,9 +168,10 @@ def _fitted(pricer: Pricer, moves: Floats, context: Context) -> Quadratic:
     ids, known = tuple(pricer.exposures), np.flatnonzero(np.isfinite(moves))
     delta, gamma = np.array(list(pricer.exposures.values()), dtype=float), np.zeros(len(ids))
 
+    unmoved = pricer.sums(context.market.shocks([], np.zeros((1, 0)), "trial"))[0]
+
     def fit(places: np.typing.NDArray[np.intp]) -> None:
-        bumps = np.diag(moves[places])
-        values = np.vstack([np.zeros(len(places)), bumps, -bumps])
+        values = np.vstack([np.diag(moves[places]), -np.diag(moves[places])])
         try:
             totals = pricer.sums(context.market.shocks([ids[at] for at in places], values, "trial"))
         except BadInput:
@@ -178,8 +179,12 @@ def _fitted(pricer: Pricer, moves: Floats, context: Context) -> Quadratic:
             if len(places) > 1:
                 for half in np.array_split(places, 2):
                     fit(half)
+            else:
+                context.note(
+                    f"{ids[places[0]]} cannot be priced at its standard move, so only its delta counts."
+                )
             return
-        up, down = (totals[1:] - totals[0]).reshape(2, -1)
+        up, down = (totals - unmoved).reshape(2, -1)
         delta[places], gamma[places] = (up - down) / (2 * moves[places]), (up + down) / moves[places] ** 2
 
     size = int(np.clip(_CELLS_PER_CHUNK // (2 * len(pricer.portfolio.table) + 1), 1, 500))

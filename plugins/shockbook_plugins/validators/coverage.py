@@ -1,13 +1,15 @@
 """A scenario must shock what matters in the portfolios that it targets."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from shockbook.display import number
-from shockbook.errors import listing
+from shockbook.errors import BadInput, listing
 from shockbook.extension.component import Choice, NoParams
 from shockbook.extension.context import Context
+from shockbook.extension.engine import Engine
 from shockbook.extension.validator import Finding, Validator, Version
 from shockbook.risk.materiality import Materiality, Profile, links_of, profile_of
 
@@ -24,7 +26,7 @@ def coverage(_: NoParams, version: Version, context: Context) -> Iterator[Findin
     reasons = {waiver.target: waiver.reason for waiver in version.scenario.waivers}
     needed: set[str] = set()
     for name, engine in _targets(version).items():
-        profile = profile_of(context.pricer(name, engine), context)
+        profile = _profile(name, engine, context)
         ids = np.array(profile.form.ids, dtype=object)
         places = version.shocks.ids.get_indexer(ids)
         shocked = places >= 0
@@ -61,6 +63,19 @@ def _targets(version: Version) -> dict[str, Choice | None]:
     if isinstance(named, str):
         targets[named] = Choice.model_validate(engine) if engine else None
     return targets
+
+
+def _profile(name: str, engine: Choice | None, context: Context) -> Profile:
+    """A scenario names no engine for the portfolios that it lists, so any that can price one may size it."""
+    try:
+        return profile_of(context.pricer(name, engine), context)
+    except BadInput:
+        kind = context.market.portfolio(name).kind
+        for offer in [] if engine else context.registry.offers(Engine.kind):
+            if isinstance(offer.component, Engine) and kind in offer.component.portfolios:
+                with suppress(BadInput):
+                    return profile_of(context.pricer(name, offer.component.name), context)
+        raise
 
 
 def _waived(ids: Sequence[str], targets: Iterable[str], context: Context) -> dict[str, tuple[str, ...]]:

@@ -40,7 +40,7 @@ def contributions(surface: Surface, moves: Floats) -> list[dict[str, Any]]:
 def ranking(surface: Surface, loss: float, tails: Tails | None, context: Context) -> dict[str, Any]:
     """Each factor by the standard deviations that it must move, with the others following, for the loss."""
     covariance = surface.covariance
-    revalued = surface.pricer.quadratic is None and len(covariance.ids) > _MOST_REVALUED
+    revalued = surface.book.quadratic is None and len(covariance.ids) > _MOST_REVALUED
     count = len(surface.ids) if tails or revalued else len(covariance.ids)
     if count < len(covariance.ids):
         why = "in shortfall space" if tails else "since each trial is a revaluation"

@@ -52,7 +52,7 @@ def worst_found(surface: Surface, radius: float, allowed: Floats) -> Floats:
 
 def _starts(surface: Surface) -> int:
     """More where pricing is cheap and the dimensions are few."""
-    cheap = surface.pricer.quadratic is not None and len(surface.slope) <= _MOST_FACTORS
+    cheap = surface.book.quadratic is not None and len(surface.slope) <= _MOST_FACTORS
     return 4 * _STARTS if cheap else _STARTS
 
 
@@ -70,7 +70,7 @@ def _best(points: list[Floats], measure: Callable[[Floats], float]) -> Floats | 
 def _directions(surface: Surface) -> Floats:
     """Unit vectors, each both ways: the steepest, each factor leading, and each factor alone."""
     weight = np.abs(surface.deltas) * surface.volatilities
-    if (form := surface.pricer.quadratic) is not None:
+    if (form := surface.book.quadratic) is not None:
         weight[: surface.held] += abs(form.gamma).sum(axis=1) * surface.volatilities[: surface.held] ** 2
     largest = np.argsort(-weight, kind="stable")[:_MOST_FACTORS]
     rows = np.vstack([surface.slope, surface.standard[largest], surface.whitening.T[largest]])
@@ -81,7 +81,7 @@ def _directions(surface: Surface) -> Floats:
 
 def _from_parabola(surface: Surface, solve: Callable[[TrustRegion], Point | None]) -> list[Floats]:
     """The exact answer for the P&L's second-order approximation, which finds losses from cross gamma."""
-    if surface.pricer.quadratic is None and len(surface.slope) > _MOST_FACTORS:
+    if surface.book.quadratic is None and len(surface.slope) > _MOST_FACTORS:
         return []
     point = solve(TrustRegion(surface.slope, surface.curvature, surface.standard))
     return [z for z in point or () if z is not None]
@@ -103,7 +103,7 @@ def _descend(surface: Surface, cost: Any, gradient: Any, constraint: dict[str, A
         [{"type": "ineq", "fun": lambda z: limits - rows @ z, "jac": lambda _: -rows}] if len(rows) else []
     )
     # Slopes that come from revaluing are too rough for the finer tolerance, and each costs more.
-    rough = surface.pricer.quadratic is None
+    rough = surface.book.quadratic is None
     options = {"ftol": 1e-12, "maxiter": 40} if rough else {"ftol": 1e-14, "maxiter": 100}
     result = minimize(
         cost, start, jac=gradient, constraints=[constraint, *walls], method="SLSQP", options=options

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from shockbook.display import number
-from shockbook.errors import bad_field, listing, within
+from shockbook.errors import BadInput, bad_field, listing, within
 from shockbook.extension.context import Context
 from shockbook.extension.generator import Generated, Generator
 from shockbook.risk.covariance import estimate
 from shockbook_plugins.generators.reverse import solving
+from shockbook_plugins.generators.reverse.book import Book
 from shockbook_plugins.generators.reverse.directions import Tails, led_by, shortfall, tails_of
 from shockbook_plugins.generators.reverse.explaining import contributions, ranking
 from shockbook_plugins.generators.reverse.params import ReverseParams
@@ -58,7 +59,7 @@ def reverse(params: ReverseParams, context: Context) -> Generated:
         context.market.shocks(covariance.ids, shocks, np.where(chosen, "reverse", "implied").tolist()),
         tuple(anchors),
         details,
-        covariance.left_out,
+        {**covariance.left_out, **dict.fromkeys(params.unshocked, "left out by the scenario")},
     )
 
 
@@ -66,19 +67,26 @@ def _surface(params: ReverseParams, context: Context) -> Surface:
     market = context.market
     with within("portfolio"):
         market.portfolio(params.portfolio)
-    pricer = context.pricer(params.portfolio, params.engine)
-    if not pricer.factors:
-        raise bad_field("portfolio", f"No factor moves {params.portfolio}. Link its drivers to factors.")
     named = {"driven_by": [params.driven_by] if params.driven_by else [], "bounds": list(params.bounds)}
-    for key, ids in named.items():
+    for key, given in {**named, "unshocked": list(params.unshocked)}.items():
         with within(key):
-            market.require_factors(ids)
-    ids = list(dict.fromkeys([*pricer.factors, *named["driven_by"], *named["bounds"]]))
-    with within("covariance"):
-        covariance = estimate(params.covariance, ids, context)
-    if not covariance.volatilities[: len(pricer.factors)].any():
-        raise bad_field("covariance", f"{listing(pricer.factors)} never moves in the window. Change it.")
-    return Surface(pricer, covariance, ids, params.bounds, market)
+            market.require_factors(given)
+    book = Book(context.pricer(params.portfolio, params.engine), params.unshocked)
+    if not book.factors:
+        raise bad_field("portfolio", f"No factor that may be shocked moves {book.name}, so it cannot lose.")
+    ids = list(dict.fromkeys([*book.factors, *named["driven_by"], *named["bounds"]]))
+    try:
+        with within("covariance"):
+            others = market.factors.index.difference(params.unshocked, sort=False)
+            covariance = estimate(params.covariance, ids, context, others)
+    except BadInput as error:
+        bare = [id for id in book.factors if len(market.history.series(id).dates) < 2]
+        if bare and list(error.fields) == [("covariance",)]:
+            raise bad_field("covariance", f"{error} Or list {listing(bare)} under `unshocked`.") from None
+        raise
+    if not covariance.volatilities[: len(book.factors)].any():
+        raise bad_field("covariance", f"{listing(book.factors)} never moves in the window. Change it.")
+    return Surface(book, covariance, ids, params.bounds, market)
 
 
 def _driven(surface: Surface, id: str, loss: float, tails: Tails | None) -> tuple[Answer, dict[str, Any]]:
@@ -131,7 +139,7 @@ def _in_shortfall(
 
 
 def _leave_notes(surface: Surface, answer: Answer, pnl: float, context: Context) -> None:
-    pricer, ids = surface.pricer, np.array(surface.ids)
+    pricer, ids = surface.book.pricer, np.array(surface.ids)
     if not answer.is_global:
         if pricer.quadratic is None and pricer.form is not None:
             why = "Some drivers do not follow their factors in proportion"

@@ -38,6 +38,8 @@ class ReverseParams(Model):
     """In shortfall space: the tail is the worst 1 - confidence of the changes."""
     bounds: dict[FactorId, Bounds] = Field(default_factory=dict)
     """Limits on factors' shocks."""
+    unshocked: tuple[FactorId, ...] = ()
+    """Factors to leave out, such as those with no history. They get no shock."""
     engine: Choice | None = None
     """How the portfolio is priced. The default is the portfolio's own."""
     covariance: CovarianceSpec = Field(default_factory=CovarianceSpec)
@@ -51,4 +53,6 @@ class ReverseParams(Model):
             raise ValueError(f"Write the loss as a positive amount, not {self.loss:g}.")
         if self.radius and (self.driven_by or self.space == "shortfall"):
             raise ValueError("`driven_by` and `space: shortfall` go with `loss`, not with `radius`.")
+        if both := [id for id in self.unshocked if id == self.driven_by or id in self.bounds]:
+            raise ValueError(f"{both[0]} is under `unshocked`, so it cannot drive or bound the scenario.")
         return self

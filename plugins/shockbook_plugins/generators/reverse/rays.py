@@ -36,7 +36,7 @@ def _stretch(surface: Surface, directions: Floats) -> tuple[Floats, Floats]:
 
 def _roots(surface: Surface, directions: Floats, loss: float) -> Floats:
     """Both roots of a t + b t^2 / 2 = -loss, in the form that does not cancel. NaN where there is none."""
-    form, held = surface.pricer.quadratic, directions[:, : surface.held]
+    form, held = surface.book.quadratic, directions[:, : surface.held]
     assert form is not None
     a, b = held @ form.delta, ((held @ form.gamma) * held).sum(axis=1)
     a[np.abs(a) <= 1e-12 * (np.abs(held) @ np.abs(form.delta))] = 0.0

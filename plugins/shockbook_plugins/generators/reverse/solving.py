@@ -42,7 +42,7 @@ def likeliest(surface: Surface, loss: float) -> Answer:
         raise bad_field(
             "loss",
             f"No move within the bounds, and with no price under zero, was found in which "
-            f"{surface.pricer.portfolio.name} loses {number(loss)}. The search is local, but the loss "
+            f"{surface.book.name} loses {number(loss)}. The search is local, but the loss "
             "probably cannot be reached. Ask for less, or use `radius` to see how much it can lose.",
         )
     return Answer(surface.loadings @ (convex.polished(surface, z, loss, None) if surface.exact else z), False)
@@ -75,5 +75,5 @@ def _if_allowed(surface: Surface, point: Point) -> Answer | None:
 
 
 def _unreachable(surface: Surface, loss: float, why: str) -> BadInput:
-    name = surface.pricer.portfolio.name
+    name = surface.book.name
     return bad_field("loss", f"A loss of {number(loss)} cannot be reached by {name}: {why}. Change the loss.")

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shockbook.errors import BadInput, bad_field, within
-from shockbook.extension.pricer import Pricer
 from shockbook.market import Floats, Market
 from shockbook.risk.conditioning import SINGULAR
 from shockbook.risk.covariance import Covariance
 from shockbook.units import Shock
+from shockbook_plugins.generators.reverse.book import Book
 from shockbook_plugins.generators.reverse.params import Bounds
 
 LOWEST_PERCENT = -99.9
@@ -31,14 +31,14 @@ class Surface:
 
     def __init__(
         self,
-        pricer: Pricer,
+        book: Book,
         covariance: Covariance,
         ids: list[str],
         bounds: Mapping[str, Bounds],
         market: Market,
     ) -> None:
-        self.pricer, self.covariance, self.ids = pricer, covariance, ids
-        self.held = len(pricer.factors)
+        self.book, self.covariance, self.ids = book, covariance, ids
+        self.held = len(book.factors)
         self.volatilities = covariance.volatilities[: len(ids)]
         self._logs = covariance.logs[: len(ids)]
         self.scale = np.where(self.volatilities > 0, self.volatilities, 1.0)
@@ -68,7 +68,7 @@ class Surface:
     @property
     def exact(self) -> bool:
         """Whether the P&L is exactly quadratic in the moves."""
-        return self.pricer.quadratic is not None and not self._logs[: self.held].any()
+        return self.book.quadratic is not None and not self._logs[: self.held].any()
 
     @cached_property
     def walls(self) -> tuple[Floats, Floats]:
@@ -91,7 +91,7 @@ class Surface:
         """For each row. NaN where the engine refuses the shocks, as it may a level under zero."""
         moves = np.atleast_2d(moves)
         try:
-            return self.pricer.totals(self.shocks(moves)[:, : self.held])
+            return self.book.totals(self.shocks(moves)[:, : self.held])
         except BadInput:
             if len(moves) > 1:
                 return np.concatenate([self.pnl(half) for half in np.array_split(moves, 2)])
@@ -105,7 +105,7 @@ class Surface:
     def slopes(self, moves: Floats) -> Floats:
         """The P&L's derivative by each id's move."""
         slopes, held = np.zeros(len(self.ids)), self.held
-        if (form := self.pricer.quadratic) is not None:
+        if (form := self.book.quadratic) is not None:
             shocks = self.shocks(moves)[:held]
             slopes[:held] = (form.delta + form.gamma @ shocks) * (1 + self._logs[:held] * shocks / 100)
         else:
@@ -128,7 +128,7 @@ class Surface:
     @cached_property
     def curvature(self) -> Floats:
         """H. With no closed form it is measured over one standard deviation, on each pair of axes."""
-        if (form := self.pricer.quadratic) is not None:
+        if (form := self.book.quadratic) is not None:
             part = self.loadings[: self.held]
             bend = self._logs[: self.held] * form.delta / 100
             curvature: Floats = part.T @ (form.gamma @ part + bend[:, None] * part)
