@@ -123,6 +123,10 @@ def _fullest_text(head: list[list[str]]) -> int:
     return max(range(len(head)), key=lambda row: names(head[row]))
 
 
+def _or_left(left: str, cell: str) -> str:
+    return cell or left
+
+
 def _joined(rows: list[list[str]]) -> list[str]:
     """One name a column. A name in an upper row also covers the empty cells to its right, as if merged."""
     if len(rows) > 1 and sum(map(bool, rows[-1])) == 1:
@@ -130,7 +134,7 @@ def _joined(rows: list[list[str]]) -> list[str]:
         names = _joined(rows[:-1])
         names[index] = rows[-1][index]
         return names
-    upper: list[list[str]] = [list(accumulate(row, lambda left, cell: cell or left)) for row in rows[:-1]]
+    upper = [list(accumulate(row, _or_left)) for row in rows[:-1]]
     return [
         " ".join(" ".join(parts).split()) if parts[-1] else "" for parts in zip(*upper, rows[-1], strict=True)
     ]

@@ -36,8 +36,8 @@ class ReadOptions(Model):
     """The column of dates."""
     duplicates: Literal["first", "last"] | None = None
     """Which value to keep where a date comes twice with different values."""
-    values: Literal["levels", "percent", "fraction", "log"] | None = None
-    """Levels; or returns, with 1.5% written in percent (1.5), as a fraction (0.015) or as a log."""
+    values: Literal["levels", "percent", "fraction", "log", "changes"] | None = None
+    """Levels; returns, as percent (1.5), fraction (0.015) or log (0.0149); or changes in the level."""
     names: dict[str, str] = Field(default_factory=dict)
     """The workspace's id for each name in the file that differs from it."""
     skip_unknown: bool = False

@@ -1,11 +1,11 @@
 """The table reader that all imports share."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,7 @@ from shockbook.market import Dates, Floats
 __all__ = ["ReadOptions", "Table", "column_key", "read_table"]
 
 _SAMPLE = 2000
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +98,9 @@ class Table:
         A cell such as `4.25%` or `35bp` is refused unless `quoted`, for all rows or for each, says how the
         result is quoted: `percent` gives 4.25, `decimal` 0.0425 and `bp` 425. A bare number is never scaled.
         """
-        values = self._plain(name)
+        values = self._once("plain", name, self._plain)
         if values is None:
-            written = self._written(name)
+            written = self._once("written", name, self._written)
             if len(written.currencies) > 1:
                 raise BadInput(f"{self.path}, column {name}: amounts are in {listing(written.currencies)}.")
             quoted = np.asarray("" if quoted is None else quoted, dtype=str)
@@ -115,17 +116,17 @@ class Table:
             )
         if required:
             self.refuse(np.isnan(values), name, "this needs a number, not {cell}. Fill it in.")
-        return values
+        return values.copy()
 
     def signs(self, name: str) -> NDArray[Any]:
         """The unit written in each cell of numbers: `%`, `bp` or nothing."""
-        return np.full(len(self), "") if self._plain(name) is not None else self._written(name).signs
+        return np.zeros(len(self), "U1") if self._once("plain", name, self._plain) is not None else self._once("written", name, self._written).signs
 
     def holds_numbers(self, name: str) -> bool:
         """Whether any cell is a number."""
-        if (values := self._plain(name)) is not None:
+        if (values := self._once("plain", name, self._plain)) is not None:
             return not np.isnan(values).all()
-        written = self._written(name)
+        written = self._once("written", name, self._written)
         return bool((written.point | written.comma).any())
 
     def dates(self, name: str, *, required: bool = True, past: bool = False) -> Dates:
@@ -134,7 +135,8 @@ class Table:
         absent = np.array([not required and is_missing(cell) for cell in cells], dtype=bool)
         present = cells[~absent].tolist()
         days = np.full(len(cells), np.datetime64("NaT"), dtype="datetime64[D]")
-        days[~absent] = _iso(present) if _iso(present) is not None else self._dates(name, present, past)
+        iso = _iso(present)
+        days[~absent] = self._dates(name, present, past) if iso is None else iso
         self.refuse(
             (np.isnat(days) & ~absent)[codes],
             name,
@@ -165,8 +167,17 @@ class Table:
         return found
 
     @cached_property
-    def _read(self) -> dict[str, Floats | None]:
+    def _latest(self) -> dict[tuple[str, str], Any]:
+        """The last column read in each way. Callers ask several things of one column, then move on."""
         return {}
+
+    def _once(self, way: str, name: str, read: Callable[[str], T]) -> T:
+        if (way, name) not in self._latest:
+            for key in [key for key in self._latest if key[0] == way]:
+                del self._latest[key]
+            self._latest[way, name] = read(name)
+        found: T = self._latest[way, name]
+        return found
 
     def _column(self, name: str) -> Any:
         header = self.find(name)
@@ -178,19 +189,13 @@ class Table:
 
     def _plain(self, name: str) -> Floats | None:
         """The column's numbers, if they are written plainly and their decimal mark is in no doubt."""
-        if name not in self._read:
-            cells, options = self._column(name), self.options
-            text = pa.types.is_string(cells.type)
-            values = (
-                None if options.missing or (text and options.decimal == "comma") else plain_numbers(cells)
-            )
-            in_doubt = text and self.commas and not options.decimal and values is not None
-            # One number such as 0.25 or 1234.5 shows that the point is the decimal mark.
-            if in_doubt and not pc.any(pc.match_substring_regex(cells[:_SAMPLE], _NEEDS_POINT)).as_py():
-                values = None if pc.any(pc.match_substring(cells, ".")).as_py() else values
-            self._read[name] = values
-        values = self._read[name]
-        return None if values is None else values + 0.0
+        cells, options = self._column(name), self.options
+        text = pa.types.is_string(cells.type)
+        if options.missing or (text and options.decimal == "comma") or (values := plain_numbers(cells)) is None:
+            return None
+        # One number such as 0.25 or 1234.5 shows that the point is the decimal mark.
+        sure = not text or not self.commas or options.decimal or _any(cells[:_SAMPLE], _NEEDS_POINT)
+        return values + 0.0 if sure or not _any(cells, r"\.") else None
 
     def _written(self, name: str, rows: int | None = None) -> Written:
         cells = self._column(name)[:rows]
@@ -265,6 +270,10 @@ class Table:
 
 
 _NEEDS_POINT = r"^\s*[+-]?(0?\.\d|\d{4,}\.|\d+\.(\d{1,2}|\d{4,})\s*$)"
+
+
+def _any(cells: Any, pattern: str) -> bool:
+    return bool(pc.any(pc.match_substring_regex(cells, pattern)).as_py())
 
 
 def _iso(cells: list[str]) -> Dates | None:

@@ -1,25 +1,55 @@
 """Columns that the factor, driver and portfolio files have in common."""
 
+import unicodedata
 from collections.abc import Collection
+from dataclasses import replace
 
 import pandas as pd
+import pyarrow as pa
 
 from shockbook.errors import BadInput, listing
+from shockbook.files.naming import Names
 from shockbook.files.tables import Table, column_key
 from shockbook.market import Market
 from shockbook.units import BP_PER_QUOTE, UNIT_SPELLINGS
 
+REFERENCES = ("factor", "factor_2", "underlying", "volatility_factor", "spread_factor")
+"""The columns in which a portfolio or a driver names a factor or a driver."""
+
+
+def with_known_ids(table: Table, market: Market) -> Table:
+    """The table with the workspace's own id for each factor or driver that it calls by another name."""
+    names, cells = Names(market, table.options), dict(table.cells)
+    own = table.text("id") if table.find("method") else ()
+    for header in filter(None, map(table.find, REFERENCES)):
+        text = table.text(header)
+        named = pd.Series(text.unique())
+        foreign = named[(named != "") & ~named.isin(own) & ~named.isin(market.definitions.index)]
+        ids = {name: names.mapped(name) or names.find(name) for name in (named if table.options.names else foreign)}
+        if ids := {name: id for name, id in ids.items() if id and id != name}:
+            table.note(f"Read as the workspace's ids: {listing((f'{a} as {b}' for a, b in ids.items()), 20)}.")
+            cells[header] = pa.array(text.map(ids).fillna(text), pa.string())
+    return replace(table, cells=cells)
+
+
+def keywords(table: Table, name: str, *, required: bool = False) -> pd.Series:
+    """A column of words from a short list, in lower case and plain letters."""
+    text = table.text(name, required=required)
+    plain = {word: unicodedata.normalize("NFKC", word).lower().rstrip(".") for word in text.unique()}
+    return text if all(word == same for word, same in plain.items()) else text.map(plain).astype("str")
+
 
 def definition_columns(table: Table) -> pd.DataFrame:
     """`id`, `asset_class`, `unit` and `quoted`, checked and in their one spelling."""
-    units = table.text("unit", required=True).str.lower().map(UNIT_SPELLINGS)
+    spellings = {**UNIT_SPELLINGS, "basis point": "bp", "basis points": "bp", "per cent": "%"}
+    units = keywords(table, "unit", required=True).map(spellings)
     table.refuse(units.isna(), "unit", "{cell} is not a unit. Use %, bp or pt.")
-    quoted = table.text("quoted").str.lower().replace({"%": "percent", "pct": "percent", "bps": "bp"})
+    quoted = keywords(table, "quoted").replace({"%": "percent", "pct": "percent", "bps": "bp"})
     table.refuse(~quoted.isin(["", *BP_PER_QUOTE]), "quoted", "{cell} should be percent, decimal or bp.")
     return pd.DataFrame(
         {
             "id": table.text("id", required=True),
-            "asset_class": table.text("asset_class", required=True).str.lower(),
+            "asset_class": keywords(table, "asset_class", required=True),
             "unit": units.astype("str"),
             "quoted": quoted,
         }
@@ -39,7 +69,7 @@ def merge_definitions(old: pd.DataFrame, new: pd.DataFrame, market: Market) -> p
         users = {f"portfolio {name}": market.portfolio(name).table for name in market.portfolio_names()}
         users["the driver table"] = market.drivers[~market.drivers["id"].isin(new["id"])]
         for user, table in users.items():
-            if used := changed & set(table.filter(["factor", "factor_2"]).to_numpy().ravel()):
+            if used := changed & set(table.filter(REFERENCES).to_numpy().ravel()):
                 raise BadInput(
                     f"The unit of {listing(sorted(used))} cannot change: {user} holds amounts per unit of "
                     "it. Define it under a new id."

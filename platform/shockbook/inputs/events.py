@@ -1,5 +1,6 @@
 """Events that change a calculation's inputs."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from pydantic import Field
@@ -86,6 +87,10 @@ class PortfolioImported(TableImported):
         return super().evolve(state, stamp).model_copy(update={"name": self.name, "kind": self.kind})
 
 
+def history_digest(before: str, tables: Sequence[str]) -> str:
+    return digest_of([before, *tables])
+
+
 class HistoryImported(Imported):
     """New and revised levels only, to be laid over what came before. `rows` counts them."""
 
@@ -103,7 +108,7 @@ class HistoryImported(Imported):
     def evolve(self, state: Dataset, stamp: Stamp) -> Dataset:
         return Dataset(
             name=self.stream,
-            digest=digest_of([state.digest, *self.tables]),
+            digest=history_digest(state.digest, self.tables),
             tables=(*state.tables, *self.tables),
             rows=state.rows + self.rows,
             changed=stamp,

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from shockbook.files.tables import Table
-from shockbook.inputs.columns import definition_columns, other_columns
+from shockbook.inputs.columns import definition_columns, keywords, other_columns
 from shockbook.market import Market
 from shockbook.market.market import FACTOR_COLUMNS
 
@@ -12,10 +12,10 @@ def parse_factors(table: Table, market: Market) -> pd.DataFrame:
     table.require("id", "asset_class", "unit")
     factors = definition_columns(table).assign(
         name=table.text("name"),
-        role=table.text("role").str.lower(),
+        role=keywords(table, "role"),
         currency=table.text("currency").str.upper(),
         tenor=table.text("tenor").str.upper(),
-        returns=table.text("returns").str.lower(),
+        returns=keywords(table, "returns"),
         **other_columns(table, FACTOR_COLUMNS),
     )
     table.refuse(factors["id"].duplicated(), "id", "{cell} is defined twice. Keep one row.")

@@ -1,124 +1,130 @@
 """`Workspace.market`: importing inputs, and looking at them."""
 
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
-from shockbook.desk import Facet
 from shockbook.errors import listing
-from shockbook.extension.context import Context
-from shockbook.files.tables import Table, read_table
+from shockbook.extension.component import Params
+from shockbook.extension.reader import Contents
+from shockbook.files.options import ReadOptions
+from shockbook.files.source import InputFile, Tabular
+from shockbook.files.tables import Table
 from shockbook.inputs import events
-from shockbook.inputs.columns import merge_definitions
-from shockbook.inputs.driver_file import parse_drivers
-from shockbook.inputs.factor_file import parse_factors
-from shockbook.inputs.history_file import news, parse_history
-from shockbook.inputs.pinned import recipe_of
+from shockbook.inputs.batch import Batch, Define
+from shockbook.inputs.columns import with_known_ids
+from shockbook.inputs.extending import extend_history
+from shockbook.inputs.formats import Format, formats, read_format, table_of
+from shockbook.inputs.history_file import parse_history
+from shockbook.inputs.overview import Overview
 from shockbook.inputs.portfolio_file import parse_portfolio
-from shockbook.inputs.storage import frame_blob, history_blobs
-from shockbook.market import Market
-from shockbook.model import Model, parse
-from shockbook_store.blobs import Blob
+from shockbook.inputs.report import ImportReport
+from shockbook.model import Progress, parse
+
+if TYPE_CHECKING:
+    from shockbook.inputs.scenario_import import ScenarioImport
+
+Options = ReadOptions | Mapping[str, Any] | None
+_HEADERS = {
+    "factors": ("id", "asset_class", "unit"),
+    "drivers": ("id", "asset_class", "unit", "method"),
+    "portfolio": ("position", "factor", "delta"),
+}
 
 
-class ImportReport(Model):
-    """What was read from a file, and whether it was recorded."""
+class Inputs(Overview):
+    """Every import takes a path or a data frame, and these:
 
-    what: str
-    file: str
-    rows: int
-    notes: tuple[str, ...] = ()
-    digest: str = ""
-    recorded: bool = False
+    - `options`: how to read the file, where it does not say. `BadInput.fields` names the one that is needed.
+    - `format` and `params`: a reader and its parameters. Left out, the format is told from the content.
+    - `define`: accept the definitions proposed for unknown ids, as they are (True) or with edits by id.
+    - `dry_run`: report all the same, and record nothing.
 
+    An import is recorded whole or not at all.
+    """
 
-class Inputs(Facet):
-    def snapshot(self) -> Market:
-        """The factors, drivers, history and portfolios as they stand."""
-        return self._desk.context().market
+    def formats(self, target: str | None = None) -> list[Format]:
+        """The installed readers: all, or those of factors, drivers, history, portfolio or scenario."""
+        return formats(self._desk.registry, target)
 
-    def import_factors(self, path: str | Path, *, dry_run: bool = False) -> ImportReport:
+    def import_factors(
+        self, source: Tabular, *, options: Options = None, format: str | None = None, params: Params = None, dry_run: bool = False
+    ) -> ImportReport:
         """Add factors, or define them anew. Those that the file does not name stay as they are."""
-        table, context = read_table(path), self._desk.context()
-        market = context.market
-        merged = merge_definitions(market.factors.reset_index(), parse_factors(table, market), market)
-        return self._replace(events.FactorsImported, "factors", table, merged, context, dry_run)
+        batch, contents = self._open(source, "factors", options, format, params)
+        batch.show(batch.add_factors(_table(batch, contents, "factors")))
+        return batch.finish(False, dry_run)
 
-    def import_drivers(self, path: str | Path, *, dry_run: bool = False) -> ImportReport:
+    def import_drivers(
+        self, source: Tabular, *, options: Options = None, format: str | None = None, params: Params = None, define: Define = False, dry_run: bool = False
+    ) -> ImportReport:
         """Add drivers, or define them anew. Every driver's rule must be usable."""
-        table, context = read_table(path), self._desk.context()
-        market = context.market
-        merged = merge_definitions(market.drivers, parse_drivers(table, market), market)
-        trial = Market.of(market.factors.reset_index(), market.history, merged)
-        Context(trial, context.registry).network()
-        return self._replace(events.DriversImported, "drivers", table, merged, context, dry_run)
+        batch, contents = self._open(source, "drivers", options, format, params)
+        batch.propose("factor", contents and contents.factors, define)
+        batch.show(batch.add_drivers(with_known_ids(_table(batch, contents, "drivers"), batch.market)))
+        return batch.finish(define, dry_run)
 
     def import_portfolio(
-        self, path: str | Path, name: str, *, keep_unknown: bool = False, dry_run: bool = False
+        self, source: Tabular, name: str, *, keep_unknown: bool = False, options: Options = None, format: str | None = None, params: Params = None, define: Define = False, dry_run: bool = False
     ) -> ImportReport:
         """Add a portfolio, or replace the one of that name."""
-        table, context = read_table(path), self._desk.context()
-        portfolio, unknown = parse_portfolio(table, context.market, name, keep_unknown=keep_unknown)
-        if name in context.market.portfolio_names():
-            context.market.portfolio(name)
-        notes = [f"Unknown, and so never shocked: {listing(unknown, 50)}."] if unknown else []
-        fields = {"name": name, "kind": portfolio.kind}
-        stream = f"portfolio/{name}"
-        return self._replace(
-            events.PortfolioImported, stream, table, portfolio.table, context, dry_run, notes, fields
-        )
+        batch, contents = self._open(source, f"portfolio/{name}", options, format, params)
+        if contents and (define is not False or not keep_unknown):
+            batch.propose("factor", contents.factors, define)
+            batch.propose("driver", contents.drivers, define)
+        table = with_known_ids(_table(batch, contents, "portfolio"), batch.market)
+        portfolio, unknown = parse_portfolio(table, batch.market, name, keep_unknown=keep_unknown)
+        if name in batch.market.portfolio_names():
+            old = batch.market.portfolio(name).table
+            if not old.equals(portfolio.table):
+                batch.context.note(f"This replaces the {len(old):,} rows that {name} had.")
+        if unknown:
+            batch.context.note(f"Unknown, and so never shocked: {listing(unknown, 50)}.")
+        batch.replace(events.PortfolioImported, batch.what, portfolio.table, name=name, kind=portfolio.kind)
+        batch.show(portfolio.table)
+        return batch.finish(define, dry_run, ", or keep them unshocked with --keep-unknown")
 
     def import_history(
-        self, path: str | Path, *, factor: str | None = None, column: str | None = None, dry_run: bool = False
+        self, source: Tabular, *, factor: str | None = None, column: str | Sequence[str] | None = None, options: Options = None, format: str | None = None, params: Params = None, define: Define = False, dry_run: bool = False, progress: Progress | None = None
     ) -> ImportReport:
-        """Extend or revise series. `factor` names a file's only series, and `column` picks it."""
-        table, context = read_table(path), self._desk.context()
-        read = parse_history(table, context.market, factor, column)
-        changed, revised = news(context.market.history, read)
-        count = sum(len(series.dates) for series in changed.values())
-        notes = [f"{len(read.ids):,} series; {count - revised:,} new levels, {revised:,} revised."]
-        report = ImportReport(what="history", file=table.path.name, rows=len(table), notes=tuple(notes))
-        if not changed or dry_run:
-            return report
-        blobs = list(history_blobs(changed))
-        fields = {"tables": [blob.digest for blob in blobs], "rows": count}
-        return self._record(events.HistoryImported, report, context, fields, blobs)
+        """Extend or revise series. `factor` names a file's only series, and `column` picks it, or several."""
+        batch, contents = self._open(source, "history", options, format, params)
+        if contents:
+            batch.propose("factor", contents.factors, define)
+        table = table_of(batch, contents.history, dated=True) if contents else batch.file.table(dated=True)
+        columns = [column] if isinstance(column, str) else list(column or ())
+        extend_history(batch, parse_history(table, batch, factor, columns, define, progress))
+        return batch.finish(define, dry_run, ", or leave them out with --skip-unknown")
 
-    def _replace(
-        self,
-        event: type[events.Imported],
-        stream: str,
-        table: Table,
-        frame: pd.DataFrame,
-        context: Context,
-        dry_run: bool,
-        notes: Sequence[str] = (),
-        fields: dict[str, Any] | None = None,
-    ) -> ImportReport:
-        blob = frame_blob(frame)
-        report = ImportReport(
-            what=stream, file=table.path.name, rows=len(table), notes=tuple(notes), digest=blob.digest
-        )
-        if dry_run or blob.digest == recipe_of(context).inputs.get(stream):
-            return report
-        return self._record(
-            event, report, context, {**(fields or {}), "table": blob.digest, "rows": len(frame)}, [blob]
-        )
+    def import_scenario(
+        self, source: Tabular, *, keys: Mapping[str, Any] | None = None, column: str | None = None, note: str = "", options: Options = None, format: str | None = None, params: Params = None, define: Define = False, dry_run: bool = False
+    ) -> "ScenarioImport":
+        """Save a table of shocks, or another system's scenario, as a draft.
 
-    def _record(
-        self,
-        event: type[events.Imported],
-        report: ImportReport,
-        context: Context,
-        fields: dict[str, Any],
-        blobs: Sequence[Blob],
-    ) -> ImportReport:
-        common = {
-            "file": report.file,
-            "replaces": recipe_of(context).inputs.get(report.what, ""),
-            "report": {"notes": list(report.notes)},
-        }
-        self._desk.record(parse(event, common | fields), blobs=blobs)
-        return report.model_copy(update={"recorded": True})
+        `keys` sets the scenario's own, such as `id` or `description`, and `column` picks one of a table's several
+        scenarios. Without `define`, shocks of factors that the workspace lacks are left out and listed.
+        """
+        from shockbook.inputs.scenario_import import ScenarioImport, read_scenario
+        from shockbook.scenarios.facet import Scenarios
+
+        batch, contents = self._open(source, "scenario", options, format, params)
+        version, report = read_scenario(batch, contents, column, define, dict(keys or {})), batch.report(define)
+        if dry_run:
+            return ScenarioImport(report.model_copy(update={"changes": True}), version)
+        before = self._desk.ledger.head()
+        batch.record(report)
+        version = Scenarios(self._desk).save(version.scenario, note or f"Imported from {report.file}")
+        saved = report.changes or (version.record is not None and version.record.saved.position > before)
+        outcome = {"recorded": saved, "changes": saved, "digest": version.digest}
+        return ScenarioImport(report.model_copy(update=outcome), version)
+
+    def _open(
+        self, source: Tabular, what: str, options: Options, format: str | None, params: Params
+    ) -> tuple[Batch, Contents | None]:
+        batch = Batch(self._desk, InputFile(source, parse(ReadOptions, options or {})), what)
+        return batch, read_format(batch, what.partition("/")[0], format, params)
+
+
+def _table(batch: Batch, contents: Contents | None, target: str) -> Table:
+    if contents is None:
+        return batch.file.table(expect=_HEADERS[target])
+    return table_of(batch, getattr(contents, target).drop(columns="why", errors="ignore"))

@@ -53,10 +53,10 @@ def history_from(tables: Iterable[pa.Table]) -> History:
         values = table["values"].combine_chunks().flatten().to_numpy()
         for id, start, end in zip(table["id"].to_pylist(), offsets[:-1], offsets[1:], strict=True):
             pieces[id].append(Series(dates[start:end], values[start:end]))
-    return History({id: _overlay(series) for id, series in pieces.items()})
+    return History({id: overlay(series) for id, series in pieces.items()})
 
 
-def _overlay(pieces: list[Series]) -> Series:
+def overlay(pieces: list[Series]) -> Series:
     if len(pieces) == 1:
         return pieces[0]
     dates, values = (np.concatenate(column)[::-1] for column in zip(*pieces, strict=True))

@@ -1,8 +1,11 @@
-from shockbook_tui.cli.call import Call, DryRunOption, command
-from shockbook_tui.cli.import_text import FileArgument, report_import
+from functools import partial
+
+from shockbook_tui.cli.call import Call, command
+from shockbook_tui.cli.import_options import FileArgument, Reading, reads_files
 
 
 @command("import", "factors import factors.csv")
-def import_factors(call: Call, file: FileArgument, dry_run: DryRunOption = False) -> None:
+@reads_files(defines=False)
+def import_factors(call: Call, reading: Reading, file: FileArgument) -> None:
     """Add factors, or define them anew."""
-    report_import(call, call.workspace.market.import_factors(file, dry_run=dry_run))
+    reading.run(call, partial(call.workspace.market.import_factors, file))

@@ -1,20 +1,22 @@
+from functools import partial
 from typing import Annotated
 
 import typer
 
-from shockbook_tui.cli.call import Call, DryRunOption, command
-from shockbook_tui.cli.import_text import FileArgument, report_import
+from shockbook_tui.cli.call import Call, command
+from shockbook_tui.cli.import_options import FileArgument, Reading, reads_files
 
 
 @command("import", "history import spx.csv --factor SPX")
+@reads_files()
 def import_history(
     call: Call,
+    reading: Reading,
     file: FileArgument,
     factor: Annotated[str | None, typer.Option(metavar="ID", help="Names a file's only series.")] = None,
-    column: Annotated[str | None, typer.Option(metavar="NAME", help="The column that holds it.")] = None,
-    dry_run: DryRunOption = False,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="The column to read; repeat for more.")
+    ] = None,
 ) -> None:
     """Extend or revise series of levels."""
-    report_import(
-        call, call.workspace.market.import_history(file, factor=factor, column=column, dry_run=dry_run)
-    )
+    reading.run(call, partial(call.workspace.market.import_history, file, factor=factor, column=column))

@@ -1,0 +1,64 @@
+"""From another system's names to the workspace's ids."""
+
+import re
+from collections.abc import Iterator
+from functools import cached_property
+
+from shockbook.errors import listing
+from shockbook.files.options import ReadOptions, unsettled
+from shockbook.market import Market
+
+
+def name_key(name: str) -> str:
+    """`UST 10y` and `ust-10Y` as `ust_10y`. Other punctuation counts, since 1.5Y is not 15Y."""
+    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
+
+
+def id_from(name: str) -> str:
+    """An id to propose for a name: `10 Yr` gives `10_YR`, and `S&P 500` gives `SP_500`."""
+    return re.sub(r"[^\w.]+", "_", name.replace("&", "")).strip("_.").upper() or name
+
+
+def aliases(market: Market) -> Iterator[tuple[str, str]]:
+    """Each id with each of its other names, which its `aliases` column separates by semicolons."""
+    for table in (market.factors.reset_index(), market.drivers):
+        if "aliases" in table:
+            for id, names in table.loc[table["aliases"] != "", ["id", "aliases"]].drop_duplicates().to_numpy():
+                yield from ((id, name.strip()) for name in str(names).split(";") if name.strip())
+
+
+class Names:
+    """A name means, in this order: what `--map` says, an id, an alias, an id in any case, a factor's name."""
+
+    def __init__(self, market: Market, options: ReadOptions) -> None:
+        self._market = market
+        self._known = market.definitions.index
+        self._given = {name_key(name): id for name, id in options.names.items()}
+
+    def mapped(self, name: str) -> str | None:
+        """What `--map` says, whether or not that id is defined."""
+        return self._given.get(name_key(name))
+
+    def find(self, *names: str) -> str | None:
+        """The id of the first name that the workspace knows."""
+        if given := next(filter(None, map(self.mapped, names)), None):
+            return given if given in self._known else None
+        for name in filter(None, names):
+            if name in self._known:
+                return name
+            for index in self._indexes:
+                found = sorted(set(index.get(name_key(name), ())))
+                if len(found) > 1:
+                    raise unsettled("names", f"{name} may be {listing(found)}. Pass --map '{name}={found[0]}'.")
+                if found:
+                    return found[0]
+        return None
+
+    @cached_property
+    def _indexes(self) -> list[dict[str, list[str]]]:
+        indexes: list[dict[str, list[str]]] = [{}, {}, {}]
+        sources = (aliases(self._market), ((id, id) for id in self._known), self._market.factors["name"].items())
+        for index, pairs in zip(indexes, sources, strict=True):
+            for id, name in pairs:
+                index.setdefault(name_key(name), []).append(id)
+        return indexes

@@ -1,0 +1,164 @@
+"""One import: all that it would record, worked out before any of it is."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from shockbook.desk import Desk
+from shockbook.errors import listing, suggestion
+from shockbook.extension.context import Context
+from shockbook.files.options import unsettled
+from shockbook.files.source import InputFile
+from shockbook.files.tables import Table, column_key
+from shockbook.inputs import events
+from shockbook.inputs.columns import merge_definitions
+from shockbook.inputs.driver_file import check_drivers, parse_drivers
+from shockbook.inputs.factor_file import parse_factors
+from shockbook.inputs.pinned import recipe_of
+from shockbook.inputs.report import ImportReport, Proposal, Unconfirmed
+from shockbook.inputs.storage import frame_blob
+from shockbook.market import Market
+from shockbook.market.market import Source
+from shockbook.model import parse
+from shockbook_store.blobs import Blob
+
+Define = bool | Mapping[str, Mapping[str, str]]
+"""True accepts the proposed definitions. A mapping accepts them with edits: by id, or `*` for all."""
+PREVIEW_ROWS = 8
+
+
+class _Overlaid:
+    """A market's source, with tables that are not recorded yet."""
+
+    def __init__(self, source: Source, tables: Mapping[str, pd.DataFrame]) -> None:
+        self.history, self.settings = source.history, source.settings
+        self.portfolio, self.portfolio_names = source.portfolio, source.portfolio_names
+        self._tables, self._recorded = tables, source.table
+
+    def table(self, name: str) -> pd.DataFrame | None:
+        return self._tables[name] if name in self._tables else self._recorded(name)
+
+
+class Batch:
+    def __init__(self, desk: Desk, file: InputFile, what: str) -> None:
+        self.file, self.what = file, what
+        self.context = desk.context()
+        self.market = self.context.market
+        """With the definitions that this import has added so far."""
+        self.found: dict[str, Any] = {"rows": 0}
+        """Fields of the report."""
+        self.left_out: dict[str, str] = {}
+        self.proposed: list[Proposal] = []
+        self.derived: list[Table] = []
+        """Tables made from a reader's frames."""
+        self._desk = desk
+        self._tables: dict[str, pd.DataFrame] = {}
+        self._events: dict[str, tuple[type[events.Imported], dict[str, Any]]] = {}
+        self._blobs: list[Blob] = []
+
+    def pinned(self, stream: str) -> str:
+        """The digest that a dataset had when this import read it."""
+        return recipe_of(self.context).inputs.get(stream, "")
+
+    def add_factors(self, table: Table) -> pd.DataFrame:
+        old, new = self.market.factors, parse_factors(table, self.market)
+        before = old.reindex(new["id"])[["unit", "quoted"]].dropna()
+        now = new.set_index("id").loc[before.index, ["unit", "quoted"]]
+        requoted = before.index[(before != now).any(axis=1)]
+        if held := [id for id in requoted if id in self.market.history.ids]:
+            self.context.note(f"The stored levels of {listing(held)} now count in the new unit or quote.")
+        self._define(events.FactorsImported, merge_definitions(old.reset_index(), new, self.market))
+        return new
+
+    def add_drivers(self, table: Table) -> pd.DataFrame:
+        new = parse_drivers(table, self.market)
+        merged = merge_definitions(self.market.drivers, new, self.market)
+        for note in check_drivers(merged, Context(self.market, self.context.registry)):
+            self.context.note(note)
+        self._define(events.DriversImported, merged)
+        return new
+
+    def propose(self, kind: str, rows: pd.DataFrame | None, define: Define, *, adopt: bool = True) -> None:
+        """Offer definitions for the ids that are unknown. With `adopt`, go on as if they were accepted."""
+        if rows is None or not len(rows := rows[~rows["id"].isin(self.market.definitions.index)]):
+            return
+        rows = rows.astype("str").fillna("").reset_index(drop=True)
+        edits = sorted(define.items(), key=lambda edit: edit[0] != "*") if isinstance(define, Mapping) else []
+        for id, changes in edits:
+            for column, value in changes.items():
+                if column_key(column) == "id":
+                    raise unsettled("names", f"To give {id} another id, pass --map '{id}={value}'.")
+                rows.loc[(rows["id"] == id) | (id == "*"), column_key(column)] = str(value)
+        rows = rows.fillna("")
+        for row in rows.to_dict("records"):
+            id, why = row.pop("id"), row.pop("why", "")
+            definition = {column: value for column, value in row.items() if value}
+            self.proposed.append(parse(Proposal, {"id": id, "kind": kind, "definition": definition, "why": why}))
+        if adopt:
+            rows = rows.drop(columns="why", errors="ignore")
+            table = InputFile(rows, name=f"The proposed {kind}s").table()
+            (self.add_factors if kind == "factor" else self.add_drivers)(table)
+
+    def replace(self, event: type[events.Imported], stream: str, frame: pd.DataFrame, **fields: Any) -> None:
+        blob = frame_blob(frame)
+        if stream == self.what:
+            self.found["digest"] = blob.digest
+        if blob.digest != self.pinned(stream):
+            self.add(event, stream, [blob], table=blob.digest, rows=len(frame), **fields)
+
+    def add(self, event: type[events.Imported], stream: str, blobs: list[Blob], **fields: Any) -> None:
+        self._events[stream] = event, fields
+        self._blobs += blobs
+
+    def show(self, frame: pd.DataFrame) -> None:
+        head = frame.head(PREVIEW_ROWS).astype(object)
+        self.found["preview"] = head.where(head.notna(), None).to_dict("records")
+
+    def report(self, define: Define = False) -> ImportReport:
+        ids = [one.id for one in self.proposed]
+        if unknown := [id for id in (define if isinstance(define, Mapping) else ()) if id not in ("*", *ids)]:
+            raise unsettled("define", f"No definition is proposed for {unknown[0]}. {suggestion(unknown[0], ids)}")
+        tables = self.file.tables
+        noted = (note for table in (*tables, *self.derived) for note in table.notes)
+        notes = [*self.file.notes, *noted, *self.context.notes]
+        read = {"rows": len(tables[0]), "reading": tables[0].facts, "skipped": tables[0].skipped} if tables else {}
+        return ImportReport(
+            **{**self.found, **read},
+            what=self.what,
+            file=self.file.path.name.encode(errors="surrogateescape").decode(errors="replace"),
+            sha256=self.file.sha256,
+            left_out=self.left_out,
+            proposed=tuple(self.proposed),
+            defined=bool(self.proposed) and define is not False,
+            notes=tuple(dict.fromkeys(notes)),
+            changes=bool(self._events),
+        )
+
+    def finish(self, define: Define, dry_run: bool, instead: str = "") -> ImportReport:
+        """Record it all in one transaction, unless this is a dry run or nothing changes."""
+        report = self.report(define)
+        if report.proposed and not report.defined and not dry_run:
+            raise Unconfirmed(report, instead)
+        return report if dry_run else self.record(report)
+
+    def record(self, report: ImportReport) -> ImportReport:
+        if not self._events:
+            return report
+        kept = {"format", "sha256", "reading", "skipped", "left_out", "notes"}
+        told = report.model_dump(mode="json", include=kept, exclude_defaults=True) | {
+            "options": self.file.options.model_dump(mode="json", exclude_defaults=True),
+            "revised": sum(one.revised for one in report.series),
+            "flaws": [one.model_dump(mode="json") for one in report.flaws[:100]],
+        }
+        recorded = [
+            parse(event, {"file": report.file, "replaces": self.pinned(stream), "report": told, **fields})
+            for stream, (event, fields) in self._events.items()
+        ]
+        self._desk.record(*recorded, blobs=self._blobs)
+        return report.model_copy(update={"recorded": True})
+
+    def _define(self, event: type[events.TableImported], merged: pd.DataFrame) -> None:
+        self.replace(event, event.dataset, merged)
+        self._tables[event.dataset] = merged
+        self.market = Market(_Overlaid(self.context.market._source, dict(self._tables)))

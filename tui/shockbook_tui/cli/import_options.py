@@ -1,0 +1,114 @@
+"""The options that every import command has."""
+
+import inspect
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, get_origin
+
+import typer
+
+from shockbook import BadInput
+from shockbook.files.options import ReadOptions
+from shockbook_tui.cli.call import Call, DryRunOption
+from shockbook_tui.cli.import_text import show_import, show_proposals
+from shockbook_tui.cli.parameters import SetOption, parameters
+
+if TYPE_CHECKING:
+    from shockbook.inputs.report import ImportReport
+
+FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="The file to read.")]
+_FORMAT = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="A reader from `shockbook formats`. The default goes by the content."),
+]
+_DEFINE = Annotated[bool, typer.Option("--define", help="Accept the definitions proposed for unknown ids.")]
+_AMEND = Annotated[
+    list[str] | None,
+    typer.Option(metavar="ID.COLUMN=VALUE", help="Accept them with this edit. An ID of * means all."),
+]
+_METAVARS = {"names": "NAME=ID", "header_row": "N", "last_row": "N", "missing": "WORD"}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The shared options, as the keyword arguments of an import."""
+
+    arguments: dict[str, Any]
+
+    def run(self, call: Call, importer: Callable[..., "ImportReport"]) -> None:
+        """Import and report. At a terminal, proposed definitions are shown for the user to confirm."""
+        from shockbook.inputs.report import Unconfirmed
+
+        try:
+            report = importer(**self.arguments)
+        except Unconfirmed as error:
+            if call.json or not (sys.stdin.isatty() and sys.stdout.isatty()):
+                raise
+            show_proposals(error.report, most=len(error.report.proposed))
+            if not typer.confirm("Define these, and import?"):
+                raise
+            report = importer(**{**self.arguments, "define": True})
+        call.report(report.to_json(), lambda: show_import(report, dry_run=self.arguments["dry_run"]))
+
+
+def reads_files(*, defines: bool = True) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Put an option for each field of `ReadOptions`, and the rest, in place of a command's `reading`."""
+
+    def decorate(function: Callable[..., None]) -> Callable[..., None]:
+        def run(call: Call, *, format: str | None, assignments: Any, dry_run: bool, **given: Any) -> None:
+            options = {name: value for name in ReadOptions.model_fields if (value := given.pop(name)) is not None}
+            options["names"] = dict(_pair(text, "--map", "NAME=ID") for text in options.get("names", ()))
+            arguments = {"options": options, "format": format, "params": parameters(assignments), "dry_run": dry_run}
+            if defines:
+                accepted, edits = given.pop("define"), _edits(given.pop("amend") or ())
+                arguments["define"] = edits or accepted
+            function(call, reading=Reading(arguments), **given)
+
+        shared: list[tuple[str, Any, Any]] = [
+            ("dry_run", DryRunOption, False),
+            *([("define", _DEFINE, False), ("amend", _AMEND, None)] if defines else []),
+            ("format", _FORMAT, None),
+            ("assignments", SetOption, None),
+            *map(_option, ReadOptions.model_fields),
+        ]
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        own = [one.replace(kind=keyword) for one in inspect.signature(function).parameters.values() if one.name != "reading"]
+        added = [inspect.Parameter(name, keyword, annotation=kind, default=value) for name, kind, value in shared]
+        run.__doc__ = function.__doc__
+        vars(run)["__signature__"] = inspect.Signature([*own, *added])
+        return run
+
+    return decorate
+
+
+def _option(name: str) -> tuple[str, Any, Any]:
+    field = ReadOptions.model_fields[name]
+    flag = "--map" if name == "names" else f"--{name.replace('_', '-')}"
+    if field.annotation is bool:
+        return name, Annotated[bool, typer.Option(flag, help=field.description)], False
+    choices = getattr(next(iter(getattr(field.annotation, "__args__", ())), None), "__args__", ())
+    option = typer.Option(flag, help=field.description, metavar="|".join(choices) or _METAVARS.get(name, "NAME"))
+    if get_origin(field.annotation) in (tuple, dict):
+        return name, Annotated[list[str] | None, option], None
+    return name, Annotated[str | None, option], None
+
+
+def _pair(text: str, option: str, form: str) -> tuple[str, str]:
+    # From the right, since a name such as CL=F may hold the sign itself.
+    name, _, value = text.rpartition("=")
+    if not name.strip():
+        raise BadInput(f"{option} {text}: write it as {form}.")
+    return name.strip(), value.strip()
+
+
+def _edits(texts: Any) -> dict[str, dict[str, str]]:
+    edits: dict[str, dict[str, str]] = {}
+    for text in texts:
+        place, value = _pair(text, "--amend", "ID.COLUMN=VALUE")
+        id, _, column = place.rpartition(".")
+        if not id:
+            raise BadInput(f"--amend {text}: write it as ID.COLUMN=VALUE, such as GILT_10Y.unit=bp.")
+        edits.setdefault(id, {})[column] = value
+    return edits
