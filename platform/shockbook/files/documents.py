@@ -42,11 +42,12 @@ class Document:
         try:
             yield
         except BadInput as error:
-            lines = [f"{self._place(path)}: {text}" for path, text in error.fields.items()]
+            lines = [f"{self.place(path)}: {text}" for path, text in error.fields.items()]
             error.args = ("\n".join(lines) or f"{self.path}: {error}",)
             raise
 
-    def _place(self, path: tuple[str, ...]) -> str:
+    def place(self, path: tuple[str, ...]) -> str:
+        """The file, the line and the key."""
         known = (self.lines.get(path[:length]) for length in range(len(path), 0, -1))
         line = next(filter(None, known), None)
         return ", ".join(filter(None, [str(self.path), f"line {line}" if line else "", ".".join(path)]))

@@ -1,10 +1,10 @@
 """From another system's names to the workspace's ids."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from shockbook.errors import listing
+from shockbook.errors import listing, suggestion
 from shockbook.files.options import ReadOptions, unsettled
 from shockbook.market import Market
 
@@ -23,7 +23,9 @@ def aliases(market: Market) -> Iterator[tuple[str, str]]:
     """Each id with each of its other names, which its `aliases` column separates by semicolons."""
     for table in (market.factors.reset_index(), market.drivers):
         if "aliases" in table:
-            for id, names in table.loc[table["aliases"] != "", ["id", "aliases"]].drop_duplicates().to_numpy():
+            for id, names in (
+                table.loc[table["aliases"] != "", ["id", "aliases"]].drop_duplicates().to_numpy()
+            ):
                 yield from ((id, name.strip()) for name in str(names).split(";") if name.strip())
 
 
@@ -39,6 +41,14 @@ class Names:
         """What `--map` says, whether or not that id is defined."""
         return self._given.get(name_key(name))
 
+    def require_used(self, names: Iterable[str]) -> None:
+        """Refuse a `--map` of a name that is not among the file's, since it would do nothing."""
+        names = list(names)
+        if unused := sorted(self._given.keys() - set(map(name_key, names))):
+            raise unsettled(
+                "names", f"The file has nothing named {unused[0]} to map. {suggestion(unused[0], names)}"
+            )
+
     def find(self, *names: str) -> str | None:
         """The id of the first name that the workspace knows."""
         if given := next(filter(None, map(self.mapped, names)), None):
@@ -49,7 +59,9 @@ class Names:
             for index in self._indexes:
                 found = sorted(set(index.get(name_key(name), ())))
                 if len(found) > 1:
-                    raise unsettled("names", f"{name} may be {listing(found)}. Pass --map '{name}={found[0]}'.")
+                    raise unsettled(
+                        "names", f"{name} may be {listing(found)}. Pass --map '{name}={found[0]}'."
+                    )
                 if found:
                     return found[0]
         return None
@@ -57,7 +69,11 @@ class Names:
     @cached_property
     def _indexes(self) -> list[dict[str, list[str]]]:
         indexes: list[dict[str, list[str]]] = [{}, {}, {}]
-        sources = (aliases(self._market), ((id, id) for id in self._known), self._market.factors["name"].items())
+        sources = (
+            aliases(self._market),
+            ((id, id) for id in self._known),
+            self._market.factors["name"].items(),
+        )
         for index, pairs in zip(indexes, sources, strict=True):
             for id, name in pairs:
                 index.setdefault(name_key(name), []).append(id)

@@ -120,7 +120,11 @@ class Table:
 
     def signs(self, name: str) -> NDArray[Any]:
         """The unit written in each cell of numbers: `%`, `bp` or nothing."""
-        return np.zeros(len(self), "U1") if self._once("plain", name, self._plain) is not None else self._once("written", name, self._written).signs
+        return (
+            np.zeros(len(self), "U1")
+            if self._once("plain", name, self._plain) is not None
+            else self._once("written", name, self._written).signs
+        )
 
     def holds_numbers(self, name: str) -> bool:
         """Whether any cell is a number."""
@@ -191,7 +195,11 @@ class Table:
         """The column's numbers, if they are written plainly and their decimal mark is in no doubt."""
         cells, options = self._column(name), self.options
         text = pa.types.is_string(cells.type)
-        if options.missing or (text and options.decimal == "comma") or (values := plain_numbers(cells)) is None:
+        if (
+            options.missing
+            or (text and options.decimal == "comma")
+            or (values := plain_numbers(cells)) is None
+        ):
             return None
         # One number such as 0.25 or 1234.5 shows that the point is the decimal mark.
         sure = not text or not self.commas or options.decimal or _any(cells[:_SAMPLE], _NEEDS_POINT)

@@ -20,12 +20,17 @@ from shockbook.inputs.report import ImportReport, Proposal, Unconfirmed
 from shockbook.inputs.storage import frame_blob
 from shockbook.market import Market
 from shockbook.market.market import Source
-from shockbook.model import parse
+from shockbook.model import Model, parse
+from shockbook.units import Horizon
 from shockbook_store.blobs import Blob
 
 Define = bool | Mapping[str, Mapping[str, str]]
 """True accepts the proposed definitions. A mapping accepts them with edits: by id, or `*` for all."""
 PREVIEW_ROWS = 8
+
+
+class _Timing(Model):
+    horizon: Horizon | None
 
 
 class _Overlaid:
@@ -41,9 +46,9 @@ class _Overlaid:
 
 
 class Batch:
-    def __init__(self, desk: Desk, file: InputFile, what: str) -> None:
+    def __init__(self, desk: Desk, file: InputFile, what: str, horizon: str | None = None) -> None:
         self.file, self.what = file, what
-        self.context = desk.context()
+        self.context = desk.context(horizon=parse(_Timing, {"horizon": horizon}).horizon)
         self.market = self.context.market
         """With the definitions that this import has added so far."""
         self.found: dict[str, Any] = {"rows": 0}
@@ -52,6 +57,8 @@ class Batch:
         self.proposed: list[Proposal] = []
         self.derived: list[Table] = []
         """Tables made from a reader's frames."""
+        self.suggested: dict[str, dict[str, str]] = {}
+        """A reader's definitions of the series in its history, by id."""
         self._desk = desk
         self._tables: dict[str, pd.DataFrame] = {}
         self._events: dict[str, tuple[type[events.Imported], dict[str, Any]]] = {}
@@ -81,7 +88,8 @@ class Batch:
 
     def propose(self, kind: str, rows: pd.DataFrame | None, define: Define, *, adopt: bool = True) -> None:
         """Offer definitions for the ids that are unknown. With `adopt`, go on as if they were accepted."""
-        if rows is None or not len(rows := rows[~rows["id"].isin(self.market.definitions.index)]):
+        known = self.market.definitions.index
+        if rows is None or rows.empty or (rows := rows[~rows["id"].isin(known)]).empty:
             return
         rows = rows.astype("str").fillna("").reset_index(drop=True)
         edits = sorted(define.items(), key=lambda edit: edit[0] != "*") if isinstance(define, Mapping) else []
@@ -94,7 +102,9 @@ class Batch:
         for row in rows.to_dict("records"):
             id, why = row.pop("id"), row.pop("why", "")
             definition = {column: value for column, value in row.items() if value}
-            self.proposed.append(parse(Proposal, {"id": id, "kind": kind, "definition": definition, "why": why}))
+            self.proposed.append(
+                parse(Proposal, {"id": id, "kind": kind, "definition": definition, "why": why})
+            )
         if adopt:
             rows = rows.drop(columns="why", errors="ignore")
             table = InputFile(rows, name=f"The proposed {kind}s").table()
@@ -118,11 +128,17 @@ class Batch:
     def report(self, define: Define = False) -> ImportReport:
         ids = [one.id for one in self.proposed]
         if unknown := [id for id in (define if isinstance(define, Mapping) else ()) if id not in ("*", *ids)]:
-            raise unsettled("define", f"No definition is proposed for {unknown[0]}. {suggestion(unknown[0], ids)}")
+            raise unsettled(
+                "define", f"No definition is proposed for {unknown[0]}. {suggestion(unknown[0], ids)}"
+            )
         tables = self.file.tables
         noted = (note for table in (*tables, *self.derived) for note in table.notes)
         notes = [*self.file.notes, *noted, *self.context.notes]
-        read = {"rows": len(tables[0]), "reading": tables[0].facts, "skipped": tables[0].skipped} if tables else {}
+        read = (
+            {"rows": len(tables[0]), "reading": tables[0].facts, "skipped": tables[0].skipped}
+            if tables
+            else {}
+        )
         return ImportReport(
             **{**self.found, **read},
             what=self.what,

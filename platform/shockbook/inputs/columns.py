@@ -25,9 +25,14 @@ def with_known_ids(table: Table, market: Market) -> Table:
         text = table.text(header)
         named = pd.Series(text.unique())
         foreign = named[(named != "") & ~named.isin(own) & ~named.isin(market.definitions.index)]
-        ids = {name: names.mapped(name) or names.find(name) for name in (named if table.options.names else foreign)}
+        ids = {
+            name: names.mapped(name) or names.find(name)
+            for name in (named if table.options.names else foreign)
+        }
         if ids := {name: id for name, id in ids.items() if id and id != name}:
-            table.note(f"Read as the workspace's ids: {listing((f'{a} as {b}' for a, b in ids.items()), 20)}.")
+            table.note(
+                f"Read as the workspace's ids: {listing((f'{a} as {b}' for a, b in ids.items()), 20)}."
+            )
             cells[header] = pa.array(text.map(ids).fillna(text), pa.string())
     return replace(table, cells=cells)
 

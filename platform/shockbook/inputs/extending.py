@@ -30,7 +30,10 @@ def extend_history(batch: Batch, read: Mapping[str, tuple[str, Series]]) -> None
             place = np.searchsorted(stored.dates, dates).clip(max=len(stored.dates) - 1)
             known, was = stored.dates[place] == dates, stored.values[place]
             differs = known & (was != values)
-            for row in np.flatnonzero(differs)[: MOST_REVISIONS - len(revisions)]:
+            rows = np.flatnonzero(differs)
+            for row in rows[np.argsort(-np.abs(values - was)[rows], kind="stable")][
+                : max(MOST_REVISIONS // len(read), 3)
+            ]:
                 revisions.append(Revision(id=id, date=dates[row].item(), was=was[row], now=values[row]))
             news, revised = Series(dates[differs | ~known], values[differs | ~known]), int(differs.sum())
             whole = overlay([stored, news])
@@ -38,7 +41,9 @@ def extend_history(batch: Batch, read: Mapping[str, tuple[str, Series]]) -> None
             changed[id] = news
         # One stored level past the file's end, so that both joins are checked.
         end = int(np.searchsorted(whole.dates, dates[-1])) + 2
-        doubts += flaws(id, Series(whole.dates[:end], whole.values[:end]), (asset_class, unit, quoted), rules, dates[0])
+        doubts += flaws(
+            id, Series(whole.dates[:end], whole.values[:end]), (asset_class, unit, quoted), rules, dates[0]
+        )
         summaries.append(
             SeriesRead(
                 id=id,
@@ -56,11 +61,26 @@ def extend_history(batch: Batch, read: Mapping[str, tuple[str, Series]]) -> None
     if changed:
         blobs = list(history_blobs(changed))
         tables = [blob.digest for blob in blobs]
-        batch.add(HistoryImported, "history", blobs, tables=tables, rows=sum(len(one.dates) for one in changed.values()))
+        batch.add(
+            HistoryImported,
+            "history",
+            blobs,
+            tables=tables,
+            rows=sum(len(one.dates) for one in changed.values()),
+        )
         digest = history_digest(digest, tables)
-    batch.found |= {"series": summaries, "revisions": revisions, "flaws": doubts, "digest": digest}
+    batch.found |= {
+        "series": summaries,
+        "revisions": sorted(revisions, key=_size, reverse=True),
+        "flaws": doubts,
+        "digest": digest,
+    }
     heads = {
         id: pd.Series(values[:PREVIEW_ROWS], dates[:PREVIEW_ROWS].astype(str))
         for id, (_, (dates, values)) in islice(read.items(), _PREVIEW_SERIES)
     }
     batch.show(pd.DataFrame(heads).sort_index().rename_axis("date").reset_index(allow_duplicates=True))
+
+
+def _size(revision: Revision) -> float:
+    return abs(revision.now - revision.was) / max(abs(revision.now), abs(revision.was))

@@ -67,7 +67,8 @@ def read_format(batch: Batch, target: str, format: str | None, params: Params) -
 def table_of(batch: Batch, frame: pd.DataFrame, *, dated: bool = False) -> Table:
     """A reader's frame, to be checked as a user's own file would be."""
     given = batch.file.options
-    options = ReadOptions(names=given.names, skip_unknown=given.skip_unknown, duplicates=given.duplicates)
+    kept = given.model_dump(include={"names", "skip_unknown", "duplicates"})
+    options = ReadOptions(**kept, values=(given.values or "levels") if dated else None)
     batch.found["rows"] = len(frame)
     name = f"{batch.file.path} as read by {batch.found['format']}"
     table = InputFile(frame, options, name).table(dated=dated)
@@ -106,11 +107,18 @@ def _require_contents(reader: Bound[Reader], contents: object, target: str) -> N
         frame = getattr(contents, part)
         if frame is not None and not isinstance(frame, pd.DataFrame):
             raise reader.fault(f"returned {type(frame).__name__} in place of a DataFrame of {part}")
-        defines = part in ("factors", "drivers") and frame is not None and len(frame)
-        if defines and not {"id", "asset_class", "unit"} <= set(frame.columns):
+        defines = part in ("factors", "drivers")
+        if (
+            defines
+            and frame is not None
+            and len(frame)
+            and not {"id", "asset_class", "unit"} <= set(frame.columns)
+        ):
             raise reader.fault(f"returned {part} with no id, asset_class or unit")
     wanted = getattr(contents, "shocks" if target == "scenario" else target)
-    if (wanted is None or not len(wanted)) and not (target == "scenario" and "generator" in contents.scenario):
+    if (wanted is None or not len(wanted)) and not (
+        target == "scenario" and "generator" in contents.scenario
+    ):
         reasons = listing((f"{what} ({why})" for what, why in contents.left_out.items()), 5)
         raise BadInput(
             f"The format {reader.component.name} finds no {target} in this file."

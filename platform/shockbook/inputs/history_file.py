@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shockbook.errors import BadInput, listing, suggestion
-from shockbook.files.naming import Names, id_from, name_key
+from shockbook.errors import BadInput, listing
+from shockbook.files.naming import Names, id_from
 from shockbook.files.options import unsettled
 from shockbook.files.tables import Table
 from shockbook.inputs.batch import Batch, Define
@@ -23,21 +23,32 @@ _RETURNS = ("percent", "fraction", "log")
 
 
 def parse_history(
-    table: Table, batch: Batch, factor: str | None, columns: Sequence[str], define: Define, progress: Progress | None
+    table: Table,
+    batch: Batch,
+    factor: str | None,
+    columns: Sequence[str],
+    define: Define,
+    progress: Progress | None,
 ) -> dict[str, tuple[str, Series]]:
     """Each id's header and levels. Definitions are proposed for the ids that are unknown."""
     names = Names(batch.market, table.options)
     found = find_series(table, names, columns, batch.left_out)
     dates = table.dates(date_column(table), past=True)
-    chosen = _only_series(table, found, factor, names, batch) if factor else _named(table, found, names, batch)
+    chosen = (
+        _only_series(table, found, factor, names, batch) if factor else _named(table, found, names, batch)
+    )
     _propose(table, chosen, batch, define)
     definitions = batch.market.definitions.loc[list(chosen), ["unit", "quoted"]]
     if unquoted := list(definitions.index[np.isnan(batch.market.scales(definitions.index))]):
-        raise BadInput(f"{table.path}: say how {listing(unquoted)} is quoted, in the drivers' `quoted` column.")
+        raise BadInput(
+            f"{table.path}: say how {listing(unquoted)} is quoted, in the drivers' `quoted` column."
+        )
     read: dict[str, tuple[str, Series]] = {}
     cells: dict[tuple[str, str], tuple[Floats, Any]] = {}
     ordered = bool((dates[1:] > dates[:-1]).all())
-    for done, ((id, one), (unit, quoted)) in enumerate(zip(chosen.items(), definitions.to_numpy(), strict=True)):
+    for done, ((id, one), (unit, quoted)) in enumerate(
+        zip(chosen.items(), definitions.to_numpy(), strict=True)
+    ):
         if progress:
             progress(done, len(chosen))
         fractions = table.options.values in ("fraction", "log")
@@ -58,9 +69,13 @@ def parse_history(
     return read
 
 
-def _only_series(table: Table, found: list[Found], factor: str, names: Names, batch: Batch) -> dict[str, Found]:
+def _only_series(
+    table: Table, found: list[Found], factor: str, names: Names, batch: Batch
+) -> dict[str, Found]:
     id = names.find(factor) or factor
-    fitting = found if len(found) == 1 else [one for one in found if names.find(one.name) == id or one.name == id]
+    fitting = (
+        found if len(found) == 1 else [one for one in found if names.find(one.name) == id or one.name == id]
+    )
     if len(fitting) != 1:
         choices = listing((one.name or one.header for one in found), 20)
         raise unsettled("column", f"{table.path} has the series {choices}. Pick {factor}'s with --column.")
@@ -77,22 +92,27 @@ def _named(table: Table, found: list[Found], names: Names, batch: Batch) -> dict
         id = names.find(name, id_from(name)) if one.name else names.find(name, table.path.stem)
         if id is None and not one.name and not names.mapped(name):
             if len(found) == 1:
-                raise unsettled("factor", f"{table.path} does not say what {name} is of. Name it with --factor.")
+                raise unsettled(
+                    "factor", f"{table.path} does not say what {name} is of. Name it with --factor."
+                )
             batch.left_out[name] = "it does not say what it is of"
         elif id is None and table.options.skip_unknown:
             batch.left_out[name] = "no factor or driver has this name"
         else:
-            pairs.append((id or names.mapped(name) or id_from(name), one))
+            pairs.append(
+                (id or names.mapped(name) or (name if name in batch.suggested else id_from(name)), one)
+            )
             renamed += [f"{name} as {id}"] if id not in (None, name) else []
     if renamed:
         table.note(f"Read as the workspace's ids: {listing(renamed, 20)}.")
-    used = {name for one in found for name in (one.name, one.header)}
-    keys = set(map(name_key, (*used, *batch.left_out)))
-    if unused := [name for name in table.options.names if name_key(name) not in keys]:
-        raise unsettled("names", f"{table.path} has no series {unused[0]}. {suggestion(unused[0], used)}")
+    names.require_used([*batch.left_out, *(name for one in found for name in (one.name, one.header))])
     for id, count in Counter(id for id, _ in pairs).items():
         if count > 1:
-            rivals = listing(one.name if not isinstance(one.rows, slice) else one.header for same, one in pairs if same == id)
+            rivals = listing(
+                one.name if not isinstance(one.rows, slice) else one.header
+                for same, one in pairs
+                if same == id
+            )
             raise unsettled("column", f"{table.path}: {rivals} would all be {id}. Pick one with --column.")
     return dict(pairs)
 
@@ -108,7 +128,9 @@ def _propose(table: Table, chosen: dict[str, Found], batch: Batch, define: Defin
             batch.left_out[chosen.pop(id).name or one.header] = "no values"
             continue
         sign, about = "%" if "%" in signs else "bp" if "bp" in signs else "", table.about.get(one.header, "")
-        rows.append(propose(id, one.name, about, values[~np.isnan(values)], sign, returns))
+        rows.append(
+            batch.suggested.get(id) or propose(id, one.name, about, values[~np.isnan(values)], sign, returns)
+        )
     batch.propose("factor", pd.DataFrame(rows) if rows else None, define)
 
 
@@ -142,18 +164,23 @@ def _observed(table: Table, id: str, one: Found, dates: Dates, values: Floats, o
 
 
 def _as_levels(table: Table, batch: Batch, id: str, unit: str, series: Series, signed: bool) -> Series:
-    kind = table.options.values or ("percent" if signed else None)
-    if kind is None and looks_like_changes(series.values) and (unit == "%" or len(series.dates) >= 30):
+    # A bond's price may carry a percent sign too, but is never negative.
+    kind = table.options.values or ("percent" if signed and (series.values < 0).any() else None)
+    flips = looks_like_changes(series.values) and (unit == "%" or len(series.dates) >= 30)
+    if kind is None and (signed or flips):
+        sign = "keeps changing sign" if flips else "has percent signs"
         choices = "percent (1.5 is 1.5%), fraction (0.015 is), log" if unit == "%" else "changes"
         raise unsettled(
             "values",
-            f"{table.path}: {id} keeps changing sign, like returns and unlike levels. "
+            f"{table.path}: {id} {sign}, as returns do. "
             f"Say what the numbers are with --values: {choices} or levels.",
         )
     if kind in (None, "levels"):
         return series
     if kind in _RETURNS and unit != "%":
-        raise unsettled("values", f"{id} moves in {unit}, so it has no returns. Use --values changes or levels.")
+        raise unsettled(
+            "values", f"{id} moves in {unit}, so it has no returns. Use --values changes or levels."
+        )
     levels, how = levels_from(id, series, str(kind), batch.market.history.series(id))
     table.note(f"The file's {'changes' if kind == 'changes' else f'returns ({kind})'} became {how}.")
     return levels

@@ -47,7 +47,13 @@ class Inputs(Overview):
         return formats(self._desk.registry, target)
 
     def import_factors(
-        self, source: Tabular, *, options: Options = None, format: str | None = None, params: Params = None, dry_run: bool = False
+        self,
+        source: Tabular,
+        *,
+        options: Options = None,
+        format: str | None = None,
+        params: Params = None,
+        dry_run: bool = False,
     ) -> ImportReport:
         """Add factors, or define them anew. Those that the file does not name stay as they are."""
         batch, contents = self._open(source, "factors", options, format, params)
@@ -55,7 +61,14 @@ class Inputs(Overview):
         return batch.finish(False, dry_run)
 
     def import_drivers(
-        self, source: Tabular, *, options: Options = None, format: str | None = None, params: Params = None, define: Define = False, dry_run: bool = False
+        self,
+        source: Tabular,
+        *,
+        options: Options = None,
+        format: str | None = None,
+        params: Params = None,
+        define: Define = False,
+        dry_run: bool = False,
     ) -> ImportReport:
         """Add drivers, or define them anew. Every driver's rule must be usable."""
         batch, contents = self._open(source, "drivers", options, format, params)
@@ -64,7 +77,16 @@ class Inputs(Overview):
         return batch.finish(define, dry_run)
 
     def import_portfolio(
-        self, source: Tabular, name: str, *, keep_unknown: bool = False, options: Options = None, format: str | None = None, params: Params = None, define: Define = False, dry_run: bool = False
+        self,
+        source: Tabular,
+        name: str,
+        *,
+        keep_unknown: bool = False,
+        options: Options = None,
+        format: str | None = None,
+        params: Params = None,
+        define: Define = False,
+        dry_run: bool = False,
     ) -> ImportReport:
         """Add a portfolio, or replace the one of that name."""
         batch, contents = self._open(source, f"portfolio/{name}", options, format, params)
@@ -84,30 +106,54 @@ class Inputs(Overview):
         return batch.finish(define, dry_run, ", or keep them unshocked with --keep-unknown")
 
     def import_history(
-        self, source: Tabular, *, factor: str | None = None, column: str | Sequence[str] | None = None, options: Options = None, format: str | None = None, params: Params = None, define: Define = False, dry_run: bool = False, progress: Progress | None = None
+        self,
+        source: Tabular,
+        *,
+        factor: str | None = None,
+        column: str | Sequence[str] | None = None,
+        options: Options = None,
+        format: str | None = None,
+        params: Params = None,
+        define: Define = False,
+        dry_run: bool = False,
+        progress: Progress | None = None,
     ) -> ImportReport:
         """Extend or revise series. `factor` names a file's only series, and `column` picks it, or several."""
         batch, contents = self._open(source, "history", options, format, params)
-        if contents:
-            batch.propose("factor", contents.factors, define)
+        if contents and contents.factors is not None:
+            batch.suggested = {row["id"]: row for row in contents.factors.to_dict("records")}
         table = table_of(batch, contents.history, dated=True) if contents else batch.file.table(dated=True)
         columns = [column] if isinstance(column, str) else list(column or ())
         extend_history(batch, parse_history(table, batch, factor, columns, define, progress))
         return batch.finish(define, dry_run, ", or leave them out with --skip-unknown")
 
     def import_scenario(
-        self, source: Tabular, *, keys: Mapping[str, Any] | None = None, column: str | None = None, note: str = "", options: Options = None, format: str | None = None, params: Params = None, define: Define = False, dry_run: bool = False
+        self,
+        source: Tabular,
+        *,
+        keys: Mapping[str, Any] | None = None,
+        column: str | None = None,
+        note: str = "",
+        options: Options = None,
+        format: str | None = None,
+        params: Params = None,
+        define: Define = False,
+        dry_run: bool = False,
     ) -> "ScenarioImport":
         """Save a table of shocks, or another system's scenario, as a draft.
 
-        `keys` sets the scenario's own, such as `id` or `description`, and `column` picks one of a table's several
-        scenarios. Without `define`, shocks of factors that the workspace lacks are left out and listed.
+        `keys` sets the scenario's own, such as `id` or `description`, and `column` picks one of several
+        in a table. Without `define`, shocks of factors that the workspace lacks are left out and listed.
         """
         from shockbook.inputs.scenario_import import ScenarioImport, read_scenario
         from shockbook.scenarios.facet import Scenarios
 
-        batch, contents = self._open(source, "scenario", options, format, params)
-        version, report = read_scenario(batch, contents, column, define, dict(keys or {})), batch.report(define)
+        keys = dict(keys or {})
+        batch, contents = self._open(source, "scenario", options, format, params, keys.get("horizon"))
+        version, report = (
+            read_scenario(batch, contents, column, define, keys),
+            batch.report(define),
+        )
         if dry_run:
             return ScenarioImport(report.model_copy(update={"changes": True}), version)
         before = self._desk.ledger.head()
@@ -118,9 +164,15 @@ class Inputs(Overview):
         return ScenarioImport(report.model_copy(update=outcome), version)
 
     def _open(
-        self, source: Tabular, what: str, options: Options, format: str | None, params: Params
+        self,
+        source: Tabular,
+        what: str,
+        options: Options,
+        format: str | None,
+        params: Params,
+        horizon: str | None = None,
     ) -> tuple[Batch, Contents | None]:
-        batch = Batch(self._desk, InputFile(source, parse(ReadOptions, options or {})), what)
+        batch = Batch(self._desk, InputFile(source, parse(ReadOptions, options or {})), what, horizon)
         return batch, read_format(batch, what.partition("/")[0], format, params)
 
 

@@ -46,7 +46,9 @@ class Overview(Facet):
             "id": id,
             **{column: value for column, value in market.factors.loc[id].items() if value},
             "history": _coverage(market, [id])[0].model_dump(mode="json", exclude={"id", "unit", "quoted"}),
-            "portfolios": [name for name, table in books.items() if (table.filter(REFERENCES) == id).any(axis=None)],
+            "portfolios": [
+                name for name, table in books.items() if (table.filter(REFERENCES) == id).any(axis=None)
+            ],
             "drivers": market.drivers["id"][market.drivers["factor"] == id].unique().tolist(),
         }
 
@@ -91,6 +93,8 @@ def _coverage(market: Market, ids: list[str]) -> list[Coverage]:
         dates, values = market.history.series(id)
         first, last, level = (dates[0].item(), dates[-1].item(), values[-1]) if len(dates) else (None,) * 3
         found.append(
-            Coverage(id=id, unit=unit, quoted=quoted, levels=len(dates), first=first, last=last, last_level=level)
+            Coverage(
+                id=id, unit=unit, quoted=quoted, levels=len(dates), first=first, last=last, last_level=level
+            )
         )
     return found

@@ -13,9 +13,17 @@ _CURRENCY = (
 _KINDS = (
     (r"\bvix|vstoxx|volatility|\bvol\b", "volatility", "pt"),
     (r"growth|inflation|unemployment", "macro", "pt"),
-    (rf"^({_CURRENCY})( ?({_CURRENCY}))?( x| curncy)?$|dxy|exchange rate|referenzkurs|^dex[a-z]{{4}}$", "fx", "%"),
+    (
+        rf"^({_CURRENCY})( ?({_CURRENCY}))?( x| curncy)?$|dxy|exchange rate|referenzkurs|^dex[a-z]{{4}}$",
+        "fx",
+        "%",
+    ),
     (r"\boas\b|spread|\bcds\b|\bcdx|itraxx|^baml", "credit", "bp"),
-    (r"^dgs\d|yield|\brates?\b|treasury|\bust\b|swap|libor|ribor|sofr|sonia|\bgilt|\bbund\b|percent", "rates", "bp"),
+    (
+        r"^dgs\d+|yield|\brates?\b|treasury|\bust\b|swap|libor|ribor|sofr|sonia|\bgilt|\bbund\b|percent",
+        "rates",
+        "bp",
+    ),
     (r"^\d+(\.\d+)? ?(d|w|wk|m|mo|month|y|yr|year)s?$", "rates", "bp"),
     (r"\boil|dcoil|wti|brent|crude|gold|silver|copper|\bgas\b|wheat|corn|^[a-z]{2} f$", "commodity", "%"),
 )
@@ -55,5 +63,4 @@ def propose(id: str, name: str, about: str, values: Floats, sign: str, returns: 
         why += f", and a usual level is {size:g}"
         if tenor := next(filter(None, map(_TENOR.search, texts)), None):
             definition["tenor"] = f"{tenor[3]}Y" if tenor[3] else f"{tenor[1]}{tenor[2]}".upper()
-    alias = name if name != id and ";" not in name else ""
-    return {**definition, "name": name if " " in name else "", "aliases": alias, "why": why}
+    return {**definition, "name": name if " " in name else "", "why": why}

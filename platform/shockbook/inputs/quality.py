@@ -13,6 +13,7 @@ from shockbook.market.history import MAX_GAP, Series
 from shockbook.model import Settings
 
 _SPLITS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50])
+_NEVER_SPLIT = ("fx", "volatility", "commodity", "rates")
 _MOST_OF_A_KIND = 3
 Doubt = tuple[Any, str]
 
@@ -39,31 +40,35 @@ class DataQuality(Settings):
 def flaws(
     id: str, series: Series, definition: tuple[str, str, str], rules: DataQuality, since: Any = None
 ) -> Iterator[Flaw]:
-    """`definition` is the asset class, the unit and the quote. With `since`, earlier levels are only context."""
+    """`definition` is the asset class, unit and quote. With `since`, earlier levels are only context."""
     asset_class, unit, quoted = definition
     first = 0 if since is None else int(np.searchsorted(series.dates, since))
     start = max(first - rules.stale_rows, 0)
     dates, values = series.dates[start:], series.values[start:]
-    scales, splits = _jumps(values, rules, splits=unit == "%" and asset_class not in ("fx", "volatility"))
+    scales, splits = _jumps(values, rules, splits=unit == "%" and asset_class not in _NEVER_SPLIT)
     positive = unit == "%" or asset_class == "volatility"
+    ahead = dates[-1] > np.datetime64(date.today()) + 1
     found: dict[Any, list[Doubt]] = {
         "scale": scales,
         "split": splits,
         "stale": _stale(dates, values, rules),
         "gap": _gaps(dates, rules),
         "not_positive": [
-            (row, f"the level is {values[row]:g}" + (", so no relative change uses it" if unit == "%" else ""))
+            (
+                row,
+                f"the level is {values[row]:g}" + (", so no relative change uses it" if unit == "%" else ""),
+            )
             for row in (np.flatnonzero(values <= 0) if positive else ())
         ],
         "unit": [(first - start, text) for text in _other_unit(series.values[first:], unit, quoted, rules)],
-        "future": [(row, "the dates run into the future") for row in np.flatnonzero(dates[-1:] > np.datetime64(date.today()) + 1) - 1],
+        "future": [(len(dates) - 1, "the dates run into the future")] if ahead else [],
     }
     for kind, doubts in found.items():
-        doubts = [(row, text) for row, text in doubts if row % len(dates) >= first - start]
+        doubts = [(row, text) for row, text in doubts if row >= first - start]
         for count, (row, text) in enumerate(doubts[:_MOST_OF_A_KIND], 1):
             more = len(doubts) - count if count == _MOST_OF_A_KIND else 0
             rest = f"; {more:,} more like it, up to {dates[doubts[-1][0]]}" if more else ""
-            yield Flaw(id=id, date=dates[row].item(), kind=kind, message=text + rest)
+            yield Flaw(id=id, date=date.fromisoformat(str(dates[row])), kind=kind, message=text + rest)
 
 
 def _jumps(values: Floats, rules: DataQuality, *, splits: bool) -> tuple[list[Doubt], list[Doubt]]:
@@ -77,7 +82,11 @@ def _jumps(values: Floats, rules: DataQuality, *, splits: bool) -> tuple[list[Do
         size, move = max(ratio, 1 / ratio), f"from {values[row]:g} to {values[row + 1]:g}"
         if power := next((p for p in (100, 1000, 10_000) if abs(size / p - 1) <= rules.scale_tolerance), 0):
             scales.append((row + 1, f"a jump of about {power:,} times, {move}, as when pence become pounds"))
-        elif splits and abs(size / (near := _SPLITS[np.abs(size / _SPLITS - 1).argmin()]) - 1) <= rules.split_tolerance:
+        elif (
+            splits
+            and abs(size / (near := _SPLITS[np.abs(size / _SPLITS - 1).argmin()]) - 1)
+            <= rules.split_tolerance
+        ):
             terms = f"{near:g} for 1" if ratio < 1 else f"1 for {near:g}"
             found.append((row + 1, f"a jump {move}, like a split of {terms}"))
     return scales, found
@@ -118,6 +127,12 @@ def _other_unit(values: Floats, unit: str, quoted: str, rules: DataQuality) -> l
         seems = "bp"
     elif quoted != "decimal" and 0 < most < rules.most_decimal:
         seems = "decimal"
-    elif usual > rules.most_decimal if quoted == "decimal" else quoted == "bp" and 0 < most < rules.most_percent / 2:
+    elif (
+        usual > rules.most_decimal
+        if quoted == "decimal"
+        else quoted == "bp" and 0 < most < rules.most_percent / 2
+    ):
         seems = "percent"
-    return [f"it is quoted in {quoted}, but a usual level of {usual:g} looks like {seems}"] * (seems != quoted)
+    return [f"it is quoted in {quoted}, but a usual level of {usual:g} looks like {seems}"] * (
+        seems != quoted
+    )

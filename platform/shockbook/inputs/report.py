@@ -68,7 +68,7 @@ class ImportReport(Model):
     """The columns, series and shocks that were not taken, and why."""
     series: tuple[SeriesRead, ...] = ()
     revisions: tuple[Revision, ...] = ()
-    """The first thousand. `series` has the counts."""
+    """The largest, about a thousand at most. `series` has the counts."""
     flaws: tuple[Flaw, ...] = ()
     proposed: tuple[Proposal, ...] = ()
     defined: bool = False

@@ -17,7 +17,10 @@ def levels_from(id: str, moves: Series, kind: str, stored: Series) -> tuple[Seri
     """
     dates, values = moves
     if (coded := np.isin(values, (-99.99, -999.0))).any():
-        raise unsettled("missing", f"{id} is {values[coded][0]:g} on {dates[coded][0]}. If that means no value, pass it to --missing.")
+        raise unsettled(
+            "missing",
+            f"{id} is {values[coded][0]:g} on {dates[coded][0]}. If that is no value, pass it to --missing.",
+        )
     growth = {"percent": 1 + values / 100, "fraction": 1 + values}.get(kind)
     if growth is not None and (growth <= 0).any():
         raise unsettled("values", f"{id} loses 100% or more on {dates[growth <= 0][0]}. Check --values.")
@@ -34,7 +37,9 @@ def levels_from(id: str, moves: Series, kind: str, stored: Series) -> tuple[Seri
     _, here, there = np.intersect1d(dates, stored.dates, assume_unique=True, return_indices=True)
     if not len(here):
         if len(stored.dates) or kind == "changes":
-            raise BadInput(f"The moves of {id} need a level to start from. Import its level on {start} first.")
+            raise BadInput(
+                f"The moves of {id} need a level to start from. Import its level on {start} first."
+            )
         return Series(dates, BASE * path), f"an index that starts at {BASE:g}"
     level, anchor = stored.values[there[0]], path[here[0]]
     levels = path - anchor + level if kind == "changes" else path / anchor * level

@@ -47,7 +47,9 @@ def read_scenario(
         batch.propose("factor", contents.factors, define, adopt=define is not False)
         batch.propose("driver", contents.drivers, define, adopt=define is not False)
     if contents is None or contents.shocks is not None:
-        table = table_of(batch, contents.shocks) if contents else file.table(expect=("factor", "shock", "unit"))
+        table = (
+            table_of(batch, contents.shocks) if contents else file.table(expect=("factor", "shock", "unit"))
+        )
         shocks = parse_shocks(table, batch, column)
         data = {**shocks, **data, "overrides": [*shocks["overrides"], *data.get("overrides", ())]}
     description = {"description": keys.pop("description")} if "description" in keys else {}
@@ -60,6 +62,8 @@ def read_scenario(
         reasons.setdefault(why, []).append(what)
     omitted = [f"Left out ({why}): {', '.join(names)}." for why, names in reasons.items()]
     sources = [scenario.narrative.sources, f"Imported from {file.path.name}.", *batch.context.notes, *omitted]
-    narrative = scenario.narrative.model_copy(update={**description, "sources": " ".join(filter(None, sources))})
+    narrative = scenario.narrative.model_copy(
+        update={**description, "sources": " ".join(filter(None, sources))}
+    )
     scenario = scenario.model_copy(update={"narrative": narrative})
     return build(scenario, Context(batch.market, batch.context.registry, scenario.as_of, scenario.horizon))

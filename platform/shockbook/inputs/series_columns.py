@@ -17,16 +17,31 @@ from shockbook.files.tables import Table, column_key
 _CLOSES = ("close", "close last", "px last", "last price", "last", "price", "closing price", "schlusskurs")
 _ADJUSTED = ("adj close", "adjusted close", "adjusted", "adjclose")
 _OTHER_FIELDS = (
-    *(f"{a}{word}{b}" for word in ("open", "high", "low") for a, b in (("", ""), ("px ", ""), ("price ", ""))),
+    *(
+        f"{a}{word}{b}"
+        for word in ("open", "high", "low")
+        for a, b in (("", ""), ("px ", ""), ("price ", ""))
+    ),
     *("open price", "high price", "low price", "px volume", "volume", "vol", "change %", "change", "openint"),
     *("open interest", "dividends", "stock splits", "capital gains"),
 )
 _FIELDS = "|".join(
-    word.replace(" ", "[ _./]+") for word in sorted((*_CLOSES, *_ADJUSTED, *_OTHER_FIELDS), key=len, reverse=True)
+    word.replace(" ", "[ _./]+")
+    for word in sorted((*_CLOSES, *_ADJUSTED, *_OTHER_FIELDS), key=len, reverse=True)
 )
 _FIELD_LAST = re.compile(rf"(?:(?P<stem>.*?)[ _.:-]+)??(?P<field>{_FIELDS})[.*]*", re.IGNORECASE)
 _FIELD_FIRST = re.compile(rf"(?P<field>{_FIELDS})[ _.:-]+(?P<stem>.+)", re.IGNORECASE)
-_ID_HEADERS = ("factor", "factor_id", "risk_factor", "driver", "ticker", "symbol", "series", "series_id", "id")
+_ID_HEADERS = (
+    "factor",
+    "factor_id",
+    "risk_factor",
+    "driver",
+    "ticker",
+    "symbol",
+    "series",
+    "series_id",
+    "id",
+)
 _OTHER_ID_HEADERS = ("name", "variable", "instrument", "security", "code")
 _NAMELESS = ("value", "level", "obs_value", "column_1", "column_2")
 
@@ -49,7 +64,9 @@ def date_column(table: Table) -> str:
             raise unsettled("date_column", f"{table.path} has no column {stated}. {fix}")
         return found
     if len(titled) > 1 and not table.find("date"):
-        raise unsettled("date_column", f"{table.path} has the dates {listing(titled)}. Pick one with --date-column.")
+        raise unsettled(
+            "date_column", f"{table.path} has the dates {listing(titled)}. Pick one with --date-column."
+        )
     found = table.find("date") or table.date_column or next(filter(is_date_header, table.columns), None)
     if found is None:
         raise unsettled(
@@ -101,14 +118,22 @@ def _wide(
     table: Table, headers: list[str], names: Names, columns: Sequence[str], left_out: dict[str, str]
 ) -> dict[str, str]:
     """The headers to read, each with its series' name."""
-    parts = {header: (header, "") if names.find(header) else _split(header) for header in headers}
+    parts = {header: _split(header) for header in headers}
+    # Among Open, High and Close, Low is a field even where LOW is a factor.
+    bars = sum(not stem for stem, _ in parts.values()) >= 3
+    parts |= {
+        header: (header, "")
+        for header, (stem, _) in parts.items()
+        if (stem or not bars) and names.find(header)
+    }
     groups: dict[str, dict[str, str]] = {}
     for header, (stem, field) in parts.items():
         if field:
             groups.setdefault(stem, {})[field] = header
     # A lone `Gold Price` or `High Yield` is a name, not a series and a field.
     for stem, fields in list(groups.items()):
-        if stem and len(fields) == 1 and not (set(fields) <= set(_CLOSES) and names.find(stem)):
+        closing = set(fields) <= {*_CLOSES, *_ADJUSTED}
+        if len(fields) == 1 and not (closing and (not stem or names.find(stem))):
             parts |= {header: (header, "") for header in groups.pop(stem).values()}
     named = {header: "" if column_key(stem) in _NAMELESS else stem for header, (stem, _) in parts.items()}
     if columns:
@@ -134,7 +159,9 @@ def _split(header: str) -> tuple[str, str]:
 def _close(table: Table, fields: dict[str, str]) -> str:
     close = next((fields[field] for field in (*_CLOSES, *_ADJUSTED) if field in fields), None)
     if close is None:
-        raise unsettled("column", f"{table.path} has {listing(fields.values())}, but no close. Pass --column.")
+        raise unsettled(
+            "column", f"{table.path} has {listing(fields.values())}, but no close. Pass --column."
+        )
     if len(fields) > 1:
         adjusted = next((fields[field] for field in _ADJUSTED if fields.get(field, close) != close), None)
         other = f" It is not adjusted: for that, pass --column '{adjusted}'." if adjusted else ""

@@ -50,7 +50,11 @@ def parse_shocks(table: Table, batch: Batch, column: str | None) -> dict[str, An
     taken = chosen & ~derived & rows["value"].notna()
     rows["id"] = _ids(table, str(key), rows["name"], taken, batch)
     taken &= rows["id"] != ""
-    table.refuse(rows[taken].duplicated(["id", "time"]).reindex(rows.index, fill_value=False), str(key), "{cell} is shocked twice. Keep one row.")
+    table.refuse(
+        rows[taken].duplicated(["id", "time"]).reindex(rows.index, fill_value=False),
+        str(key),
+        "{cell} is shocked twice. Keep one row.",
+    )
     defined = batch.market.definitions.reindex(rows["id"]).set_index(rows.index)
     if (wrong := taken & (rows["unit"] != defined["unit"]) & (rows["unit"] != "sd")).any():
         row = wrong.idxmax()
@@ -62,11 +66,16 @@ def parse_shocks(table: Table, batch: Batch, column: str | None) -> dict[str, An
     if not len(factors):
         raise unsettled(
             "define" if batch.proposed else "names",
-            f"{batch.file.path} shocks none of the workspace's factors. It has {listing(rows['name'].unique())}. "
-            "Name their ids with --map NAME=ID" + (", or define them with --define." if batch.proposed else "."),
+            f"{batch.file.path} shocks none of the workspace's factors. "
+            f"It has {listing(rows['name'].unique())}. Name their ids with --map NAME=ID"
+            + (", or define them with --define." if batch.proposed else "."),
         )
     overrides = [
-        {"target": row.id, "shock": row.shock, "rationale": row.rationale or f"Given in {batch.file.path.name}"}
+        {
+            "target": row.id,
+            "shock": row.shock,
+            "rationale": row.rationale or f"Given in {batch.file.path.name}",
+        }
         | ({"time": row.time} if row.time else {})
         for row in drivers.itertuples()
     ]
@@ -79,7 +88,9 @@ def _shock_column(table: Table, key: str, column: str | None) -> tuple[str, pd.S
     names, chosen = scenarios.unique().tolist(), pd.Series(True, index=scenarios.index)
     if len(names) > 1:
         if column not in names:
-            raise unsettled("column", f"{table.path} has the scenarios {listing(names, 20)}. Pick one with --column.")
+            raise unsettled(
+                "column", f"{table.path} has the scenarios {listing(names, 20)}. Pick one with --column."
+            )
         chosen, column = scenarios == column, None
     others = [header for header in table.others((*_OTHER_HEADERS, *ID_HEADERS)) if header != key]
     if column is not None and column not in names:
@@ -88,7 +99,10 @@ def _shock_column(table: Table, key: str, column: str | None) -> tuple[str, pd.S
         return header, chosen
     usual = [header for header in others if re.split(r"[_(\[]", column_key(header))[0] in _SHOCK_HEADERS]
     if len(found := usual or others) != 1:
-        raise unsettled("column", f"{table.path} needs one column of shocks, and has {listing(found) or 'none'}. Pick it with --column.")
+        raise unsettled(
+            "column",
+            f"{table.path} needs one column of shocks, and has {listing(found) or 'none'}. Pass --column.",
+        )
     return found[0], chosen
 
 
@@ -100,13 +114,19 @@ def _sizes(table: Table, header: str) -> tuple[Any, pd.Series]:
     table.refuse((stated != "") & ~stated.isin(_UNITS), "unit", "{cell} is not a unit. Use %, bp, pt or sd.")
     titled = re.search(rf"[ _(\[]({_UNIT})[)\]]?$", f"{header} {table.about.get(header, '')}".strip().lower())
     stated = stated.map(_UNITS)
-    table.refuse(own.notna() & stated.notna() & (own != stated), header, "{cell} disagrees with the unit column.")
+    table.refuse(
+        own.notna() & stated.notna() & (own != stated), header, "{cell} disagrees with the unit column."
+    )
     units = own.fillna(stated).fillna(_UNITS[titled[1]] if titled else "")
     if own.notna().any():
         bare = pa.array(text.str.replace(rf" ?({_UNIT})(\)?)$", r"\2", regex=True), pa.string())
         table = replace(table, cells={**table.cells, header: bare})
     values = table.numbers(header)
-    table.refuse((units == "") & ~np.isnan(values), header, "{cell} has no unit. Add %, bp, pt or sd, or a column `unit`.")
+    table.refuse(
+        (units == "") & ~np.isnan(values),
+        header,
+        "{cell} has no unit. Add %, bp, pt or sd, or a column `unit`.",
+    )
     unsigned = ((units == "%") & own.isna()).to_numpy() & ~np.isnan(values)
     if table.options.values == "fraction":
         values[unsigned] = [shifted(value, 2) for value in values[unsigned]]
@@ -114,7 +134,7 @@ def _sizes(table: Table, header: str) -> tuple[Any, pd.Series]:
         table.refuse(
             unsigned & (np.abs(values[unsigned]).max() < 1) & (values != 0),
             header,
-            "{cell} may be a fraction that the sheet shows as a percentage. Pass --values fraction or percent.",
+            "{cell} may be a fraction shown as a percentage. Pass --values fraction or percent.",
             option="values",
         )
     return values, units
@@ -133,8 +153,8 @@ def _ids(table: Table, key: str, names: pd.Series, taken: pd.Series, batch: Batc
         table.refuse(
             taken & names.isin(strangers),
             key,
-            f"the workspace has no factor or driver {listing(strangers, 20)}. {fix} Define them, name their ids "
-            "with --map NAME=ID, or pass --skip-unknown.",
+            f"the workspace has no factor or driver {listing(strangers, 20)}. {fix} Define them, "
+            "name their ids with --map NAME=ID, or pass --skip-unknown.",
             option="names",
         )
     batch.left_out |= dict.fromkeys(unknown, "the workspace has no such factor")
@@ -156,6 +176,11 @@ def _params(table: Table, rows: pd.DataFrame) -> dict[str, Any]:
         elapsed = days[step.index[0]]
         if not np.isnan(elapsed) and elapsed % 1:
             raise BadInput(f"{table.place(step.index[0])}: days counts whole trading days.")
-        extra = {"days": None if np.isnan(elapsed) else int(elapsed), "peak": bool(peaks[step.index].any()) or None}
-        path.append({"time": time, **{k: v for k, v in extra.items() if v is not None}, "shocks": shocks(step)})
+        extra = {
+            "days": None if np.isnan(elapsed) else int(elapsed),
+            "peak": bool(peaks[step.index].any()) or None,
+        }
+        path.append(
+            {"time": time, **{k: v for k, v in extra.items() if v is not None}, "shocks": shocks(step)}
+        )
     return {"path": path}

@@ -9,3 +9,8 @@ from shockbook_plugins.discovery import components_in
 @hookimpl
 def shockbook_exporters() -> Iterable[object]:
     return components_in(__name__, "exporter")
+
+
+@hookimpl
+def shockbook_readers() -> Iterable[object]:
+    return components_in(__name__, "reader")

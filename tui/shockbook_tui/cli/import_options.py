@@ -58,9 +58,16 @@ def reads_files(*, defines: bool = True) -> Callable[[Callable[..., None]], Call
 
     def decorate(function: Callable[..., None]) -> Callable[..., None]:
         def run(call: Call, *, format: str | None, assignments: Any, dry_run: bool, **given: Any) -> None:
-            options = {name: value for name in ReadOptions.model_fields if (value := given.pop(name)) is not None}
+            options = {
+                name: value for name in ReadOptions.model_fields if (value := given.pop(name)) is not None
+            }
             options["names"] = dict(_pair(text, "--map", "NAME=ID") for text in options.get("names", ()))
-            arguments = {"options": options, "format": format, "params": parameters(assignments), "dry_run": dry_run}
+            arguments = {
+                "options": options,
+                "format": format,
+                "params": parameters(assignments),
+                "dry_run": dry_run,
+            }
             if defines:
                 accepted, edits = given.pop("define"), _edits(given.pop("amend") or ())
                 arguments["define"] = edits or accepted
@@ -74,8 +81,14 @@ def reads_files(*, defines: bool = True) -> Callable[[Callable[..., None]], Call
             *map(_option, ReadOptions.model_fields),
         ]
         keyword = inspect.Parameter.KEYWORD_ONLY
-        own = [one.replace(kind=keyword) for one in inspect.signature(function).parameters.values() if one.name != "reading"]
-        added = [inspect.Parameter(name, keyword, annotation=kind, default=value) for name, kind, value in shared]
+        own = [
+            one.replace(kind=keyword)
+            for one in inspect.signature(function).parameters.values()
+            if one.name != "reading"
+        ]
+        added = [
+            inspect.Parameter(name, keyword, annotation=kind, default=value) for name, kind, value in shared
+        ]
         run.__doc__ = function.__doc__
         vars(run)["__signature__"] = inspect.Signature([*own, *added])
         return run
@@ -89,7 +102,9 @@ def _option(name: str) -> tuple[str, Any, Any]:
     if field.annotation is bool:
         return name, Annotated[bool, typer.Option(flag, help=field.description)], False
     choices = getattr(next(iter(getattr(field.annotation, "__args__", ())), None), "__args__", ())
-    option = typer.Option(flag, help=field.description, metavar="|".join(choices) or _METAVARS.get(name, "NAME"))
+    option = typer.Option(
+        flag, help=field.description, metavar="|".join(choices) or _METAVARS.get(name, "NAME")
+    )
     if get_origin(field.annotation) in (tuple, dict):
         return name, Annotated[list[str] | None, option], None
     return name, Annotated[str | None, option], None

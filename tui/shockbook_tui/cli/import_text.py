@@ -47,15 +47,27 @@ def show_proposals(report: "ImportReport", most: int = _MOST) -> None:
     heading("New definitions" if report.defined else "Proposed definitions (--define accepts, --amend edits)")
     hidden = ("name", "aliases")
     rows = [
-        {"id": one.id, **{k: v for k, v in one.definition.items() if k not in hidden}} for one in report.proposed
+        {"id": one.id, **{k: v for k, v in one.definition.items() if k not in hidden}}
+        for one in report.proposed
     ]
     columns = dict.fromkeys(key for row in rows for key in row)
-    show_rows([{**columns, **row, "why": one.why} for row, one in zip(rows, report.proposed, strict=True)], most)
+    show_rows(
+        [{**columns, **row, "why": one.why} for row, one in zip(rows, report.proposed, strict=True)], most
+    )
 
 
 def show_import(report: "ImportReport", *, dry_run: bool) -> None:
-    outcome = "a dry run, so nothing was recorded" if dry_run else "imported" if report.recorded else "nothing has changed"
-    say(f"Read {report.rows:,} rows of {report.what.replace('/', ' ')} from {report.file}: {outcome}.", bold=True)
+    outcome = (
+        "a dry run, so nothing was recorded"
+        if dry_run
+        else "imported"
+        if report.recorded
+        else "nothing has changed"
+    )
+    say(
+        f"Read {report.rows:,} rows of {report.what.replace('/', ' ')} from {report.file}: {outcome}.",
+        bold=True,
+    )
     facts = [f"{words(name)} {value}" for name, value in report.reading.items() if value != "text"]
     say("; ".join([f"Format {report.format}", *facts]) + ".")
     for one in report.skipped[:_MOST]:
@@ -74,12 +86,21 @@ def show_import(report: "ImportReport", *, dry_run: bool) -> None:
         show_rows(report.preview)
     if report.series:
         heading("Series")
-        show_rows([one.model_dump() | {"column": "" if one.column == one.id else one.column} for one in report.series], _MOST)
+        show_rows(
+            [
+                one.model_dump() | {"column": "" if one.column == one.id else one.column}
+                for one in report.series
+            ],
+            _MOST,
+        )
     if report.revisions:
-        heading(f"Revised: {sum(one.revised for one in report.series):,}")
+        count = sum(one.revised for one in report.series)
+        heading(f"Revised: {count:,}" + (", of which the largest are" if count > 10 else ""))
         show_rows([one.model_dump() for one in report.revisions[:10]])
     show_flaws(report.flaws)
     if report.proposed and (dry_run or report.defined):
         show_proposals(report)
     elif report.proposed:
-        say(f"--define would add the {len(report.proposed):,} factors that are missing; --dry-run shows them.")
+        say(
+            f"--define would add the {len(report.proposed):,} factors that are missing; --dry-run shows them."
+        )

@@ -23,7 +23,9 @@ def show(call: Call, id: Annotated[str, typer.Argument(metavar="ID", help="The f
 
     def show() -> None:
         held = found["history"]
-        history = f"{held['levels']:,} levels, {held['first']} to {held['last']}" if held["levels"] else "none"
+        history = (
+            f"{held['levels']:,} levels, {held['first']} to {held['last']}" if held["levels"] else "none"
+        )
         for key, value in {**found, "history": history}.items():
             say(f"{display.words(key)}: {display.value(value) or 'none'}")
 

@@ -32,7 +32,10 @@ def show(
 
     def show() -> None:
         shown = rows if start else rows[-_LATEST:]
-        say(f"{id}: {len(rows):,} levels" + (f", the last {_LATEST} shown." if shown != rows else "."), bold=True)
+        say(
+            f"{id}: {len(rows):,} levels" + (f", the last {_LATEST} shown." if shown != rows else "."),
+            bold=True,
+        )
         show_rows(shown)
 
     call.report({"id": id, "levels": rows}, show)

@@ -16,12 +16,16 @@ def import_scenario(
     call: Call,
     reading: Reading,
     file: FileArgument,
-    id: Annotated[str | None, typer.Option("--id", help="The scenario's id. The default comes from the file.")] = None,
+    id: Annotated[
+        str | None, typer.Option("--id", help="The scenario's id. The default comes from the file.")
+    ] = None,
     name: Annotated[str | None, typer.Option(help="The scenario's name.")] = None,
     horizon: Annotated[str | None, typer.Option(help="Its horizon, such as 1M.")] = None,
     severity: Annotated[str | None, typer.Option(help="mild, moderate, severe or extreme.")] = None,
     description: Annotated[str | None, typer.Option(help="Its story, in plain language.")] = None,
-    column: Annotated[str | None, typer.Option(metavar="NAME", help="Picks one of a table's scenarios.")] = None,
+    column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Picks one of a table's scenarios.")
+    ] = None,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE", help="Also write it as YAML, to edit.")
     ] = None,
@@ -30,7 +34,9 @@ def import_scenario(
     """Save a table of shocks, or another system's scenario, as a draft."""
     given = {"id": id, "name": name, "horizon": horizon, "severity": severity, "description": description}
     keys = {key: value for key, value in given.items() if value is not None}
-    done = call.workspace.market.import_scenario(file, keys=keys, column=column, note=note, **reading.arguments)
+    done = call.workspace.market.import_scenario(
+        file, keys=keys, column=column, note=note, **reading.arguments
+    )
     if output:
         done.write(output)
 
