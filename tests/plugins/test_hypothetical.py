@@ -166,6 +166,11 @@ def test_a_covariance_given_twice_is_refused(ws):
         )
 
 
+def test_an_unknown_estimator_is_refused_even_where_no_shock_needs_it(ws):
+    with pytest.raises(BadInput, match="Did you mean ewma"):
+        ws.scenarios.preview(scenario(covariance="ewmaa"))
+
+
 SLOW_BURN = [(50, -5), (100, -8), (180, -15), (200, -18), (150, -12), (100, -8)]
 
 

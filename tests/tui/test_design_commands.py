@@ -35,6 +35,7 @@ def test_analogs_are_listed_nearest_first(ws, cli):
     nearest = cli("analogs", "EQ=-10%", "HY=+40bp", "--set", "count=3", "--json").json["nearest"]
     assert len(nearest) == 3 and nearest[0]["distance"] < nearest[2]["distance"]
     assert nearest[0]["start"] in cli("analogs", "EQ=-10%", "HY=+40bp").out
+    assert "no named one" in cli("analogs", "EQ=-10%", "--set", "crisis=brexit", status=2).err
     assert "FACTOR=SHOCK" in cli("analogs", "EQ", status=2).err
 
 

@@ -103,6 +103,10 @@ class Design(Facet):
         self, anchors: Mapping[str, Any], horizon: str = "1M", params: Mapping[str, Any] | None = None
     ) -> "Version":
         """A preview of the generator `analog`. Its `details["nearest"]` lists the periods, nearest first."""
+        if {"crisis", "start", "end"}.intersection(params or {}):
+            raise BadInput(
+                "This searches for periods, so it takes no named one. Limit it by since and as_of."
+            )
         return self._preview("analog", "analog", {"scale": 1, **(params or {}), "anchors": anchors}, horizon)
 
     def ladder(

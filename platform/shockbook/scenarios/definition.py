@@ -41,6 +41,7 @@ class Override(Model):
     target: TargetId
     """A factor or a driver."""
     shock: Shock
+    """In the target's own unit."""
     rationale: Prose
     """Why the computed shock will not do."""
     time: str | None = None
@@ -53,6 +54,7 @@ class Waiver(Model):
     target: TargetId
     """The factor or driver."""
     reason: Prose
+    """Why it can go without one."""
 
 
 class Group(Model):
@@ -72,6 +74,7 @@ class Scenario(Model):
     name: Prose
     """Its title."""
     narrative: Narrative = Field(default_factory=Narrative)
+    """Tier 1: what happens, and why."""
     themes: dict[str, str] = Field(default_factory=dict)
     """Tier 2: what happens in each asset class, in words."""
     severity: Severity | None = None
@@ -85,6 +88,7 @@ class Scenario(Model):
     generator: str
     """The method that gives tier 3, the factor shocks."""
     params: dict[str, Any]
+    """The generator's parameters."""
     covariance: CovarianceSpec | None = None
     """What plausibility and sizing are measured with, and the generator's too, if it takes one."""
     measured_on: tuple[FactorId, ...] = ()
@@ -94,17 +98,23 @@ class Scenario(Model):
     propagation: Propagation = Field(default_factory=Propagation)
     """Tier 4: how drivers follow the factors."""
     overrides: tuple[Override, ...] = ()
+    """Shocks set by hand, each with its reason."""
     portfolios: tuple[PortfolioName, ...] = ()
     """The portfolios that the scenario targets, and so must cover."""
     waivers: tuple[Waiver, ...] = ()
+    """Exposures of those portfolios that may go without a shock."""
     group: Group | None = None
     """Makes it the upside, the downside or the tail of an event."""
     category: Literal["regulatory", "market", "macro", "tail"] | None = None
+    """Its shelf in the library."""
     theme: str = ""
     """The THEME of the library name, such as RATES-FLATTENER. The default is the id."""
     tags: tuple[str, ...] = ()
+    """Words to find it by."""
     effective_date: Day | None = None
+    """The day from which it is meant to be used."""
     next_review: Day | None = None
+    """The day by which it should be looked at again."""
 
     @field_validator("narrative", mode="before")
     @classmethod

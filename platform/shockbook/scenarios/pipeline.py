@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from shockbook.errors import BadInput, bad_field, listing, within
 from shockbook.extension.context import Context
+from shockbook.extension.estimator import Estimator
 from shockbook.extension.generator import Generated, Generator
 from shockbook.extension.results import plain_data, require_factor_shocks
 from shockbook.inputs.pinned import recipe_of
@@ -22,6 +23,10 @@ def build(scenario: Scenario, context: Context) -> Version:
         for name in set(scenario.portfolios).difference(market.portfolio_names()):
             market.portfolio(name)
     generated, covariance = _generate(scenario, context)
+    if covariance and not context.replaying:
+        # Nothing may read it until the scenario is checked, and a slip should show now.
+        with within(*(() if scenario.covariance else ("params",)), "covariance"):
+            context.registry.find(Estimator.kind, covariance.estimator)
     if scenario.measured_on:
         with within("measured_on"):
             generated = _measured_on(generated, scenario.measured_on, context)

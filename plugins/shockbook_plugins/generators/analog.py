@@ -130,7 +130,8 @@ def find_analog(params: AnalogParams, context: Context, *, cover_all: bool) -> A
     ]
     calibration = {**past.details, **fit, "scale": scale}
     context.calibrated("analog", calibration)
-    details = {**calibration, "anchors": compared, "nearest": listed, "covariance": covariance.details}
+    searched = {"nearest": listed} if listed else {}
+    details = {**calibration, "anchors": compared, **searched, "covariance": covariance.details}
     scaled = dict(zip(past.shocks.ids, (scale * moves).tolist(), strict=True))
     return Analog(anchors, covariance, scaled, dict(past.unshocked), details)
 
