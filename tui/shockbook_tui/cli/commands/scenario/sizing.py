@@ -6,7 +6,7 @@ from shockbook import BadInput
 from shockbook_tui.cli.call import Call, DryRunOption, IdArgument, NoteOption, VersionOption, command
 from shockbook_tui.cli.output import say
 from shockbook_tui.cli.parameters import parameters
-from shockbook_tui.cli.version_text import show_data, show_version
+from shockbook_tui.cli.version_text import show_version
 
 
 @command("size", "scenario size risk-off exceedance=1% rationale='One month in a hundred'")
@@ -36,7 +36,6 @@ def size(
 
     def show() -> None:
         show_version(result)
-        show_data("Sizing", result.calibrations.get("sizing", {}))
         if not dry_run:
             say(f"\nSaved {result.title}." if saved else f"\nNothing has changed since {result.title}.")
 
