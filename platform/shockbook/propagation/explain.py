@@ -4,9 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from shockbook.errors import ShockbookError
 from shockbook.extension.context import Context
 from shockbook.extension.propagator import Links
+from shockbook.market import Shocks
 from shockbook.model import Model
+from shockbook.propagation.anchors import anchors_alone
 from shockbook.propagation.graph import Graph
 from shockbook.propagation.network import why_unshocked
 from shockbook.propagation.pinned import row_of
@@ -15,7 +18,7 @@ from shockbook.scenarios.version import AppliedOverride, Version
 
 
 class Term(Model):
-    """What one source gives to a driver. A rule that is not linear has no weight or contribution."""
+    """What one source gives to a shock. A rule that is not linear has no weight or contribution."""
 
     source: str
     unit: str
@@ -92,6 +95,12 @@ def explain(version: Version, id: str, time: str | None, context: Context) -> Ex
     if any(one.tier == 3 and one.shock is not None and not one.anchor and not one.override for one in chain):
         anchors = [_factor(version, name, row, context) for name in version.anchors]
         chain = [*anchors, *(one for one in chain if not one.anchor)]
+    if any(one.tier == 3 and one.method == "implied" for one in chain):
+        try:
+            alone = anchors_alone(version, context)
+            chain = [_from_anchors(one, alone, row) if one.tier == 3 else one for one in chain]
+        except ShockbookError as error:
+            notes.append(f"The anchors' shares of the implied factors cannot be shown. {error}")
     return Explanation(
         scenario=version.identity(),
         generator=version.scenario.generator,
@@ -117,6 +126,34 @@ def _factor(version: Version, id: str, row: int, context: Context) -> Stage:
         computed=computed,
         override=override,
         remark=version.unshocked.get(id, ""),
+    )
+
+
+def _from_anchors(stage: Stage, alone: dict[str, Shocks], row: int) -> Stage:
+    """An implied factor, with a term for each anchor that it follows."""
+    if stage.method != "implied" or stage.shock is None:
+        return stage
+    terms = []
+    for anchor, shocks in alone.items():
+        if (
+            stage.id in shocks
+            and (part := float(shocks[stage.id][row]))
+            and (shock := float(shocks[anchor][row]))
+        ):
+            unit, why = shocks.units[shocks.ids.get_loc(anchor)], "its response, with the other anchors still"
+            terms.append(
+                Term(source=anchor, unit=unit, shock=shock, weight=part / shock, contribution=part, why=why)
+            )
+    total = sum(term.contribution or 0.0 for term in terms)
+    remark = (
+        ""
+        if np.isclose(total, stage.shock)
+        else "the rest comes of scaling, or of a model that is not linear"
+    )
+    return (
+        stage.model_copy(update={"terms": tuple(terms), "systematic": total, "remark": remark})
+        if terms
+        else stage
     )
 
 

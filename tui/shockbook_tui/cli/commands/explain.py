@@ -33,8 +33,8 @@ def explain(
             )
             rows = ([one.id, _shock(one.shock, one.unit), _provenance(one)] for one in factors)
             table(["Factor", "Shock", "Source"], rows, right=["Shock"])
-        for stage in found.chain[len(factors) :]:
-            heading(f"{stage.id}, by {stage.method}")
+        for stage in (one for one in found.chain if one.tier == 4 or one.terms):
+            heading(f"{stage.id}, by {stage.method}" if stage.tier == 4 else f"{stage.id}, from the anchors")
             table(["Step", "Shock", "Why"], _steps(stage), right=["Shock"])
         notes(found.notes)
 
@@ -67,7 +67,9 @@ def _steps(stage: "Stage") -> list[list[str]]:
             steps.append([f"{term.weight:.6g} x {moved}", _shock(term.contribution, stage.unit), term.why])
     if stage.systematic is not None:
         if len(stage.terms) > 1 or stage.terms[0].weight is None:
-            steps.append(["systematic", _shock(stage.systematic, stage.unit), ""])
+            steps.append(
+                ["sum" if stage.tier == 3 else "systematic", _shock(stage.systematic, stage.unit), ""]
+            )
         if stage.liquidity != 1:
             scaled = _shock(stage.systematic * stage.liquidity, stage.unit)
             steps.append([f"x {stage.liquidity:g}", scaled, "liquidity multiplier"])
