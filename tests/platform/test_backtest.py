@@ -44,6 +44,13 @@ def test_an_estimator_is_shown_nothing_after_the_episode_starts():
     assert seen == [episode.start for episode in result.episodes]
 
 
+def test_episodes_wait_for_the_youngest_anchor():
+    levels = levels_of(draws(1500))
+    levels.iloc[:900, 1] = np.nan
+    result = backtest(Trial(anchors=["A", "B"], episodes=3), context_of(levels))
+    assert result.trial.since == levels.index[1100].date()
+
+
 def test_a_history_too_short_to_test_on_says_so():
     with pytest.raises(BadInput, match="over two years of history"):
         backtest(Trial(), context_of(draws()))

@@ -73,6 +73,7 @@ def test_plausibility_is_of_the_shocks_after_overrides_under_the_scenarios_covar
     [
         ({"generator": "historical", "params": {"start": "2015-01-05", "end": "2015-02-05"}}, "no anchors"),
         ({"covariance": {"as_of": "2001-01-01"}}, "no history of EQ"),
+        ({"shocks": {"R2": "+1e200bp"}}, "too large"),
         ({"covariance": {"estimator": "sample", "window": 2}}, "more than 2 changes"),
     ],
 )

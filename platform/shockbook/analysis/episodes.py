@@ -64,10 +64,12 @@ class Trial(Model):
             raise BadInput(
                 f"A backtest needs over two years of history of {led_by or 'a factor'}. Import more."
             )
-        rows = history.rows(self.anchors or [led_by], end=self.until)
-        if not len(rows):
-            raise BadInput(f"There is no history of {listing(self.anchors or [led_by])} to test on.")
-        since = self.since or rows[min(5 * _YEAR, len(rows) // 3)].item()
+        starts = []
+        for id in self.anchors or [led_by]:
+            if not len(rows := history.rows([id], end=self.until)):
+                raise BadInput(f"There is no history of {id} to test on.")
+            starts.append(rows[min(5 * _YEAR, len(rows) // 3)].item())
+        since = self.since or max(starts)
         early = factors[[history.close(id, since) is not None for id in factors.index]]
         rates = early[early["role"] == "safe_rate"]
         companions = [

@@ -88,6 +88,8 @@ class Covariance:
         """Shocks as users write them, in the covariance's terms. The last axis runs over `ids`."""
         places = self.places(ids)
         values, logs = np.array(shocks, dtype=np.float64), self.logs[places]
+        if (vast := (np.abs(values) > 1e100).reshape(-1, len(places)).any(axis=0)).any():
+            raise BadInput(f"The shock of {listing(self.ids[places[vast]])} is too large to compute with.")
         if (wiped := logs & (values <= -100).reshape(-1, len(places)).any(axis=0)).any():
             raise BadInput(
                 f"{listing(self.ids[places[wiped]])} is modelled in logs, so it cannot fall by 100% or more."
