@@ -1,0 +1,119 @@
+"""The library's rows, and searching them. Nothing here loads a numerical library."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from shockbook.desk import Desk
+from shockbook.errors import BadInput, suggestion
+from shockbook.governance.team import TEAM, Team
+from shockbook.governance.versions import Listing, Versioned
+from shockbook.library.events import Lineage, Origin, Thread
+from shockbook.library.naming import CATEGORIES, library_name
+from shockbook.library.schedule import ReviewCycle, Schedule, firm_settings, schedule, schedule_of, today
+from shockbook.log.event import S
+from shockbook.scenarios.facet import Scenarios
+
+_STATUSES = ("draft", "approved", "rejected", "retired", "in_review", "in_force")
+
+
+class Entry(Listing):
+    """A scenario in the library. Its name and labels are those of the newest version."""
+
+    library_name: str
+    category: str | None
+    severity: str | None
+    horizon: str | None
+    generator: str
+    tags: tuple[str, ...]
+    origin: Origin | None
+    comments: int
+    schedule: Schedule | None
+    """Of the version in force."""
+
+    def matches(self, text: str) -> bool:
+        """Whether every word of `text` is somewhere in its names, description, tags or method."""
+        fields = (self.id, self.name, self.library_name, self.category, self.severity, self.generator)
+        found = " ".join(filter(None, (*fields, self.labels.get("description"), *self.tags))).casefold()
+        return all(word in found for word in text.casefold().split())
+
+    def has_status(self, status: str) -> bool:
+        """The newest version's, or else `in_review` for any stage, or `in_force` for any version."""
+        broad = {"in_review": self.awaits is not None, "in_force": self.in_force is not None}
+        return broad.get(status, self.status == status)
+
+    def to_json(self) -> dict[str, Any]:
+        return self.model_dump(mode="json") | {"schedule": self.schedule and self.schedule.to_json()}
+
+
+def entries(desk: Desk, on: date) -> list[Entry]:
+    listed = Scenarios(desk).list()
+    view = desk.view()
+    months = firm_settings(view, ReviewCycle).months
+    origins = {one.id: one.origin for one in _states(desk, "origin", Lineage)}
+    comments = {
+        one.id: one.comments for one in _states(desk, "comments", Thread) if one.subject == "scenario"
+    }
+
+    def dates(row: Listing) -> Schedule | None:
+        if row.in_force is None:
+            return None
+        if row.in_force == row.version and not row.automatic:
+            return schedule(row.version, row.labels, row.updated.time, months, on)
+        return schedule_of(view, view.get(Versioned, f"scenario/{row.id}"), row.in_force, on)
+
+    return [
+        Entry(
+            **vars(row),
+            **{key: row.labels.get(key) for key in ("category", "severity", "horizon", "generator")},
+            library_name=library_name(row.id, row.labels, row.version),
+            tags=row.labels.get("tags", ()),
+            origin=origins.get(row.id),
+            comments=comments.get(row.id, 0),
+            schedule=dates(row),
+        )
+        for row in listed
+    ]
+
+
+def search(
+    desk: Desk, text: str, category: str | None, tags: Sequence[str], status: str | None, on: date
+) -> list[Entry]:
+    rows, wanted = entries(desk, on), {tag.strip().casefold() for tag in tags}
+    if category:
+        category = known("category", category, list(CATEGORIES))
+    if status:
+        stages = [stage.status for stage in desk.view().get(Team, TEAM).stages]
+        status = known("status", status, [*_STATUSES, *stages, *(row.status for row in rows)])
+    return [
+        row
+        for row in rows
+        if (not category or row.category == category)
+        and (not status or row.has_status(status))
+        and wanted <= {tag.strip().casefold() for tag in row.tags}
+        and (not text or row.matches(text))
+    ]
+
+
+def known(what: str, given: str, choices: Sequence[str]) -> str:
+    """A slip in a filter is an error, since an empty list would read as an answer."""
+    name = "_".join(given.lower().replace("-", " ").split())
+    if name not in choices:
+        raise BadInput(f"There is no {what} {given}. {suggestion(name, choices)}")
+    return name
+
+
+def day_of(desk: Desk) -> date:
+    """Today or, when looking at the past, the day of that position."""
+    if desk.position is None:
+        return today()
+    with desk.ledger.store.read() as reader:
+        stored = reader.event(desk.position)
+    return date.fromisoformat(stored.time[:10]) if stored else today()
+
+
+def _states(desk: Desk, kind: str, state_type: type[S]) -> list[S]:
+    if desk.position is None:
+        return desk.ledger.summaries(kind, state_type)
+    view = desk.view()
+    return [view.get(state_type, stream) for stream in view.streams(kind)]
