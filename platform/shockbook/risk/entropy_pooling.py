@@ -58,8 +58,8 @@ def pool(constraints: Sequence[Constraint], prior: Floats | None = None) -> Floa
             step /= 2
         multipliers, dual, weights = multipliers + step, trial, moved
         if dual < floor:
-            break
-    raise Contradiction("No weights on these draws meet all the views.")
+            raise Contradiction("No weights on these draws meet all the views.")
+    raise Contradiction("The views lie at the very edge of what weights on these draws can meet.")
 
 
 def smallest_conflict(
@@ -103,12 +103,25 @@ def _dual(log_prior: Floats, rows: Floats, multipliers: Floats) -> tuple[float, 
 
 
 def _newton_step(hessian: Floats, excess: Floats, least: Floats) -> Floats:
-    """The d >= least that minimises d'Hd / 2 - excess . d. The ridge lets constraints repeat each other."""
-    root = np.linalg.cholesky(hessian + _RIDGE * max(np.trace(hessian), 1.0) * np.eye(len(excess)))
-    target = np.linalg.solve(root, excess)
-    step: Floats = np.linalg.solve(root.T, target).astype(np.float64)
-    if np.any(step < least):
-        from scipy.optimize import lsq_linear
+    """The d >= least that minimises d'Hd / 2 - excess . d, by an active set.
 
-        step = np.maximum(lsq_linear(root.T, target, (least, np.inf), method="bvls", tol=1e-15).x, least)
+    The ridge lets constraints repeat each other. It also makes the problem too ill-conditioned for a
+    bounded least-squares solver, which stops short of the tolerance.
+    """
+    hessian = hessian + _RIDGE * max(np.trace(hessian), 1.0) * np.eye(len(excess))
+    step, held = np.zeros(len(excess)), least == 0
+    for _ in range(10 * len(excess)):
+        move, free = np.zeros(len(excess)), ~held
+        move[free] = np.linalg.solve(hessian[np.ix_(free, free)], (excess - hessian @ step)[free])
+        room = np.divide(least - step, move, out=np.full(len(move), np.inf), where=move < 0)
+        if room.min() < 1:
+            step += room.min() * move
+            held[room.argmin()] = True
+            step[held] = least[held]
+            continue
+        step += move
+        pull = np.where(held, excess - hessian @ step, 0)
+        if pull.max() <= TOLERANCE / 10:
+            break
+        held[pull.argmax()] = False
     return step

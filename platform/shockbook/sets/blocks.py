@@ -182,7 +182,7 @@ def by_factor(curves: list[Curve]) -> Iterator[None]:
     except LeftOut as error:
         reasons: dict[str, str] = {}
         for curve in curves:
-            for name in curve.columns.intersection(list(error.reasons)):
+            for name in filter(error.reasons.__contains__, curve.columns):
                 why = error.reasons[name]
                 whole = curve.transformed is not None
                 reasons |= dict.fromkeys(curve.start.index, f"{name}: {why}") if whole else {name: why}
@@ -192,10 +192,11 @@ def by_factor(curves: list[Curve]) -> Iterator[None]:
 def _transform(
     members: Members, part: Bound[Transformation], sample: Sample, context: Context
 ) -> list[Curve]:
-    curves = []
+    # Sets, since `isin` reads all of its argument on every call, and there may be hundreds of curves.
+    curves, kept, factors = [], set(sample.table.columns), set(context.market.factors.index)
     left_out: dict[str, str] = {}
     for name, group in members.groups.items():
-        table = sample.table[group[group.isin(sample.table.columns)]]
+        table = sample.table[[id for id in group if id in kept]]
         if table.empty:
             continue
         try:
@@ -212,7 +213,7 @@ def _transform(
             if not result.levels.index.equals(table.index) or not np.allclose(again, today, 1e-9, 1e-9):
                 raise ValueError("inverting it does not give today's levels back")
         columns = pd.Index([f"{name}.{column}" for column in result.levels.columns])
-        if columns.isin(context.market.factors.index).any():
+        if factors.intersection(columns):
             raise BadInput(f"A factor bears the name of one of {listing(columns)}. Rename the block.")
         curves.append(Curve(name, table.iloc[-1], columns, result))
     if left_out:

@@ -75,7 +75,7 @@ class Figures(Record):
     fan: Fan
     """Of the P&L, where a loss is negative."""
     unshocked: dict[str, float]
-    """Exposures with no shock, each with its size in money per unit."""
+    """Exposures with no shock, each with its gross size in money per unit."""
 
 
 @dataclass(frozen=True, eq=False)

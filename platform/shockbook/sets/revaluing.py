@@ -3,13 +3,13 @@
 import copy
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shockbook.errors import BadInput, suggestion
+from shockbook.errors import BadInput, Refused, suggestion
 from shockbook.extension.component import Choice
 from shockbook.extension.context import Context
 from shockbook.extension.pricer import Pricer
@@ -37,20 +37,38 @@ class Book:
     def __init__(self, context: Context, portfolio: str, engine: Choice | None, ids: pd.Index) -> None:
         self.context, self._ids = context, ids
         self.pricer: Pricer = context.pricer(portfolio, engine)
+        self.parcel: _Parcel | None = None
         self._places = ids.get_indexer(self.pricer.factors)
+        self._pricers = {context.horizon: self.pricer}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        context, market, engine = self.context, self.context.market, self.pricer.engine
+        # Workers pass it on to one another, and only the caller's copy knows which inputs were read.
+        self.parcel = self.parcel or self._pack()
+        return _unpack, (self.parcel,)
+
+    def probe(self) -> float:
+        """The P&L of a small rise in every factor, by which a worker shows that it prices as the caller."""
+        shocks = np.linspace(0.1, 0.2, len(self._ids))[None]
+        return float(next(self.rows(shocks, self.context.horizon or "")).sum())
+
+    def _pack(self) -> "_Parcel":
+        context, market, engine, probe = self.context, self.context.market, self.pricer.engine, self.probe()
+        read = recipe_of(context).inputs
         detached = Market.of(
             market.factors.reset_index(),
-            market.history if "history" in recipe_of(context).inputs else None,
-            market.drivers if "drivers" in recipe_of(context).inputs else None,
+            market.history if "history" in read else None,
+            market.drivers if "drivers" in read else None,
             [self.pricer.portfolio],
             market.settings_used.values(),
         )
-        terms = (context.as_of, context.horizon, context.propagation, tuple(context.ingredients))
-        choice = Choice(name=engine.component.name, params=engine.params.model_dump(mode="json"))
-        return _book_on_worker, (detached, terms, self.pricer.portfolio.name, choice, self._ids)
+        return _Parcel(
+            market=detached,
+            terms=(context.as_of, context.horizon, context.propagation, tuple(context.ingredients)),
+            portfolio=self.pricer.portfolio.name,
+            engine=Choice(name=engine.component.name, params=engine.params.model_dump(mode="json")),
+            ids=self._ids,
+            probe=probe,
+        )
 
     def rows(self, shocks: Floats, time: str) -> Iterator[Floats]:
         """The P&L of each row of the portfolio, for a few draws at a time."""
@@ -69,26 +87,36 @@ class Book:
 
     def _at(self, time: str) -> Pricer:
         """The engine sees each time as its horizon. The copy shares the notes, the recipe and the network."""
-        if time == self.context.horizon:
-            return self.pricer
-        context, engine = copy.copy(self.context), self.pricer.engine
-        context.horizon = time
-        name = f"{engine.plugin}:{engine.component.name}"
-        return context.pricer(self.pricer.portfolio.name, name, engine.params)
+        if time not in self._pricers:
+            context, engine = copy.copy(self.context), self.pricer.engine
+            context.horizon = time
+            name = f"{engine.plugin}:{engine.component.name}"
+            self._pricers[time] = context.pricer(self.pricer.portfolio.name, name, engine.params)
+        return self._pricers[time]
 
 
-def _book_on_worker(market: Market, terms: tuple[Any, ...], name: str, engine: Choice, ids: pd.Index) -> Book:
-    as_of, horizon, propagation, used = terms
-    context = Context(market, None, as_of, horizon, propagation, replaying=used)
-    for one in used:
-        found = (
-            context.registry.find(one.kind, one.name, prefer=one.plugin) if one.kind != "reweighter" else None
+class _Parcel(NamedTuple):
+    market: Market
+    terms: tuple[Any, ...]
+    portfolio: str
+    engine: Choice
+    ids: pd.Index
+    probe: float
+
+
+def _unpack(parcel: _Parcel) -> Book:
+    as_of, horizon, propagation, used = parcel.terms
+    context = Context(parcel.market, None, as_of, horizon, propagation, replaying=used)
+    book = Book(context, parcel.portfolio, parcel.engine, parcel.ids)
+    book.parcel, probe = parcel, book.probe()
+    if any(one not in used for one in context.ingredients) or not np.isclose(
+        probe, parcel.probe, 1e-8, 1e-10
+    ):
+        raise Refused(
+            f"A worker does not price {parcel.portfolio} as this machine does. "
+            "Install the same versions of Shockbook and its plugins on all."
         )
-        if found and (found.plugin, found.component.version) != (one.plugin, one.version):
-            raise BadInput(
-                f"A worker has another version of the {one.kind} {one.name}. Install the same on all."
-            )
-    return Book(context, name, engine, ids)
+    return book
 
 
 @dataclass(frozen=True, eq=False)

@@ -101,8 +101,8 @@ def _unshocked(book: Book, plan: Plan) -> dict[str, float]:
         list(book.rows(unmoved, time))
     book.totals(unmoved, plan.times[-1].time)
     reached = context.network().apply(context.market.shocks(plan.ids, unmoved, "set"))
-    unshocked = {id: float(size) for id, size in book.pricer.exposures.items() if id not in reached}
-    if len(unshocked) == len(book.pricer.exposures):
+    unshocked = {id: float(size) for id, size in book.pricer.sizes.items() if id not in reached}
+    if len(unshocked) == len(book.pricer.sizes):
         raise BadInput(
             f"The set shocks nothing that {book.pricer.portfolio.name} is exposed to. "
             f"Add blocks for the factors behind {listing(unshocked)}."

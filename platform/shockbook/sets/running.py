@@ -29,16 +29,18 @@ class Runner:
     progress: Progress | None = None
     passes: int = 1
     _done: int = 0
+    _share: int = 0
 
     def each(self, job: Callable[[int], T], chunks: Iterable[int]) -> Iterator[tuple[int, T]]:
         chunks = list(chunks)
         results = map(job, chunks) if self.client is None else _on_cluster(self.client, job, chunks)
+        # Every pass has the first one's share of the bar, though it may visit fewer chunks.
+        share = self._share = self._share or len(chunks)
         for count, pair in enumerate(zip(chunks, results, strict=True), 1):
             yield pair
             if self.progress:
-                self.progress(
-                    self._done * len(chunks) + count, max(self.passes, self._done + 1) * len(chunks)
-                )
+                done = self._done * share + count * share // len(chunks)
+                self.progress(done, max(self.passes, self._done + 1) * share)
         self._done += 1
 
 

@@ -34,8 +34,8 @@ def tail_scenario(risk: Risk, id: str, pick: str, **keys: Any) -> Scenario:
         "narrative": {
             "description": f"{what} of {request.portfolio} over {figures.time}, in the set {version.title}.",
             "sources": f"Scenario set {version.title}{digest}. Of {figures.draws:,} draws, this tail loses "
-            f"{display.number(loss)} by the engine {risk.engine}, and these shocks lose {display.number(own)}."
-            f"{caveat}{views}",
+            f"{display.number(loss)} by the engine {risk.engine}, and these shocks lose "
+            f"{display.number(own)}.{caveat}{views}",
         },
         "horizon": figures.time,
         "as_of": version.as_of,

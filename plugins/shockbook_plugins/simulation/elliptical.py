@@ -51,7 +51,7 @@ def elliptical(
     """Standard normal innovations under a Gaussian copula or, with degrees of freedom, a Student-t one."""
     days, size, speed = modelled.residuals.days, len(correlation), modelled.speed
     lengths = set(days) if np.ptp(speed) > 0 else {days[0]}
-    roots = {length: _root(correlation * _kept(speed, length / DAYS_A_YEAR)) for length in lengths}
+    roots = {length: _turned(_root(correlation * _kept(speed, length / DAYS_A_YEAR))) for length in lengths}
     shown = {**details, "mean_correlation": (correlation.sum() - size) / max(size * (size - 1), 1)}
     if size <= _MOST_RECORDED:
         shown |= {"factors": list(modelled.levels.columns), "correlation": correlation}
@@ -84,3 +84,17 @@ def _root(correlation: Floats) -> Floats:
     real = values > 1e-11 * values[-1]
     root: Floats = (vectors[:, real] * np.sqrt(values[real])) @ vectors[:, real].T
     return root
+
+
+def _turned(root: Floats) -> Floats:
+    """The root reflected so that the first normal drives the main component, where Sobol is most even.
+
+    A fixed number of power iterations finds it: an eigenvector is not unique where eigenvalues tie.
+    """
+    main = np.linspace(2, 1, len(root))
+    for _ in range(30):
+        main = root @ (main @ root)
+        main /= np.linalg.norm(main) or 1
+    mirror = main - np.eye(1, len(root))[0]
+    size = float(mirror @ mirror)
+    return root - np.outer(mirror, mirror @ root) * (2 / size) if size > 1e-6 else root

@@ -58,7 +58,8 @@ def pca(params: PcaParams, sample: Sample, context: Context) -> Transformed:
     correlation. A component's loadings sum above zero.
     """
     market, ids = context.market, sample.table.columns
-    logs = market.relative(ids) if params.logs is None else np.full(len(ids), params.logs)
+    relative = market.relative(ids)
+    logs = relative if params.logs is None else np.full(len(ids), params.logs)
     levels = sample.table.to_numpy(copy=True)
     leave_out(ids, logs & (levels[-1] <= 0), "its level is not positive, so it has no log")
     levels[:, logs] = np.log(np.where(levels[:, logs] > 0, levels[:, logs], np.nan))
@@ -66,7 +67,7 @@ def pca(params: PcaParams, sample: Sample, context: Context) -> Transformed:
     lacking = np.isnan(changes).any(axis=0) | (len(changes) < FEWEST_CHANGES)
     leave_out(ids, lacking, "PCA needs a usable level on every day of its period, and 20 days or more")
     if len(set(market.units(ids))) == 1:
-        unit = np.where(logs, 0.01, 1 / np.where(market.relative(ids), 1, market.scales(ids)))
+        unit = np.where(logs, 0.01, 1 / np.where(relative, 1, market.scales(ids)))
     else:
         unit = np.sqrt((changes**2).mean(axis=0))
         unit[unit == 0] = 1
