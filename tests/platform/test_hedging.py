@@ -95,3 +95,12 @@ def test_the_firms_loss_limits_are_the_default(desk):
 def test_an_instrument_with_no_shock_is_pointed_out(desk):
     result = desk.decisions.hedge({"portfolio": "book", "limit": 25, "instruments": ["EQ", "OIL"]})
     assert "crash version 1 has no shock for OIL" in result.notes[0]
+
+
+def test_every_step_of_a_path_is_held_and_not_only_its_peak(desk):
+    steps = [("1M", "-30%", "0bp"), ("2M", "0%", "+150bp"), ("3M", "-1%", "0bp")]
+    path = [{"time": time, "shocks": {"EQ": equity, "R10": rates}} for time, equity, rates in steps]
+    desk.scenarios.save(support.scenario("slow", horizon="3M", params={"path": path}))
+    support.approve(desk, "slow")
+    result = desk.decisions.hedge({"portfolio": "book", "limit": 15, "scenarios": ["slow"]})
+    assert units(result) == pytest.approx({"EQ": -1.5, "R10": 0.1})

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from shockbook import Refused, Workspace
+from shockbook.extension.propagator import Formula, Propagator
 from shockbook.risk.materiality import profile_of, standard_moves
 from shockbook_plugins.engines.delta_gamma import DELTA_GAMMA
 from tests import support
@@ -111,3 +112,37 @@ def test_an_engine_with_no_closed_form_gives_the_same_sizes(ws):
         context = other._desk.context()
         exact, fitted = (profile_of(context.pricer("main", one), context) for one in (None, "opaque"))
     assert fitted.sizes == pytest.approx(exact.sizes)
+
+
+def test_a_driver_with_only_some_of_its_factors_shocked_is_a_warning(ws, hold, write):
+    rows = "id,asset_class,unit,method,factor,beta\nMAJOR,equity,%,beta,EQ,1\nMAJOR,equity,%,beta,OIL,0.3\n"
+    ws.market.import_drivers(write("drivers.csv", rows))
+    hold("major,MAJOR,1,0,\n")
+    assert findings(ws) == [("warning", "Material in book, and only partly shocked: MAJOR. Add OIL.")]
+
+
+def test_the_firm_sets_what_is_material(ws, hold):
+    hold("crude,OIL,0.005,0,\n")
+    assert [level for level, _ in findings(ws)] == ["info"]
+    ws.settings.change("materiality", {"amount": 0.05})
+    assert [level for level, _ in findings(ws)] == ["error"]
+
+
+def test_a_driver_that_is_not_linear_is_sized_ranked_and_reversed(ws, write):
+    def downside(_, rows, context):
+        return Formula(rows["id"], rows["factor"], lambda shocks: 2 * np.minimum(shocks.values, 0))
+
+    plugins = support.registry(Propagator(name="downside", version="1", run=downside))
+    with Workspace(ws.location, plugins=plugins) as other:
+        other.market.import_drivers(
+            write("d.csv", "id,asset_class,unit,method,factor\nX,equity,%,downside,OIL\n")
+        )
+        other.market.import_portfolio(write("book.csv", HEADER + "x,X,1,0,\n"), "book")
+        oil, driver = standard_moves(["OIL", "X"], other._desk.context())
+        assert driver == pytest.approx(2 * oil)
+        assert [level for level, _ in findings(other)] == ["error"]
+        assert other.decisions.concentrations("book", kind="factor").rows[0].loss == pytest.approx(2 * oil)
+        version = other.scenarios.preview(
+            support.scenario(generator="reverse", params={"portfolio": "book", "loss": 10})
+        )
+        assert (version.shocks["OIL"][0], version.details["optimum"]) == (pytest.approx(-5), "local")

@@ -27,13 +27,13 @@ class Decision(State):
     id: str = ""
     kind: str = ""
     note: str = ""
-    records: int = 0
     stamp: Stamp | None = None
 
 
 class DecisionRecorded(Event):
     type = "decision.recorded"
     state_type = Decision
+    stands_alone = True
 
     id: str
     kind: Literal["event_safe", "hedge"]
@@ -55,7 +55,7 @@ class DecisionRecorded(Event):
                 raise Refused(f"There is no {pin.id} version {pin.version} with digest {pin.digest}.")
 
     def evolve(self, state: Decision, stamp: Stamp) -> Decision:
-        return Decision(id=self.id, kind=self.kind, note=self.note, records=state.records + 1, stamp=stamp)
+        return Decision(id=self.id, kind=self.kind, note=self.note, stamp=stamp)
 
     def describe(self) -> str:
         return f"recorded the {words(self.kind)} decision {self.id}" + (f": {self.note}" if self.note else "")

@@ -74,4 +74,9 @@ def priced(pricer: Pricer, version: Version, context: Context) -> tuple[Floats, 
             f"The unit of {listing(np.array(shocked)[changed])} has changed since {version.title} was saved. "
             "Save a new version."
         )
+    sources = zip(shocked, shocks.sources[places[places >= 0]], strict=True)
+    if partial := [id for id, source in sources if source.endswith("(partial)")]:
+        context.note(f"{version.title} shocks only some of the factors of {listing(partial)}.")
+    # The engine `external` finds its P&L by this.
+    context.version_digest = version.digest
     return pricer.sums(shocks), [held[at] for at in np.flatnonzero(places < 0)]

@@ -72,7 +72,7 @@ class Profile:
         sizes: Floats = moves * (np.abs(self.form.delta) + gamma @ moves - gamma.diagonal() * moves / 2)
         return sizes
 
-    @property
+    @cached_property
     def total(self) -> float:
         return float(self.sizes.sum())
 

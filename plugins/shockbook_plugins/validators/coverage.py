@@ -36,8 +36,10 @@ def coverage(_: NoParams, version: Version, context: Context) -> Iterator[Findin
         waived = _waived(list(missing), reasons, context)
         needed.update(*waived.values())
         yield from _unshocked(name, {id: size for id, size in missing.items() if id not in waived}, profile)
-        for targets in dict.fromkeys(waived.values()):
-            sizes = {id: missing[id] for id in waived if waived[id] == targets}
+        by_waivers: dict[tuple[str, ...], dict[str, float]] = {}
+        for id, targets in waived.items():
+            by_waivers.setdefault(targets, {})[id] = missing[id]
+        for targets, sizes in by_waivers.items():
             why = " ".join(reasons[target] for target in targets)
             yield _finding("warning", f"Waived in {name}, with no shock: {_sized(sizes, profile)}. {why}")
         material = np.flatnonzero(shocked & (profile.sizes >= profile.threshold) & (profile.sizes > 0))
