@@ -1,11 +1,12 @@
 """Connections and transactions: all that differs between SQLite and PostgreSQL."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import ClauseElement, Dialect, PoolProxiedConnection
+from sqlalchemy import ClauseElement, Dialect, Engine
 from sqlalchemy.exc import DBAPIError
 
 from shockbook_store.errors import Refused, StorageError, Uncertain
@@ -13,6 +14,7 @@ from shockbook_store.locations import LOCK_SECONDS, is_read_only, is_url, postgr
 
 __all__ = ["Database", "Query", "Session", "is_url"]
 
+_MOST_IDLE = 4
 _BEGIN = {
     ("sqlite", False): "BEGIN",
     ("sqlite", True): "BEGIN IMMEDIATE",
@@ -32,7 +34,7 @@ _BEGIN = {
 
 
 class Query:
-    """A statement, compiled once for each database. Executing through SQLAlchemy costs ten times more."""
+    """A statement, compiled once for each database. Running it on the driver skips SQLAlchemy's overhead."""
 
     def __init__(self, statement: ClauseElement, *, postgresql: ClauseElement | None = None) -> None:
         self._statements = {
@@ -50,96 +52,133 @@ class Query:
 
 
 class Session:
-    """One transaction, on the driver's own cursor."""
+    """One connection, used through the driver's own cursor."""
 
-    def __init__(self, cursor: Any, dialect: Dialect) -> None:
-        self.cursor = cursor
-        self.dialect = dialect
+    def __init__(self, engine: Engine) -> None:
+        self.dialect = engine.dialect
+        self._connection = engine.raw_connection()
+        self._process = os.getpid()
+        self.cursor: Any = self._connection.cursor()
 
     def rows(self, query: Query, /, **values: Any) -> list[Any]:
         sql, fixed = query.compiled(self.dialect)
         rows: list[Any] = self.cursor.execute(sql, fixed | values).fetchall()
         return rows
 
-    def run(self, query: Query, /, **values: Any) -> None:
+    def run(self, query: Query, values: Mapping[str, Any]) -> None:
         self.cursor.execute(query.compiled(self.dialect)[0], values)
 
     def run_many(self, query: Query, rows: list[dict[str, Any]]) -> None:
         self.cursor.executemany(query.compiled(self.dialect)[0], rows)
 
+    @property
+    def is_broken(self) -> bool:
+        return bool(getattr(self._connection.dbapi_connection, "closed", False))
+
+    @property
+    def is_inherited(self) -> bool:
+        return self._process != os.getpid()
+
+    def close(self) -> None:
+        """Anything that is not committed is rolled back."""
+        self._connection.invalidate()
+
+
+# A forked process must neither use nor close its parent's connections.
+_inherited: list[Session] = []
+
 
 class Database:
-    """A SQLite file or a PostgreSQL database. `label` names it with no password."""
+    """A SQLite file or a PostgreSQL database. `label` names it with no password. Threads may share it."""
 
     def __init__(self, location: str, label: str | None = None) -> None:
         self._read_only_file: Path | None = None
         if is_url(location):
-            self.engine, self.label = postgresql_engine(location)
+            self._engine, self.label = postgresql_engine(location)
         else:
             path = Path(location).resolve()
             self._read_only_file = path if is_read_only(path) else None
-            self.engine = sqlite_engine(path, read_only=self._read_only_file is not None)
+            self._engine = sqlite_engine(path, read_only=self._read_only_file is not None)
             self.label = label or location
-        self._errors = (DBAPIError, self.engine.dialect.loaded_dbapi.Error)
+        self._errors = (DBAPIError, self._engine.dialect.loaded_dbapi.Error)
+        # SQLAlchemy's pool would add a tenth to the cost of an append.
+        self._idle: list[Session] = []
+        self._most_idle = 0 if self._read_only_file else _MOST_IDLE
 
     @contextmanager
     def transaction(self, *, write: bool) -> Iterator[Session]:
         """A consistent snapshot or, with `write`, the one write lock. An error rolls everything back."""
         if write and self._read_only_file:
             raise Refused(f"{self.label} or its folder is read-only. Work on a copy, or ask for access.")
-        committing, before = False, self._read_only_file and self._file_state()
+        committing, before = False, self._read_only_file and _file_state(self._read_only_file)
         try:
-            connection, cursor = self._begin(write)
+            session = self._begin(write)
             try:
-                yield Session(cursor, self.engine.dialect)
+                yield session
                 committing = write
-                cursor.execute("COMMIT")
+                session.cursor.execute("COMMIT")
             except BaseException:
-                self._roll_back(connection, cursor)
+                self._roll_back(session)
                 raise
-            finally:
-                connection.close()
+            self._release(session)
         except self._errors as error:
-            cause = " ".join(str(getattr(error, "orig", error)).partition("\nCONTEXT:")[0].split()).rstrip(
-                "."
-            )
-            if committing:
-                raise Uncertain(f"Could not finish writing to {self.label}: {cause}.") from error
-            if write:
-                raise StorageError(
-                    f"Could not write to {self.label}: {cause}. Nothing was recorded."
-                ) from error
-            raise StorageError(f"Could not read {self.label}: {cause}.") from error
-        if before and before != self._file_state():
+            raise self._failure(error, write, committing) from error
+        if self._read_only_file and before != _file_state(self._read_only_file):
             raise StorageError(f"{self.label} changed while it was being read with no lock. Try again.")
 
-    def _begin(self, write: bool, *, retry: bool = True) -> tuple[PoolProxiedConnection, Any]:
-        connection = self.engine.raw_connection()
-        try:
-            cursor = connection.cursor()
-            cursor.execute(_BEGIN[self.engine.dialect.name, write])
-        except BaseException as error:
-            broken = isinstance(error, self._errors) and getattr(connection.dbapi_connection, "closed", False)
-            connection.invalidate()
-            if not (broken and retry):
-                raise
-            # The server has restarted since the pool's connections were made.
-            self.engine.dispose()
-            return self._begin(write, retry=False)
-        return connection, cursor
+    def _failure(self, error: BaseException, write: bool, committing: bool) -> StorageError:
+        cause = " ".join(str(getattr(error, "orig", error)).partition("\nCONTEXT:")[0].split()).rstrip(".")
+        if committing:
+            return Uncertain(f"Could not finish writing to {self.label}: {cause}.")
+        if write:
+            return StorageError(f"Could not write to {self.label}: {cause}. Nothing was recorded.")
+        return StorageError(f"Could not read {self.label}: {cause}.")
 
-    def _roll_back(self, connection: PoolProxiedConnection, cursor: Any) -> None:
+    def _begin(self, write: bool) -> Session:
+        while True:
+            idle = self._take_idle()
+            session = idle or Session(self._engine)
+            try:
+                session.cursor.execute(_BEGIN[session.dialect.name, write])
+            except BaseException as error:
+                # The server may have restarted while the connection lay idle.
+                stale = idle and isinstance(error, self._errors) and session.is_broken
+                session.close()
+                if not stale:
+                    raise
+            else:
+                return session
+
+    def _take_idle(self) -> Session | None:
         try:
-            cursor.execute("ROLLBACK")
+            while (session := self._idle.pop()).is_inherited:
+                _inherited.append(session)
+        except IndexError:
+            return None
+        return session
+
+    def _roll_back(self, session: Session) -> None:
+        try:
+            session.cursor.execute("ROLLBACK")
         except self._errors:
-            connection.invalidate()
+            session.close()
+        else:
+            self._release(session)
 
-    def _file_state(self) -> tuple[int, int] | None:
-        with suppress(OSError):
-            if self._read_only_file:
-                status = self._read_only_file.stat()
-                return status.st_mtime_ns, status.st_size
-        return None
+    def _release(self, session: Session) -> None:
+        if len(self._idle) < self._most_idle:
+            self._idle.append(session)
+        else:
+            session.close()
 
     def close(self) -> None:
-        self.engine.dispose()
+        self._most_idle = 0
+        while session := self._take_idle():
+            session.close()
+
+
+def _file_state(path: Path) -> tuple[int, int] | None:
+    with suppress(OSError):
+        status = path.stat()
+        return status.st_mtime_ns, status.st_size
+    return None

@@ -5,7 +5,7 @@ import re
 import sqlite3
 from pathlib import Path
 
-from sqlalchemy import Engine, NullPool, QueuePool, create_engine, make_url
+from sqlalchemy import Engine, NullPool, create_engine, make_url
 from sqlalchemy.exc import ArgumentError
 
 from shockbook_store.errors import BadInput
@@ -14,7 +14,6 @@ LOCK_SECONDS = 60
 
 # Any other option might hold a secret, if only under a misspelt name.
 _SHOWN_OPTIONS = ("host", "port", "dbname", "user", "service", "sslmode", "options")
-_POOL = {"poolclass": QueuePool, "max_overflow": -1, "pool_reset_on_return": None}
 
 
 def is_url(location: str) -> bool:
@@ -55,8 +54,7 @@ def sqlite_engine(path: Path, *, read_only: bool) -> Engine:
             raise
         return connection
 
-    pool = {"poolclass": NullPool} if read_only else _POOL
-    return create_engine("sqlite://", creator=connect, paramstyle="named", **pool)
+    return create_engine("sqlite://", creator=connect, paramstyle="named", poolclass=NullPool)
 
 
 def postgresql_engine(location: str) -> tuple[Engine, str]:
@@ -75,7 +73,7 @@ def postgresql_engine(location: str) -> tuple[Engine, str]:
         engine = create_engine(
             url.set(drivername="postgresql+psycopg", query={**options, **url.query}),
             isolation_level="AUTOCOMMIT",
-            **_POOL,
+            poolclass=NullPool,
         )
     except ImportError:
         raise BadInput("PostgreSQL needs the `postgres` extra. Install Shockbook with it.") from None

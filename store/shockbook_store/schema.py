@@ -108,10 +108,6 @@ def trigger_statements(dialect: Dialect) -> Iterator[str]:
             yield _refusing(dialect, f"{table}_no_delete", f"DELETE ON {table}", _REFUSAL)
             yield _refusing(dialect, f"{table}_no_replace", f"INSERT ON {table} WHEN {replaces}", _REFUSAL)
         return
-    yield (
-        "CREATE OR REPLACE FUNCTION shockbook_refuse() RETURNS trigger LANGUAGE plpgsql AS "
-        "$$ BEGIN RAISE EXCEPTION USING MESSAGE = TG_ARGV[0]; END $$"
-    )
     for table in _REPLACES:
         yield _refusing(dialect, f"{table}_append_only", f"UPDATE OR DELETE OR TRUNCATE ON {table}", _REFUSAL)
 
@@ -124,8 +120,11 @@ def seal_statement(dialect: Dialect, message: str) -> str:
 def _refusing(dialect: Dialect, name: str, before: str, message: str) -> str:
     quoted = message.replace("'", "''")
     if dialect.name == "sqlite":
-        action = f"BEGIN SELECT RAISE(ABORT, '{quoted}'); END"
-    else:
-        escaped = quoted.replace("\\", "\\\\")
-        action = f"FOR EACH STATEMENT EXECUTE FUNCTION shockbook_refuse(E'{escaped}')"
-    return f"CREATE TRIGGER {name} BEFORE {before} {action}"
+        return f"CREATE TRIGGER {name} BEFORE {before} BEGIN SELECT RAISE(ABORT, '{quoted}'); END"
+    escaped = quoted.replace("\\", "\\\\")
+    return (
+        "CREATE OR REPLACE FUNCTION shockbook_refuse() RETURNS trigger LANGUAGE plpgsql AS "
+        "$$ BEGIN RAISE EXCEPTION USING MESSAGE = TG_ARGV[0]; END $$;"
+        f"CREATE TRIGGER {name} BEFORE {before} FOR EACH STATEMENT "
+        f"EXECUTE FUNCTION shockbook_refuse(E'{escaped}')"
+    )

@@ -103,8 +103,8 @@ def create(location: str, log_id: str) -> Iterator[Writer]:
             raise BadInput(f"{database.label} stores text as {encoding}. Create it with ENCODING 'UTF8'.")
         for statement in table_statements(session.dialect):
             session.cursor.execute(statement)
-        session.run(queries.ADD_META, key="format_version", value=str(FORMAT_VERSION))
-        session.run(queries.ADD_META, key="log_id", value=log_id)
+        meta = {"format_version": str(FORMAT_VERSION), "log_id": log_id}
+        session.run_many(queries.ADD_META, [{"key": key, "value": value} for key, value in meta.items()])
         yield Writer(session, log_id)
         # Last, so that even a damaged log can be backed up as it is.
         for statement in trigger_statements(session.dialect):

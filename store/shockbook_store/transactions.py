@@ -143,7 +143,7 @@ class Writer(Reader):
         fields = (*place, type, schema_version, time, signer.actor, signer.key_id, payload, head.hash)
         digest = event_hash(self.log_id, _event((*fields, "", "")))
         event = self.last_appended = _event((*fields, digest, signer.sign(digest)))
-        self._session.run(queries.ADD_EVENT, **event._asdict())
+        self._session.run(queries.ADD_EVENT, event._asdict())
         self._head = Head(event.position, time, digest, head.server_clock)
         return event
 
@@ -157,13 +157,13 @@ class Writer(Reader):
     def put_blob(self, digest: str, data: bytes, checksum: str | None = None) -> None:
         if not self.has_blob(digest):
             checksum = hashlib.sha256(data).hexdigest() if checksum is None else checksum
-            self._session.run(queries.ADD_BLOB, digest=digest, checksum=checksum, data=data)
+            self._session.run(queries.ADD_BLOB, {"digest": digest, "checksum": checksum, "data": data})
 
     def put_summary(self, kind: str, stream: str, shape: str, body: str) -> None:
-        self._session.run(queries.PUT_SUMMARY, kind=kind, stream=stream, shape=shape, body=body)
+        self._session.run(queries.PUT_SUMMARY, {"kind": kind, "stream": stream, "shape": shape, "body": body})
 
     def replace_summaries(self, rows: Iterable[Summary]) -> None:
-        self._session.run(queries.CLEAR_SUMMARIES)
+        self._session.run(queries.CLEAR_SUMMARIES, {})
         self._session.run_many(queries.PUT_SUMMARY, [row._asdict() for row in rows])
 
     def seal(self, message: str) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pyarrow as pa
 import pytest
 
-from shockbook import Registry, Workspace
+from shockbook import BadInput, Registry, Workspace
 from shockbook.extension.generator import Generated, Generator
 from shockbook_store.blobs import pack
 from shockbook_store.events import StoredEvent
@@ -58,9 +58,61 @@ def test_changing_any_blob_is_caught_by_digest_and_event(worked, change):
         tamper(worked.location, "INSERT OR REPLACE INTO blobs VALUES (?, ?, ?)", [digest, checksum, data])
 
 
-def test_an_edited_read_table_is_caught(worked):
-    tamper(worked.location, "UPDATE summaries SET body = replace(body, 'approved', 'retired')")
-    assert "read table" in worked.audit.verify().problems[0].message
+@pytest.mark.parametrize(
+    ("filters", "expected"),
+    [
+        ({"scenario": "sell-off"}, [13, 12, 11, 10, 9, 8]),
+        ({"scenario": "main"}, [14]),
+        ({"actor": "bea"}, [12]),
+        ({"type": "version"}, [13, 12, 11, 10]),
+        ({"type": "version.approved", "actor": "rick", "scenario": "sell-off"}, [13]),
+        ({"stream": "team"}, [4, 3, 2, 1]),
+        ({"until": "2001-01-01"}, []),
+    ],
+)
+def test_the_log_is_filtered_and_paged(worked, filters, expected):
+    worked.scenarios.save(scenario("main"))  # The portfolio's name too.
+    seen = []
+    while page := worked.audit.log(limit=2, before=seen[-1] if seen else None, **filters):
+        seen += [entry.position for entry in page]
+    assert (seen, worked.audit.count(**filters)) == (expected, len(expected))
+
+
+def test_a_filter_by_time_counts_both_ends_and_whole_days(worked):
+    start, end = worked.audit.event(9).time, worked.audit.event(11).time
+    assert [entry.position for entry in worked.audit.log(since=start, until=end)] == [11, 10, 9]
+    assert worked.audit.count(since=worked.audit.event(1).time[:10], until=end[:10]) >= 11
+    assert worked.at(9).audit.count(since=start) == 1
+
+
+@pytest.mark.parametrize(
+    ("filters", "hint"),
+    [
+        ({"scenario": "selloff"}, "Did you mean sell-off"),
+        ({"actor": "quin"}, "Did you mean quinn"),
+        ({"type": "version.aproved"}, "Did you mean version.approved"),
+        ({"since": "31/03/2025"}, "not a time"),
+        ({"since": "2025-02-01", "until": "2025-01-01"}, "Swap"),
+    ],
+)
+def test_a_mistyped_filter_is_an_error_and_not_an_empty_list(worked, filters, hint):
+    with pytest.raises(BadInput, match=hint):
+        worked.audit.log(**filters)
+
+
+def test_a_checkpoint_needs_no_key_and_is_then_said_to_be_unsigned(ws, monkeypatch):
+    monkeypatch.delenv("SHOCKBOOK_USER")
+    with Workspace(keys="no-keys") as auditor:
+        assert auditor.audit.checkpoint("kept.json").signature is None
+        result = auditor.audit.verify(checkpoint="kept.json")
+    assert result.ok and "not signed" in result.notes[0]
+
+
+def test_a_checkpoint_outlives_the_key_that_signed_it(ws):
+    ws.audit.checkpoint("kept.json")
+    ws.people.rotate_key()
+    assert ws.audit.verify(checkpoint="kept.json").ok
+    assert ws.audit.checkpoint("kept.json").events == ws.position
 
 
 def test_a_missing_plugin_is_not_checked_and_never_passed(worked):

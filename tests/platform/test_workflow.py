@@ -1,3 +1,5 @@
+from datetime import UTC, datetime
+
 import pytest
 
 from shockbook import BadInput, Refused
@@ -59,7 +61,11 @@ def test_nobody_signs_two_stages(submitted):
 def test_approved_version_stays_in_force_until_the_next_is_approved(ws):
     ws.scenarios.save(scenario())
     approve(ws, "sell-off")
-    draft = ws.scenarios.save(scenario(shocks={"EQ": "-20%"}))
+    signed = ws.audit.event(ws.position).time
+    draft = ws.scenarios.save(scenario(shocks={"EQ": "-20%"}, severity="severe"))
+    [row] = ws.scenarios.list()
+    assert (row.labels["severity"], row.in_force_labels["severity"]) == ("severe", "moderate")
+    assert row.approved_at == signed
     assert (draft.number, draft.status, draft.in_force) == (2, "draft", 1)
     approve(ws, "sell-off")
     assert statuses(ws) == ["superseded", "approved"]
@@ -80,6 +86,33 @@ def test_stale_review_is_refused(submitted):
     with pytest.raises(Refused, match="no longer the newest"):
         submitted.acting_as("quinn").scenarios.approve("sell-off", version=1)
     assert statuses(submitted) == ["superseded", "technical_review"]
+
+
+@pytest.mark.parametrize("by", ["name", "time"])
+def test_nobody_signs_a_stage_that_came_up_while_they_looked_at_another(submitted, by):
+    submitted.people.add("two", ["quant", "business"])
+    seen = "technical_review" if by == "name" else datetime.now(UTC)
+    submitted.acting_as("quinn").scenarios.approve("sell-off")
+    two = submitted.acting_as("two").scenarios
+    with pytest.raises(Refused, match="now in business review, not technical review"):
+        two.approve("sell-off", stage=seen)
+    with pytest.raises(BadInput, match="Did you mean business_review"):
+        two.approve("sell-off", stage="busines_review")
+    assert two.approve("sell-off", stage=datetime.now(UTC)).status == "risk_review"
+
+
+def test_a_version_keeps_the_stages_that_it_was_submitted_under(submitted):
+    submitted.people.set_stages([("sign_off", "risk")])
+    assert submitted.acting_as("quinn").scenarios.approve("sell-off").status == "business_review"
+    submitted.scenarios.save(scenario(name="Second"))
+    assert submitted.scenarios.submit("sell-off").status == "sign_off"
+    assert submitted.acting_as("rick").scenarios.approve("sell-off").status == "approved"
+    assert submitted.audit.verify().ok
+
+
+def test_a_stranger_has_no_inbox(submitted):
+    with pytest.raises(Refused, match="Did you mean quinn"):
+        submitted.acting_as("quin").scenarios.inbox()
 
 
 def test_rejection_needs_a_reason_and_ends_the_version(submitted):

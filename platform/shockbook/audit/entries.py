@@ -1,12 +1,14 @@
 """Events as people read them, and the filters that choose among them."""
 
 import json
+import re
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 from shockbook.errors import BadInput, StorageError, suggestion
 from shockbook.governance.team import TEAM, Team
+from shockbook.governance.workflow import subject_state
 from shockbook.log.catalog import event_types, open_event
 from shockbook.log.clock import parse_time
 from shockbook.log.event import Record
@@ -15,8 +17,9 @@ from shockbook_store.errors import TooNew
 from shockbook_store.events import StoredEvent, time_text
 from shockbook_store.queries import Selection
 
-# The kinds of stream whose key is a name of their own. In the others it starts with a scenario's id.
-_NOT_SCENARIOS = ("portfolio", "settings", "set")
+# The kinds of stream whose key is a name of their own. Any other key starts with a scenario's id or a
+# version's digest, if it is about a scenario at all.
+_NOT_SCENARIOS = re.compile(r"portfolio|settings|decision|set(-.*)?")
 
 
 class Entry(Record):
@@ -77,14 +80,11 @@ class Filter:
         if self.stream is not None and self.stream not in streams:
             raise BadInput(f"There is no stream {self.stream}. {suggestion(self.stream, streams)}")
         if self.scenario is not None:
-            if f"scenario/{self.scenario}" not in streams:
-                ids = [stream.partition("/")[2] for stream in view.streams("scenario")]
-                raise BadInput(f"There is no scenario {self.scenario}. {suggestion(self.scenario, ids)}")
-            paths = [stream.split("/") for stream in streams]
+            versions = subject_state(view, "scenario", self.scenario).versions
+            names = {self.scenario, *(version.digest for version in versions)}
+            paths = [stream.split("/") for stream in streams if "/" in stream]
             streams = [
-                "/".join(path)
-                for path in paths
-                if path[1:2] == [self.scenario] and path[0] not in _NOT_SCENARIOS
+                "/".join(path) for path in paths if path[1] in names and not _NOT_SCENARIOS.fullmatch(path[0])
             ]
         return tuple(stream for stream in streams if self.stream in (None, stream))
 

@@ -63,7 +63,7 @@ class People(Facet):
         """All who are members or ever were. Those who have been removed have no role."""
         return list(self.team().members.values())
 
-    def keys(self) -> list[Key]:
+    def key_history(self) -> list[Key]:
         """Every key that has ever been on record, oldest first."""
         return list(self.team().keys)
 

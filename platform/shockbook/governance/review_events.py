@@ -114,6 +114,8 @@ class WorkflowStep(Event):
     def moved(self, state: Versioned, stamp: Stamp, status: str, **changes: Any) -> Versioned:
         version = state.pick(self.version)
         review = Review(action=self.action, stage=version.status, note=self.note, stamp=stamp)
+        if status == "approved":
+            state = state.model_copy(update={"in_force_labels": state.labels})
         return state.replacing(version, status=status, reviews=(*version.reviews, review), **changes)
 
     def describe(self) -> str:

@@ -68,12 +68,18 @@ class Listing(Record):
     """The version in force came into force with no review."""
     last_approved: int | None = None
     """The last version that people approved."""
+    approved_at: str | None = None
+    """When they did."""
+    in_force_labels: dict[str, Any] | None = None
+    """The labels of the version in force, if that is not the newest."""
 
 
 class Versioned(State):
     id: str = ""
     name: str = ""
     labels: dict[str, Any] = Field(default_factory=dict)
+    """Of the newest version."""
+    in_force_labels: dict[str, Any] = Field(default_factory=dict)
     versions: tuple[VersionRecord, ...] = ()
 
     @property
@@ -105,18 +111,21 @@ class Versioned(State):
         return self.model_copy(update={"versions": versions})
 
     def summary(self) -> Listing:
-        newest = self.versions[-1]
+        newest, in_force, approved = self.versions[-1], self.in_force, self.last_approved
+        signed = [one.stamp.time for one in approved.reviews if one.action == "approved"] if approved else []
         return Listing(
             id=self.id,
             name=self.name,
             version=newest.number,
             status=newest.status,
-            in_force=self.in_force.number if self.in_force else None,
+            in_force=in_force.number if in_force else None,
             awaits=newest.stage.role if newest.stage else None,
             updated=newest.reviews[-1].stamp if newest.reviews else newest.saved,
             labels=self.labels,
-            automatic=bool(self.in_force and self.in_force.automatic),
-            last_approved=self.last_approved.number if self.last_approved else None,
+            automatic=bool(in_force and in_force.automatic),
+            last_approved=approved.number if approved else None,
+            approved_at=signed[-1] if signed else None,
+            in_force_labels=self.in_force_labels if in_force and in_force is not newest else None,
         )
 
 

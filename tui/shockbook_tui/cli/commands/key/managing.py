@@ -24,7 +24,7 @@ def new(call: Call, name: NameArgument, protect: ProtectOption = False) -> None:
 @command("list", "key list")
 def list_keys(call: Call) -> None:
     """List every key that is or was on record."""
-    keys = call.workspace.people.keys()
+    keys = call.workspace.people.key_history()
     rows = [
         [
             key.name,
