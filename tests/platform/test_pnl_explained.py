@@ -156,6 +156,7 @@ def test_a_run_that_is_asked_for_wrongly_records_nothing(desk, wrong):
 
 LIMITS = [
     {"portfolio": "book", "loss": 80},
+    {"portfolio": "bok", "loss": 80},
     {"portfolio": "book", "loss": 45, "where": {"desk": "equity"}},
     {"portfolio": "book", "loss": 1, "severities": "extreme"},
     {"portfolio": "book", "loss": 1, "where": {"desk": "gone"}},
@@ -171,6 +172,7 @@ def test_limits_are_checked_each_at_its_own_worst_step_and_replay_keeps_the_days
         (49, "breached"),
         (None, "unchecked"),
     ]
+    assert any("limits for bok" in note for note in result.notes)
     assert desk.pnl.runs()[0].breaches == ("book", "book, desk equity")
     assert "near" in cli("pnl", "sell-off", "--portfolio", "book").out
     assert "BREACH" in cli("matrix", "--fail-on-breach", status=1).out
@@ -192,6 +194,7 @@ def test_the_matrix_prices_every_scenario_on_every_portfolio(ws, write):
     ws.scenarios.save(scenario(shocks={"EQ": "-1%"}))
     in_force = ws.pnl.matrix(approved=True)
     assert ([one["version"] for one in in_force.scenarios], "slump" in in_force.notes[0]) == ([1], True)
+    assert "has been imported" in ws.pnl.matrix(engine="external").cells[0][0].problem
     assert "no column carry" in ws.pnl.matrix(params={"carry": True}).cells[0][0].problem
 
 

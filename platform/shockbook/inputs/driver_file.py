@@ -10,7 +10,7 @@ from shockbook.errors import listing, suggestion
 from shockbook.extension.context import Context
 from shockbook.extension.propagator import Propagator
 from shockbook.files.tables import Table
-from shockbook.inputs.columns import definition_columns, other_columns
+from shockbook.inputs.columns import definition_columns, keywords, other_columns
 from shockbook.market import Market
 from shockbook.market.lookup import places_of
 from shockbook.market.market import DRIVER_COLUMNS
@@ -25,7 +25,7 @@ def parse_drivers(table: Table, market: Market) -> pd.DataFrame:
     table.require("id", "asset_class", "unit", "method")
     defined = definition_columns(table)
     drivers = defined.assign(
-        method=table.text("method", required=True).str.lower(),
+        method=keywords(table, "method", required=True),
         factor=table.text("factor"),
         rating=table.text("rating").str.upper(),
         sector=table.text("sector"),

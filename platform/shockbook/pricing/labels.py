@@ -29,7 +29,7 @@ class Labels:
         table = self.portfolio.table
         if column not in self.columns:
             fix = suggestion(column, self.columns)
-            raise BadInput(f"{self.portfolio.name} has no column {column}. {fix}")
+            raise BadInput(f"{self.portfolio.name} has no column {column} to group by. {fix}")
         return not (column in table or (column in _ATTRIBUTES and "factor" in table))
 
     def of_rows(self, column: str) -> Any:

@@ -5,7 +5,8 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from shockbook.errors import BadInput
+from shockbook.errors import BadInput, listing
+from shockbook.extension.context import Context
 from shockbook.market import Floats
 from shockbook.model import Model, Settings
 from shockbook.pricing.labels import Labels
@@ -71,9 +72,12 @@ class LimitUse(Model):
         return self.status in ("breached", "unchecked")
 
 
-def limit_uses(scenario: Scenario, pnl: Floats, labels: Labels) -> tuple[LimitUse, ...]:
+def limit_uses(scenario: Scenario, pnl: Floats, labels: Labels, context: Context) -> tuple[LimitUse, ...]:
     """The use of each limit that applies, given the P&L of each row of the portfolio at each step."""
-    settings = labels.market.settings(LossLimits)
+    settings = context.market.settings(LossLimits)
+    named = {limit.portfolio for limit in settings.limits}
+    if named and (unknown := sorted(named.difference(context.market.portfolio_names()))):
+        context.note(f"There are loss limits for {listing(unknown)}, which is not a portfolio. Correct them.")
     limits = (limit for limit in settings.limits if limit.applies(scenario, labels.portfolio.name))
     return tuple(_use(limit, pnl, labels, settings.warning) for limit in limits)
 

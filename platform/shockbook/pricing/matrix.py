@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
-from shockbook.errors import BadInput, PluginError
+from shockbook.errors import BadInput, PluginError, Refused
 from shockbook.model import Model, Progress
 from shockbook.pricing.limits import LimitUse
 from shockbook.pricing.report import Pnl
@@ -62,10 +62,10 @@ def price_all(
         for portfolio in portfolios:
             try:
                 result = price(version, portfolio)
-            except (BadInput, PluginError) as error:
+            except (BadInput, PluginError, Refused) as error:
                 row.append(Cell(scenario=version.id, portfolio=portfolio, problem=str(error)))
             else:
-                notes |= dict.fromkeys(result.notes)
+                notes |= dict.fromkeys(f"{portfolio}: {note}" for note in result.notes)
                 row.append(_cell(result))
             if progress:
                 progress(len(cells) * len(portfolios) + len(row), len(versions) * len(portfolios))

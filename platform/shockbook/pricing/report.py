@@ -230,6 +230,7 @@ def price_version(
         )
     unshocked, partial = _lacking(version, pricer)
     priced = pricer.price(shocks)
+    limits = limit_uses(version.scenario, priced.pnl, Labels(pricer.portfolio, market), context)
     return Pnl(
         version=version,
         portfolio=pricer.portfolio,
@@ -238,7 +239,7 @@ def price_version(
         unshocked=unshocked,
         partial=partial,
         notes=tuple(context.notes),
-        limits=limit_uses(version.scenario, priced.pnl, Labels(pricer.portfolio, market)),
+        limits=limits,
         _pricer=pricer,
         _pinned=cache(pinned or (lambda: context)),
     )

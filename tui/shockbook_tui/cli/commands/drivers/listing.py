@@ -8,7 +8,7 @@ from shockbook_tui.cli.output import say, table
 from shockbook_tui.cli.pnl_text import TimeOption, WhereOption, conditions
 from shockbook_tui.cli.version_text import standing
 
-_SHOWN = ("id", "asset_class", "method", "factor", "rating", "sector", "tenor")
+_SHOWN = ("id", "asset_class", "method", "factor", "beta", "liquidity", "rating", "sector", "tenor")
 
 
 @command("list", "drivers list --scenario risk-off --where state=unshocked")
@@ -32,8 +32,8 @@ def list_drivers(
     rows = (found.sort(sort, descending=descending) if sort else found).page(offset, limit or None)
 
     def show() -> None:
-        columns = [name for name in _SHOWN if name == "id" or any(row[name] for row in rows)]
-        lines = [[row[name] for name in columns] for row in rows]
+        columns = [name for name in _SHOWN if name == "id" or any(row.get(name) for row in rows)]
+        lines = [[_cell(row[name]) for name in columns] for row in rows]
         if chosen:
             say(standing(chosen))
             columns += ["shock", "state"]
@@ -42,7 +42,15 @@ def list_drivers(
                     None if row["shock"] is None else display.shock(row["shock"], row["unit"]),
                     row["state"],
                 ]
-        table([display.words(name).capitalize() for name in columns], lines, right=["Shock"])
+        table(
+            [display.words(name).capitalize() for name in columns],
+            lines,
+            right=["Beta", "Liquidity", "Shock"],
+        )
         say(f"{len(rows):,} of {len(found):,} drivers.")
 
     call.report({**(chosen.identity() if chosen else {}), "count": len(found), "drivers": rows}, show)
+
+
+def _cell(value: object) -> object:
+    return f"{value:.4g}" if isinstance(value, float) else value
