@@ -9,7 +9,7 @@ from shockbook import display
 Tone = Literal["plain", "muted", "strong", "accent", "gain", "loss", "warning"]
 STYLES: dict[Tone, str] = {
     "plain": "",
-    "muted": "$text-muted",
+    "muted": "$foreground 62%",
     "strong": "bold",
     "accent": "bold $primary",
     "gain": "$success",
@@ -57,6 +57,10 @@ def money(value: float) -> Toned:
     )
 
 
+def percent(share: float) -> str:
+    return f"{display.number(100 * share)}%"
+
+
 def status(name: str) -> Toned:
     mark, tone = _STATUSES.get(name, ("◐", "warning"))
     return Toned(f"{mark} {display.words(name)}", tone)
@@ -78,3 +82,10 @@ def bar(value: float, largest: float, width: int) -> Toned:
     return Toned(
         " " * side + ("┝" if value else "│") + "━" * whole + "╸" * half, "gain" if value else "muted"
     )
+
+
+def meter(value: float, full: float, width: int, tone: Tone = "accent") -> Toned:
+    """A bar from the left, for what cannot be negative. `full` fills the width."""
+    halves = round(min(max(value / full, 0), 1) * width * 2) if full else 0
+    whole, half = divmod(halves or int(value > 0), 2)
+    return Toned("━" * whole + "╸" * half, tone)

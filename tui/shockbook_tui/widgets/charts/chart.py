@@ -1,0 +1,223 @@
+"""A title, a legend and a plot."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+
+import numpy as np
+from textual.app import ComposeResult, RenderResult
+from textual.color import Color
+from textual.containers import Vertical
+from textual.content import Content
+from textual.widgets import Static
+from textual_hires_canvas import Canvas, HiResMode
+from textual_plot import PlotWidget
+from textual_plot.plot_widget import BarPlot
+
+from shockbook_tui.widgets.charts.axes import Axis, is_dated, positions
+from shockbook_tui.widgets.charts.layers import Band, Bars, Layer, Level, Line, Mark, Points
+from shockbook_tui.widgets.text import Tone, Toned, literal
+
+_TURNS: tuple[Tone, ...] = ("accent", "warning", "gain", "loss", "plain")
+_VARIABLES = {"accent": "primary", "gain": "success", "loss": "error", "warning": "warning"}
+_MARKERS = "●○◆◇▲△■□"
+_SHADES = "░▒▓"
+_MARKED_POINTS = 12
+
+
+class _Plot(PlotWidget, can_focus=False, inherit_bindings=False):
+    DEFAULT_CSS = """
+    _Plot > .plot--axis { color: $panel-lighten-2; }
+    _Plot > .plot--tick { color: $foreground 60%; text-style: none; }
+    """
+
+    def render(self) -> RenderResult:
+        canvas = next(iter(self.query("#plot").results(Canvas)), None)
+        # textual-plot fails on a canvas that has no room inside its frame.
+        if canvas is None or min(canvas.size) < 4 or not self._needs_rerender:
+            return ""
+        self._needs_canvas_resize = True
+        super().render()
+        # Its heavy frame would outweigh the data, and the boxes around it.
+        right, bottom = canvas.size.width - 1, canvas.size.height - 1
+        colour = str(self.get_component_rich_style("plot--axis"))
+        canvas.draw_rectangle_box(0, 0, right, bottom, thickness=1, style=colour)
+        for x, y, corner in ((0, 0, "╭"), (right, 0, "╮"), (0, bottom, "╰"), (right, bottom, "╯")):
+            canvas.set_pixel(x, y, corner, colour)
+        return ""
+
+    def _render_bar_plot(self, dataset: BarPlot) -> None:
+        """In eighths of a line. textual-plot's own bars blank out their neighbours' edges."""
+        canvas, place = self.query_one("#plot", Canvas), self.get_hires_pixel_from_coordinate
+        tops: dict[int, float] = {}
+        base = round(place(0.0, 0.0)[1])
+        for x, y, width in zip(dataset.x, dataset.y, dataset.width, strict=True):
+            (left, top), (right, _) = place(x - width / 2, y), place(x + width / 2, y)
+            for column in range(round(left), round(right)) or [int(left)]:
+                tops[column] = max(tops.get(column, 0.0), float(place(0.0, 0.0)[1] - top), key=abs)
+        for column, height in tops.items():
+            whole, eighths = divmod(max(round(abs(height) * 8), 1), 8)
+            tip = " ▁▂▃▄▅▆▇"[eighths] if height > 0 else " ▔▔▀▀▀▀█"[eighths]
+            for up, block in enumerate(("█" * whole + tip).rstrip()):
+                canvas.set_pixel(
+                    column, base - 1 - up if height > 0 else base + up, block, str(dataset.bar_style)
+                )
+
+    def combine_quad_with_pixel(self, quad: tuple[int, int, int, int], canvas: Canvas, x: int, y: int) -> str:
+        return "─" if y in (0, canvas.size.height - 1) else "│"
+
+
+class Chart(Vertical):
+    """Several lines get a marker each, so that they can be told apart without colour."""
+
+    DEFAULT_CSS = """
+    Chart { padding: 0 1; }
+    Chart > Static { height: auto; max-height: 3; }
+    Chart > _Plot { height: 1fr; }
+    """
+
+    def __init__(
+        self,
+        title: str = "",
+        *,
+        empty: str = "Nothing to draw.",
+        id: str | None = None,
+        classes: str | None = None,
+    ) -> None:
+        super().__init__(id=id, classes=classes)
+        self.title, self.empty = title, empty
+        self.layers_shown: Sequence[Layer] = ()
+        self._x, self._y = Axis(2), Axis(2)
+        self._legend, self._plot = Static(), _Plot(allow_pan_and_zoom=False)
+
+    def compose(self) -> ComposeResult:
+        yield self._legend
+        yield self._plot
+
+    def show(
+        self,
+        layers: Sequence[Layer],
+        *,
+        title: str | None = None,
+        x_unit: str = "",
+        y_unit: str = "",
+        x_names: Mapping[float, str] | None = None,
+        y_names: Mapping[float, str] | None = None,
+    ) -> None:
+        """`x_names` labels some places, such as tenors or steps, in place of numbers."""
+        self.layers_shown, self.title = layers, self.title if title is None else title
+        dated = any(is_dated(layer.x) for layer in layers if not isinstance(layer, Level))
+        self._x, self._y = Axis(2, x_unit, dated, x_names), Axis(2, y_unit, names=y_names)
+        self.call_after_refresh(self._draw)
+
+    def on_mount(self) -> None:
+        self.app.theme_changed_signal.subscribe(self, lambda _: self._draw())
+
+    def on_resize(self) -> None:
+        self.call_after_refresh(self._draw)
+
+    def _colour(self, tone: Tone) -> str:
+        colours = self.app.theme_variables
+        colour = Color.parse(colours[_VARIABLES.get(tone, "foreground")])
+        return (colour.blend(Color.parse(colours["background"]), 0.5) if tone == "muted" else colour).hex6
+
+    def _draw(self) -> None:
+        plot, limits = self._plot, _limits(self.layers_shown)
+        heading = literal(Toned(self.title, "strong"))
+        plot.display = limits is not None
+        if limits is None:
+            self._legend.update(heading + "\n" * bool(self.title) + literal(Toned(self.empty, "muted")))
+            return
+        if not (plot.is_mounted and self.size.area):
+            return
+        self._x.most = self.size.width // (14 if self._x.dated else 7 if self._x.names else 11)
+        self._y.most = (self.size.height - 2) // (2 if self._y.names else 3)
+        labels = self._y.labels(self._y.get_ticks(*limits[1]))
+        plot.margin_top, plot.margin_bottom = 0, 1
+        plot.margin_left = max(map(len, labels), default=1) + 1
+        plot.clear()
+        plot.set_x_formatter(self._x)
+        # A label is centred on its tick, and one cut short at the edge would read as another number.
+        (left, right), ticks = limits[0], self._x.get_ticks(*limits[0])
+        cell = (right - left) / max(self.size.width - plot.margin_left - 2, 1)
+        named = zip(ticks, self._x.labels(ticks), strict=True)
+        overhang = max((tick + cell * (len(label) / 2 - 1) for tick, label in named), default=right)
+        limits = (left, max(right, overhang + cell)), limits[1]
+        plot.set_xticks(ticks)
+        plot.set_y_formatter(self._y)
+        plot.set_xlimits(*limits[0])
+        plot.set_ylimits(*limits[1])
+        turns, markers, keys = cycle(_TURNS), cycle(_MARKERS), [heading] if self.title else []
+        several = sum(isinstance(layer, Line) and bool(layer.label) for layer in self.layers_shown) > 1
+        for layer in sorted(self.layers_shown, key=lambda layer: not isinstance(layer, Level)):
+            tone = layer.tone or next(turns)
+            marker = next(markers) if several and isinstance(layer, Line) and layer.label else ""
+            key = self._add(layer, self._colour(tone), marker, limits)
+            if layer.label:
+                keys.append(literal(Toned(key, tone), Toned(f"\xa0{layer.label}", "muted")))
+        self._legend.update(Content("   ").join(keys))
+        self._legend.display = bool(keys)
+        self.call_after_refresh(plot.refresh, layout=True)
+
+    def _add(self, layer: Layer, colour: str, marker: str, limits: "_Limits") -> str:
+        """Draws a layer, and returns its sign for the legend."""
+        plot, (left, right), (bottom, top) = self._plot, *limits
+        across = np.linspace(left, right, 2 * self.size.width)
+        if isinstance(layer, Level):
+            plot.scatter(across, np.full_like(across, layer.y), "┈", colour)
+            return "┈┈"
+        x = positions(layer.x)
+        if isinstance(layer, Mark):
+            plot.add_v_line(float(x[0]), colour)
+            return "│"
+        if isinstance(layer, Band):
+            low, high = (np.interp(across, x, positions(y), np.nan, np.nan) for y in (layer.low, layer.high))
+            xs, ys = np.meshgrid(across, np.linspace(bottom, top, 2 * self.size.height))
+            inside = (low <= ys) & (ys <= high)
+            plot.scatter(xs[inside], ys[inside], _SHADES[layer.depth], colour)
+            return _SHADES[layer.depth] * 2
+        y = np.asarray(layer.y, dtype=float)
+        if isinstance(layer, Points):
+            plot.scatter(x, y, layer.marker, colour)
+            return layer.marker
+        if isinstance(layer, Bars):
+            drawn = np.isfinite(y) & (y != 0)
+            widths = _widths(layer)[drawn]
+            plot.bar(x[drawn], y[drawn], widths, colour)
+            return "██"
+        plot.plot(x, y, colour, HiResMode.BRAILLE)
+        if marker or len(x) == 1:
+            every = max(len(x) // 5, 1) if len(x) > _MARKED_POINTS else 1
+            plot.scatter(x[::-every], y[::-every], marker or "•", colour)
+        return marker or "━━"
+
+
+_Limits = tuple[tuple[float, float], tuple[float, float]]
+
+
+def _widths(bars: Bars) -> np.typing.NDArray[np.float64]:
+    x = positions(bars.x)
+    width = 0.8 * np.diff(np.unique(x)).min(initial=np.ptp(x) or 1) if bars.width is None else bars.width
+    return np.broadcast_to(np.asarray(width, dtype=float), x.shape)
+
+
+def _limits(layers: Sequence[Layer]) -> _Limits | None:
+    """What the layers span, with a margin, or None if they hold nothing."""
+    xs, ys = [np.empty(0)], [np.empty(0)]
+    for layer in layers:
+        if not isinstance(layer, Level):
+            xs.append(positions(layer.x))
+        if isinstance(layer, Band):
+            ys += [positions(layer.low), positions(layer.high)]
+        elif not isinstance(layer, Mark):
+            ys.append(np.atleast_1d(np.asarray(layer.y, dtype=float)))
+        if isinstance(layer, Bars) and len(xs[-1]):
+            xs += [xs[-1] - _widths(layer) / 2, xs[-1] + _widths(layer) / 2]
+            ys.append(np.zeros(1))
+    spans = []
+    for values, share in ((np.concatenate(xs), 0.02), (np.concatenate(ys), 0.04)):
+        if not len(finite := values[np.isfinite(values)]):
+            return None
+        low, high = float(finite.min()), float(finite.max())
+        margin = (high - low) * share if high - low > 1e-9 * abs(high) else abs(high) * 0.01 or 1
+        spans.append((low - margin, high + margin))
+    return spans[0], spans[1]

@@ -1,0 +1,1 @@
+"""Views of a version that several screens share."""

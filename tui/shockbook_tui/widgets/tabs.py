@@ -1,0 +1,160 @@
+"""Tabs that `[` and `]` step through, and panes that read only when someone looks at them."""
+
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
+
+from textual import getters
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.widget import Widget
+from textual.widgets import Static, TabbedContent, TabPane, Tabs
+
+from shockbook import Workspace
+from shockbook.model import Progress
+from shockbook_tui.widgets.jobs import compute
+from shockbook_tui.widgets.text import Toned, literal
+
+if TYPE_CHECKING:
+    from shockbook_tui.app import ShockbookApp
+
+D = TypeVar("D")
+
+
+class LazyPane(Vertical, Generic[D]):
+    """A `Page` in small: it builds its `body` when first shown, and reads only while it is in view."""
+
+    DEFAULT_CSS = "LazyPane > .state { height: auto; max-height: 6; padding: 0 1; display: none; }"
+
+    if TYPE_CHECKING:
+        app = getters.app(ShockbookApp)
+
+    def __init__(self, *, id: str | None = None, classes: str | None = None) -> None:
+        super().__init__(id=id, classes=classes)
+        self.data: D | None = None
+        self._state = Static(classes="state")
+        self._body: Vertical | None = None
+        self._stale, self._in_view = True, False
+
+    def body(self) -> ComposeResult:
+        raise NotImplementedError
+
+    def load(self, workspace: Workspace, progress: Progress) -> D:
+        """Runs in a thread, so it must not touch widgets."""
+        raise NotImplementedError
+
+    def show(self, data: D) -> None:
+        raise NotImplementedError
+
+    def compose(self) -> ComposeResult:
+        yield self._state
+
+    def reload(self) -> None:
+        """Read again: now if it is in view, and otherwise when it next is."""
+        self._stale = True
+        if self._in_view:
+            self._read()
+
+    def on_show(self) -> None:
+        self._in_view = True
+        if self._stale:
+            self._read()
+
+    def on_hide(self) -> None:
+        self._in_view = False
+        if any(worker.node is self and not worker.is_finished for worker in self.workers):
+            self.workers.cancel_group(self, "pane")
+            self._stale = True
+
+    def _read(self) -> None:
+        workspace, self._stale = self.app.workspace, False
+        if self.data is None:
+            self._say(Toned("Reading…", "muted"))
+        compute(
+            self,
+            lambda progress: self.load(workspace, progress),
+            lambda data: self.call_next(self._loaded, data),
+            group="pane",
+            failed=self._failed,
+            progress=lambda done, total: self._say(Toned(f"Working… {done:,} of {total:,}", "muted")),
+        )
+
+    async def _loaded(self, data: D) -> None:
+        if self._body is None:
+            self._body = Vertical()
+            await self.mount(self._body)
+            await self._body.mount_compose(self.body())
+        self.data, self._body.display = data, True
+        self._say(None)
+        with self.app.guard():
+            self.show(data)
+        self.refresh_bindings()
+        for tabs in self.ancestors:
+            if isinstance(tabs, TabSet) and isinstance(self.screen.focused, Tabs | None):
+                tabs.focus_pane()
+
+    def _failed(self, error: Exception) -> None:
+        self.data = None
+        self._say(Toned(f"✗ {self.app.explain(error)}", "loss"))
+        if self._body is not None:
+            # What it showed before would pass for the answer to the new question.
+            self._body.display = False
+        self.refresh_bindings()
+
+    def _say(self, text: Toned | None) -> None:
+        self._state.display = text is not None
+        self._state.update(literal(text or ""))
+
+
+class TabSet(TabbedContent):
+    """`TabSet({"Title": widget})`. A tab's id is its title in lower case, with hyphens between words."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left_square_bracket", "step(-1)", "Previous tab", key_display="[", show=False),
+        Binding("right_square_bracket", "step(1)", "Next tab", key_display="]"),
+    ]
+    DEFAULT_CSS = """
+    TabSet > ContentTabs { height: 1; }
+    TabSet > ContentTabs Underline { display: none; }
+    TabSet > ContentTabs Tab { color: $text-muted; }
+    TabSet > ContentTabs Tab.-active, TabSet > ContentTabs:focus Tab.-active {
+        color: $primary; background: $primary 20%; text-style: bold underline;
+    }
+    """
+
+    def __init__(self, panes: dict[str, Widget], *, id: str | None = None, initial: str = "") -> None:
+        super().__init__(id=id, initial=initial)
+        for title, widget in panes.items():
+            name = "-".join("".join(c if c.isalnum() else " " for c in title.replace("&", "n")).split())
+            self.compose_add_child(TabPane(literal(title), widget, id=name.lower()))
+
+    def reload(self) -> None:
+        """Have every lazy pane read again when it is in view."""
+        for pane in self.query(LazyPane):
+            pane.reload()
+
+    def offer(self, id: str, offered: bool) -> None:
+        """Show or hide a tab."""
+        if self.get_tab(id).display != offered:
+            (self.show_tab if offered else self.hide_tab)(id)
+
+    def open(self, id: str) -> None:
+        # TabbedContent follows the focus, so the focus must leave the old pane first.
+        self.screen.set_focus(self.query_one(Tabs))
+        self.active = id
+
+    def action_step(self, by: int) -> None:
+        ids = [one.id for one in self.query(TabPane) if one.id and self.get_tab(one.id).display]
+        if self.active in ids:
+            self.open(ids[(ids.index(self.active) + by) % len(ids)])
+
+    def on_tabbed_content_tab_activated(self) -> None:
+        if self.screen.focused is None or self in self.screen.focused.ancestors:
+            self.call_after_refresh(self.focus_pane)
+        self.refresh_bindings()
+
+    def focus_pane(self) -> None:
+        """Put the keys on the tab in view, unless they are there already."""
+        pane = self.active_pane
+        if pane is not None and not pane.has_focus_within:
+            inside = (one for one in self.screen.focus_chain if pane in one.ancestors)
+            self.screen.set_focus(next(inside, self.query_one(Tabs)))
