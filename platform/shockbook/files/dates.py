@@ -152,3 +152,12 @@ def _with_month_name(text: str) -> Candidate:
         case [day, year] if len(year) in (2, 4):
             return Candidate({"": (year, month, int(day))})
     return Candidate({})
+
+
+def one_date(cell: str) -> date:
+    """A lone date in any form that leaves no doubt. Raises ValueError, as a model's validator should."""
+    dates, rival, _, _ = parse_dates([cell], None, past=False)
+    if rival or dates[0] is None:
+        fault = f"may be {dates[0]} or {rival[0]}" if rival else "is not a date"
+        raise ValueError(f"{cell!r} {fault}. Write it like 2008-09-15.")
+    return dates[0]

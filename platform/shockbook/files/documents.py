@@ -127,7 +127,8 @@ def _value(node: Node, at: tuple[str, ...], lines: dict[tuple[str, ...], int], p
     elif isinstance(node, SequenceNode):
         children = [(str(index), item, item) for index, item in enumerate(node.value)]
     else:
-        return _joined_pairs(node.value) if getattr(node, "style", None) else _scalar(node.value)
+        text = _joined_pairs(node.value).replace("\xa0", " ").strip(" ")
+        return text if getattr(node, "style", None) else _scalar(text)
     values = {}
     for name, key, value in children:
         line = key.start_mark.line + 1

@@ -1,6 +1,7 @@
 """Which rows name a table's columns."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 from itertools import accumulate
 from pathlib import Path
@@ -28,7 +29,7 @@ class Heading(NamedTuple):
 
 def column_key(header: str) -> str:
     """`Asset Class` as `asset_class`."""
-    return "_".join(header.lower().replace("-", " ").lstrip("#").split())
+    return "_".join(unicodedata.normalize("NFKC", header).lower().replace("-", " ").lstrip("#").split())
 
 
 def is_date_header(header: str) -> bool:
@@ -110,7 +111,7 @@ def _above_dates(rows: list[list[str]], column: int) -> list[int]:
     worded = [row for row, cells in enumerate(rows) if others[row] and not re.match(r"\d", cells[column])]
     fullest = [row for row in worded if others[row] == max(others[one] for one in worded)]
     textual = [row for row in fullest if not any(map(is_number, rows[row]))] or fullest
-    unlabelled = [row for row in textual if not rows[row][column]]
+    unlabelled = [row for row in textual if column == 0 and not rows[row][column]]
     if unlabelled and not (unlabelled[0] - 1 in textual and rows[unlabelled[0] - 1][column]):
         return unlabelled[:1]
     return [unlabelled[0] - 1] if unlabelled else textual[-1:]

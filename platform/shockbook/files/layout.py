@@ -102,12 +102,15 @@ def _describes_columns(grid: Grid, row: int, heading: Heading) -> bool:
         ((label,),) = grid.rows(row, row + 1, [heading.date_column])
         if any(character.isdigit() for character in label):
             return False
-        if label and not is_missing(label) and heading.first_date > row + 1:
+        # One row of numbers alone may be data whose date is wrong.
+        if not is_missing(label) and heading.first_date - max(heading.rows, default=-1) > 2:
             return True
         return not any(map(is_number, grid.row(row))) or label.endswith(":")
     cells, *below = grid.rows(row, row + 4)
     worded = [index for index, cell in enumerate(cells) if not is_missing(cell)]
-    over_numbers = [index for index in worded if below and all(is_number(other[index]) for other in below)]
+    if not worded:
+        return all(cell.strip("-–—") == "" for cell in cells)
+    over_numbers = [index for index in worded if any(is_number(other[index]) for other in below)]
     if not over_numbers or any(map(is_number, cells)):
         return False
     # Either every cell is a unit, or there are words over the numbers and nothing over the text.

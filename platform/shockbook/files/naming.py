@@ -1,6 +1,7 @@
 """From another system's names to the workspace's ids."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from shockbook.market import Market
 
 def name_key(name: str) -> str:
     """`UST 10y` and `ust-10Y` as `ust_10y`. Other punctuation counts, since 1.5Y is not 15Y."""
-    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).strip().casefold())
 
 
 def id_from(name: str) -> str:

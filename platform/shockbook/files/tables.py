@@ -62,7 +62,7 @@ class Table:
         """The header that spells `name`, whatever its case and spacing."""
         if name in self.cells:
             return name
-        found = self._by_key.get(column_key(name), [])
+        found = self._by_key.get(_squeezed(name), [])
         if len(found) > 1:
             raise BadInput(f"{self.path} has the columns {listing(found)}. Keep one.")
         return found[0] if found else None
@@ -75,7 +75,8 @@ class Table:
             )
 
     def others(self, known: Collection[str]) -> list[str]:
-        return [header for header in self.columns if column_key(header) not in known]
+        keys = set(map(_squeezed, known))
+        return [header for header in self.columns if _squeezed(header) not in keys]
 
     def note(self, message: str) -> None:
         if message not in self.notes:
@@ -85,7 +86,7 @@ class Table:
         """Trimmed text, numbered from 0. A missing cell or column is empty; `NA` and `007` stay."""
         cells = pc.utf8_trim_whitespace(self._column(name).cast(pa.string()).fill_null(""))
         text = pd.Series(cells, dtype="str")
-        if (unusual := mask(pc.match_substring_regex(cells, r'[^\x01-\x7f]|^="'))).any():
+        if (unusual := mask(pc.match_substring_regex(cells, r'[^\x01-\x1a\x1c-\x7f]|^="'))).any():
             # ="007" is how a CSV keeps a spreadsheet from dropping the zeros.
             text[unusual] = [re.sub(r'^="(.*)"$', r"\1", tidy(cell)) for cell in text[unusual]]
         if required:
@@ -167,7 +168,7 @@ class Table:
     def _by_key(self) -> dict[str, list[str]]:
         found: dict[str, list[str]] = {}
         for header in self.cells:
-            found.setdefault(column_key(header), []).append(header)
+            found.setdefault(_squeezed(header), []).append(header)
         return found
 
     @cached_property
@@ -278,6 +279,10 @@ class Table:
 
 
 _NEEDS_POINT = r"^\s*[+-]?(0?\.\d|\d{4,}\.|\d+\.(\d{1,2}|\d{4,})\s*$)"
+
+
+def _squeezed(header: str) -> str:
+    return column_key(header).replace("_", "")
 
 
 def _any(cells: Any, pattern: str) -> bool:

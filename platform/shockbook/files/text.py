@@ -17,13 +17,22 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gbk"]
+_CODE_PAGES = [
+    "cp1250",
+    "cp1251",
+    "gbk",
+    "cp932",
+    "cp949",
+    "cp950",
+    *(f"cp{n}" for n in (*range(1252, 1259), 874)),
+]
 # What cp1252 makes of another code page: runs of accents, or symbols inside words.
 _NOT_WESTERN = re.compile(
     r"[À-ÿ][^\x00-\x7f]{2}|[^\x00-\x7f]{2}[À-ÿ]|[^\x00-\x7f]{4}|[ÃÂ][\x80-¿]"
     r"|[^\W\d][£¥¹³¼¾¿±¶ƒ†‡ˆ‰][^\W\d]|(?<![A-Za-z])[À-ÿ]{2}(?![A-Za-z])"
 )
-_INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f\u2060\xad"))
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\0\ufeff\u200b\u200e\u200f\u2060\xad")
+_COLOUR = re.compile("\x1b\\[[0-9;]*m")
 
 
 class Decoded(NamedTuple):
@@ -75,8 +84,8 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> Decoded:
 
 
 def tidy(text: str) -> str:
-    """Trimmed, with no invisible character, and with each accent stored one way."""
-    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
+    """Trimmed, with plain spaces and no invisible character, and with each accent stored one way."""
+    return unicodedata.normalize("NFC", _COLOUR.sub("", text).translate(_INVISIBLE)).strip()
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -104,11 +113,13 @@ def _code_page(data: bytes, place: str) -> str:
     found = [one for one in from_bytes(words, cp_isolation=_CODE_PAGES) if _decodes(data, one.encoding)]
     if found and len(words) >= 200 and all(found[0].coherence > one.coherence + 0.2 for one in found[1:]):
         return found[0].encoding
-    choices = [f"{one.encoding} gives {str(one)[:16]!r}" for one in found[:4]]
+    # On little text the ranking means little, so the commonest come first.
+    fitting = [name for name in _CODE_PAGES if _decodes(data, name)][:5]
+    choices = [f"{name} gives {words.decode(name, 'ignore')[:12]!r}" for name in fitting]
     raise unsettled(
         "encoding",
-        f"{place}: this is not UTF-8, and its code page is not certain. Save it as UTF-8, or pass --encoding"
-        + (f": {', '.join(choices)}." if choices else "."),
+        f"{place}: this is not UTF-8, and its code page is not certain. Save it as UTF-8, "
+        "or import it with --encoding" + (f": {', '.join(choices)}." if choices else "."),
     )
 
 

@@ -37,12 +37,13 @@ class _Overlaid:
     """A market's source, with tables that are not recorded yet."""
 
     def __init__(self, source: Source, tables: Mapping[str, pd.DataFrame]) -> None:
-        self.history, self.settings = source.history, source.settings
-        self.portfolio, self.portfolio_names = source.portfolio, source.portfolio_names
-        self._tables, self._recorded = tables, source.table
+        self._source, self._tables = source, tables
 
     def table(self, name: str) -> pd.DataFrame | None:
-        return self._tables[name] if name in self._tables else self._recorded(name)
+        return self._tables[name] if name in self._tables else self._source.table(name)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._source, name)
 
 
 class Batch:

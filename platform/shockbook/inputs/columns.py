@@ -8,13 +8,15 @@ import pandas as pd
 import pyarrow as pa
 
 from shockbook.errors import BadInput, listing
-from shockbook.files.naming import Names
+from shockbook.files.naming import Names, name_key
 from shockbook.files.tables import Table, column_key
 from shockbook.market import Market
+from shockbook.market.lookup import places_of
 from shockbook.units import BP_PER_QUOTE, UNIT_SPELLINGS
 
 REFERENCES = ("factor", "factor_2", "underlying", "volatility_factor", "spread_factor")
 """The columns in which a portfolio or a driver names a factor or a driver."""
+_MOST_LABELS = 2000
 
 
 def with_known_ids(table: Table, market: Market) -> Table:
@@ -24,7 +26,9 @@ def with_known_ids(table: Table, market: Market) -> Table:
     for header in filter(None, map(table.find, REFERENCES)):
         text = table.text(header)
         named = pd.Series(text.unique())
-        foreign = named[(named != "") & ~named.isin(own) & ~named.isin(market.definitions.index)]
+        foreign = named[
+            (named != "") & (places_of(named, own) < 0) & (places_of(named, market.definitions.index) < 0)
+        ]
         ids = {
             name: names.mapped(name) or names.find(name)
             for name in (named if table.options.names else foreign)
@@ -63,24 +67,34 @@ def definition_columns(table: Table) -> pd.DataFrame:
 
 def other_columns(table: Table, known: Collection[str]) -> dict[str, pd.Series]:
     """The user's own columns, kept as text for selecting and grouping."""
-    return {column_key(header): table.text(header) for header in table.others(known)}
+    columns = {}
+    for header in table.others(known):
+        if column_key(header) in columns:
+            raise BadInput(f"{table.path} has more than one column {header}. Give each a header of its own.")
+        columns[column_key(header)] = text = table.text(header)
+        labels = pd.Series(text.unique())
+        labels = labels[: _MOST_LABELS if len(labels) <= _MOST_LABELS else 0]
+        if len(alike := labels[labels.map(lambda label: name_key(label).rstrip(".")).duplicated(keep=False)]):
+            table.note(f"In the column {header}, these are spelt apart and so count apart: {listing(alike)}.")
+    return columns
 
 
 def merge_definitions(old: pd.DataFrame, new: pd.DataFrame, market: Market) -> pd.DataFrame:
     """The old rows that are not defined again, and the new ones, each id keeping its place."""
-    before = old.drop_duplicates("id").set_index("id")["unit"].reindex(new["id"])
-    changed = set(new["id"][before.notna().to_numpy() & (before.to_numpy() != new["unit"].to_numpy())])
+    places = places_of(new["id"], old["id"])
+    again = new[places >= 0]
+    changed = set(again["id"][old["unit"].to_numpy()[places[places >= 0]] != again["unit"].to_numpy()])
     if changed:
         users = {f"portfolio {name}": market.portfolio(name).table for name in market.portfolio_names()}
-        users["the driver table"] = market.drivers[~market.drivers["id"].isin(new["id"])]
+        users["the driver table"] = market.drivers[places_of(market.drivers["id"], new["id"]) < 0]
         for user, table in users.items():
             if used := changed & set(table.filter(REFERENCES).to_numpy().ravel()):
                 raise BadInput(
                     f"The unit of {listing(sorted(used))} cannot change: {user} holds amounts per unit of "
                     "it. Define it under a new id."
                 )
-    merged = pd.concat([old[~old["id"].isin(new["id"])], new], ignore_index=True)
-    order = pd.Index(pd.concat([old["id"], new["id"]]).unique()).get_indexer(merged["id"])
+    merged = pd.concat([old[places_of(old["id"], new["id"]) < 0], new], ignore_index=True)
+    order = places_of(merged["id"], pd.concat([old["id"], new["id"]]))
     merged = merged.iloc[order.argsort(kind="stable")].reset_index(drop=True)
     text = merged.columns.difference(merged.select_dtypes("number").columns)
     merged[text] = merged[text].fillna("").astype("str")

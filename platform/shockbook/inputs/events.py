@@ -44,6 +44,7 @@ class TableImported(Imported):
     """The whole table as it stands after the import."""
 
     dataset: ClassVar[str]
+    stands_alone = True
 
     table: str
 
@@ -127,6 +128,7 @@ class SettingsChanged(Event):
 
     type = "settings.changed"
     state_type = SettingsState
+    stands_alone = True
     roles = ("admin", "risk")
 
     key: Identifier

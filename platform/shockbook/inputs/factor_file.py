@@ -5,6 +5,7 @@ import pandas as pd
 from shockbook.files.tables import Table
 from shockbook.inputs.columns import definition_columns, keywords, other_columns
 from shockbook.market import Market
+from shockbook.market.lookup import places_of
 from shockbook.market.market import FACTOR_COLUMNS
 
 
@@ -13,13 +14,15 @@ def parse_factors(table: Table, market: Market) -> pd.DataFrame:
     factors = definition_columns(table).assign(
         name=table.text("name"),
         role=keywords(table, "role"),
-        currency=table.text("currency").str.upper(),
-        tenor=table.text("tenor").str.upper(),
+        currency=keywords(table, "currency").str.upper(),
+        tenor=keywords(table, "tenor").str.upper(),
         returns=keywords(table, "returns"),
         **other_columns(table, FACTOR_COLUMNS),
     )
     table.refuse(factors["id"].duplicated(), "id", "{cell} is defined twice. Keep one row.")
-    table.refuse(factors["id"].isin(market.drivers["id"]), "id", "{cell} is a driver. Choose another id.")
+    table.refuse(
+        places_of(factors["id"], market.drivers["id"]) >= 0, "id", "{cell} is a driver. Choose another id."
+    )
     table.refuse(
         (factors["unit"] == "bp") & (factors["quoted"] == ""),
         "quoted",

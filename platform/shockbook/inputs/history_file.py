@@ -1,14 +1,14 @@
 """The history file, as series of the workspace's factors and drivers."""
 
-from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from shockbook.errors import BadInput, listing
-from shockbook.files.naming import Names, id_from
+from shockbook.files.naming import Names, id_from, name_key
 from shockbook.files.options import unsettled
 from shockbook.files.tables import Table
 from shockbook.inputs.batch import Batch, Define
@@ -89,7 +89,7 @@ def _named(table: Table, found: list[Found], names: Names, batch: Batch) -> dict
     pairs, renamed = [], []
     for one in found:
         name = one.name or one.header
-        id = names.find(name, id_from(name)) if one.name else names.find(name, table.path.stem)
+        id = names.find(name) if one.name else names.find(name, table.path.stem)
         if id is None and not one.name and not names.mapped(name):
             if len(found) == 1:
                 raise unsettled(
@@ -99,22 +99,37 @@ def _named(table: Table, found: list[Found], names: Names, batch: Batch) -> dict
         elif id is None and table.options.skip_unknown:
             batch.left_out[name] = "no factor or driver has this name"
         else:
-            pairs.append(
-                (id or names.mapped(name) or (name if name in batch.suggested else id_from(name)), one)
-            )
+            pairs.append((id or names.mapped(name) or _new_id(name, batch), one))
             renamed += [f"{name} as {id}"] if id not in (None, name) else []
     if renamed:
         table.note(f"Read as the workspace's ids: {listing(renamed, 20)}.")
     names.require_used([*batch.left_out, *(name for one in found for name in (one.name, one.header))])
-    for id, count in Counter(id for id, _ in pairs).items():
-        if count > 1:
-            rivals = listing(
-                one.name if not isinstance(one.rows, slice) else one.header
-                for same, one in pairs
-                if same == id
+    chosen: dict[str, Found] = {}
+    for id, one in pairs:
+        other = chosen.get(id)
+        if other and other.header != one.header:
+            raise unsettled(
+                "column",
+                f"{table.path}: both {other.header} and {one.header} would be {id}. Pick one with --column.",
             )
-            raise unsettled("column", f"{table.path}: {rivals} would all be {id}. Pick one with --column.")
-    return dict(pairs)
+        if (
+            other
+            and name_key(other.name).rstrip(".") != name_key(one.name).rstrip(".")
+            and id not in batch.market.definitions.index
+        ):
+            raise unsettled(
+                "names", f"{table.path}: both {other.name} and {one.name} would be {id}. Pass --map NAME=ID."
+            )
+        # A long table may spell one series in several ways.
+        chosen[id] = replace(one, rows=np.union1d(other.rows, one.rows)) if other else one
+    return chosen
+
+
+def _new_id(name: str, batch: Batch) -> str:
+    """A tidy id, unless that is taken: the series AA+ is not the factor AA."""
+    return (
+        name if name in batch.suggested or id_from(name) in batch.market.definitions.index else id_from(name)
+    )
 
 
 def _propose(table: Table, chosen: dict[str, Found], batch: Batch, define: Define) -> None:
@@ -128,9 +143,12 @@ def _propose(table: Table, chosen: dict[str, Found], batch: Batch, define: Defin
             batch.left_out[chosen.pop(id).name or one.header] = "no values"
             continue
         sign, about = "%" if "%" in signs else "bp" if "bp" in signs else "", table.about.get(one.header, "")
-        rows.append(
-            batch.suggested.get(id) or propose(id, one.name, about, values[~np.isnan(values)], sign, returns)
+        row = batch.suggested.get(id) or propose(
+            id, one.name, about, values[~np.isnan(values)], sign, returns
         )
+        # So that the next file with this header extends the same series.
+        derived = id == id_from(one.name) and name_key(id) != name_key(one.name) and ";" not in one.name
+        rows.append({**row, "aliases": one.name} if derived else row)
     batch.propose("factor", pd.DataFrame(rows) if rows else None, define)
 
 

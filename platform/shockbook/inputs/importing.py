@@ -27,7 +27,7 @@ Options = ReadOptions | Mapping[str, Any] | None
 _HEADERS = {
     "factors": ("id", "asset_class", "unit"),
     "drivers": ("id", "asset_class", "unit", "method"),
-    "portfolio": ("position", "factor", "delta"),
+    "portfolio": ("position", "factor", "delta", "instrument", "quantity"),
 }
 
 

@@ -12,14 +12,14 @@ from shockbook.errors import BadInput, listing
 from shockbook.extension.component import NoParams
 from shockbook.extension.context import Context
 from shockbook.extension.reader import Contents, InputFile, Reader
-from shockbook.files.naming import id_from
+from shockbook.files.naming import id_from, name_key
 from shockbook.files.options import unsettled
 from shockbook.model import Model
 from shockbook.units import trading_days
 from shockbook_plugins.formats.variables import Variable, definition, match
 
-_EQUITY = "Dow Jones Total Stock Market Index (Level)"
-_BBB, _TEN_YEAR = "BBB corporate yield", "10-year Treasury yield"
+_EQUITY = name_key("Dow Jones Total Stock Market Index (Level)")
+_BBB, _TEN_YEAR = name_key("BBB corporate yield"), name_key("10-year Treasury yield")
 _SPREAD = Variable("BBB spread", "BBB_SPREAD", "credit", "bp", "ig_spread", "USD", also=("BBB_OAS",))
 _KNOWN: tuple[tuple[str, dict[str, Any]], ...] = (
     (
@@ -77,7 +77,7 @@ def read(params: FedParams, file: InputFile, context: Context) -> Contents:
     matches, proposals = match(list(variables), file.options, context, left_out)
     times = [f"{quarter.year} Q{quarter.quarter}" for quarter in levels.index]
     steps = pd.DataFrame({"time": times, "days": trading_days("1Q") * np.arange(1, len(times) + 1)})
-    steps["peak"] = steps["time"] == _peak(params, levels, times)
+    steps["peak"] = steps["time"] == _peak(params, levels, start, times)
     shocks = [
         steps.assign(factor=one.id, shock=one.shocks(variables[one.variable]), unit=one.variable.unit)
         for one in matches
@@ -143,11 +143,11 @@ def _start(
     levels: pd.DataFrame, actuals: list[tuple[Path, pd.DataFrame]], file: InputFile, context: Context
 ) -> pd.Series:
     """The levels in the quarter before the first. A later year's table will not do: it has revised them."""
-    quarter, wanted = levels.index[0] - 1, levels.columns.str.lower()
+    quarter, wanted = levels.index[0] - 1, levels.columns.map(name_key)
     starts = {
-        path: frame.loc[quarter].rename(str.lower).reindex(wanted).set_axis(levels.columns)
+        path: frame.loc[quarter].rename(name_key).reindex(wanted).set_axis(levels.columns)
         for path, frame in actuals
-        if frame.index[-1] == quarter and frame.columns.str.lower().isin(wanted).any()
+        if frame.index[-1] == quarter and frame.columns.map(name_key).isin(wanted).any()
     }
     when = f"{quarter.year} Q{quarter.quarter}"
     if not starts or not all(one.equals(next(iter(starts.values()))) for one in starts.values()):
@@ -173,23 +173,25 @@ def _variables(
         variable, level = _variable(header), start[header]
         if variable is None:
             left_out[header] = "its unit is not known"
-        elif cells.isna().any() or np.isnan(level):
+        elif np.isnan(level):
+            left_out[header] = "the historic table has no starting level for it"
+        elif cells.isna().any():
             left_out[header] = "a quarter has no value"
         elif variable.unit == "%" and min(level, cells.min()) <= 0:
             left_out[header] = "a level is not above zero"
         else:
             change = {"%": 100 * (cells / (level or 1) - 1), "bp": 100 * (cells - level), "pt": cells - level}
             found[variable] = change[variable.unit].to_numpy()
-    by_name = {variable.name.lower(): values for variable, values in found.items()}
-    if _BBB.lower() in by_name and _TEN_YEAR.lower() in by_name:
-        found[_SPREAD] = by_name[_BBB.lower()] - by_name[_TEN_YEAR.lower()]
+    by_name = {name_key(variable.name): values for variable, values in found.items()}
+    if _BBB in by_name and _TEN_YEAR in by_name:
+        found[_SPREAD] = by_name[_BBB] - by_name[_TEN_YEAR]
         context.note("The BBB spread is the BBB corporate yield less the 10-year Treasury yield.")
     return found
 
 
 def _variable(header: str) -> Variable | None:
-    text = header.lower()
-    if tenor := re.match(r"(\d+)-(m|y)\w+ treasury", text):
+    text = name_key(header).replace("_", " ")
+    if tenor := re.match(r"(\d+) (m|y)\w+ treasury", text):
         term = f"{tenor[1]}{tenor[2]}".upper()
         return Variable(header, f"UST_{term}", "rates", "bp", "safe_rate", "USD", term)
     fields = next((fields for pattern, fields in _KNOWN if re.search(pattern, text)), None)
@@ -197,11 +199,12 @@ def _variable(header: str) -> Variable | None:
     return None if fields is None else Variable(header, **(usual | fields))
 
 
-def _peak(params: FedParams, levels: pd.DataFrame, times: list[str]) -> str:
+def _peak(params: FedParams, levels: pd.DataFrame, start: pd.Series, times: list[str]) -> str:
     if params.peak is None:
-        equity = levels.rename(columns=str.lower).get(_EQUITY.lower())
-        falls = equity is not None and equity.notna().all() and equity.min() < equity.iloc[0]
-        return times[int(equity.argmin())] if falls else times[-1]
+        equity = next((cells for header, cells in levels.items() if name_key(header) == _EQUITY), None)
+        if equity is not None and equity.min() < start[equity.name]:
+            return times[int(equity.argmin())]
+        return times[-1]
     wanted = params.peak.upper().replace(" ", "")
     if found := [time for time in times if time.replace(" ", "") == wanted]:
         return found[0]

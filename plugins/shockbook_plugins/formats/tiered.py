@@ -7,13 +7,14 @@ from typing import Any, Literal
 import pandas as pd
 from pydantic import ConfigDict, Field, field_validator
 
-from shockbook.errors import bad_field, listing, within
+from shockbook.errors import BadInput, listing, within
 from shockbook.extension.context import Context
 from shockbook.extension.propagator import Propagator
 from shockbook.extension.reader import Contents, InputFile, Reader
+from shockbook.files.dates import one_date
 from shockbook.files.documents import LIST
 from shockbook.files.naming import Names
-from shockbook.files.numbers import shifted
+from shockbook.files.numbers import plain_cell, shifted
 from shockbook.files.options import unsettled
 from shockbook.model import Day, Model, parse
 from shockbook.units import UNIT_SPELLINGS
@@ -70,6 +71,11 @@ class _Scenario(_Open):
     tier_3_shocks: tuple[_Shock, ...] = Field(min_length=1)
     propagation_config: dict[str, str] = Field(default_factory=dict)
     overrides: tuple[_Override, ...] = ()
+
+    @field_validator("effective_date", mode="before")
+    @classmethod
+    def _any_date(cls, given: Any) -> Any:
+        return one_date(str(given)) if given else None
 
     @field_validator("severity", mode="before")
     @classmethod
@@ -156,10 +162,11 @@ def read_scenario(params: ScenarioParams, file: InputFile, context: Context) -> 
 
 
 def _size(value: float, written: str, params: ScenarioParams, place: str) -> dict[str, Any]:
-    unit = UNIT_SPELLINGS.get(written.lower(), written)
+    unit = {**UNIT_SPELLINGS, "sd": "sd"}.get(plain_cell(written).lower().rstrip("."))
+    if unit is None:
+        raise BadInput(f"{place}: {written!r} is not a unit. Use pct, bp or pt.")
     if unit == "%" and value < -1:
-        raise bad_field(
-            "file",
+        raise BadInput(
             f"{place}: pct values are fractions, so {value:g} is a fall of over 100%. Write {value / 100:g}.",
         )
     if unit == "bp" and 0 < abs(value) < 1 and params.small_bp is None:

@@ -146,7 +146,7 @@ def _rows(
             )
         left_out |= {f"{param} {other}": "not chosen" for other in choices if chosen and other != chosen}
         keep = keep & (cells == (chosen or next(iter(choices), "")))
-    currencies = table.text("Currency")[keep].unique()
+    currencies = table.text("Currency").str.upper()[keep].unique()
     if len(currencies) != 1:
         raise BadInput(
             f"{table.path} needs sensitivities in one currency, and has {listing(currencies) or 'none'}."
@@ -283,5 +283,7 @@ SENSITIVITIES = Reader(
     params=SensitivityParams,
     run=read,
     reads=("portfolio", "factors"),
-    recognises=lambda file: all(header.lower() in file.head[:2000] for header in _HEADERS),
+    recognises=lambda file: all(
+        header.lower().replace("_1", "") in file.head[:2000].replace(" ", "") for header in _HEADERS
+    ),
 )
