@@ -41,16 +41,26 @@ class Group:
 def link(context: Context, rules: Propagation, ids: pd.Index) -> list[Group]:
     drivers, groups = context.market.drivers, []
     _check_names(context, rules, drivers)
-    for choice, rows in _choices(rules, drivers):
+    count = len(context.market.factors)
+    owners = _owners(drivers["id"], ids, count)
+    for choice, mask in _choices(rules, drivers):
+        rows = (drivers if mask.all() else drivers[mask]).reset_index(drop=True)
         try:
             with within("params", choice.name):
                 propagator = context.use(Propagator, choice)
         except MissingComponent as error:
             raise MissingComponent(f"{error} It is the method of {listing(rows['id'].unique())}.") from None
-        places = places_of(rows["id"], ids)
-        group = _checked(propagator, places, propagator(rows, context), ids, rows["id"])
-        groups.append(group)
+        rule = propagator(rows, context)
+        groups.append(_checked(propagator, owners[mask], rule, ids, rows["id"], count))
     return groups
+
+
+def _owners(names: pd.Series, ids: pd.Index, factors: int) -> Places:
+    """The place of each row's driver. Where each driver's rows stand together, counting finds it."""
+    starts = np.append(True, names.array[1:] != names.array[:-1])[: len(names)].astype(bool)
+    if starts.sum() == len(ids) - factors:
+        return np.cumsum(starts) + (factors - 1)
+    return places_of(names, ids)
 
 
 def _check_names(context: Context, rules: Propagation, drivers: pd.DataFrame) -> None:
@@ -74,7 +84,7 @@ def _check_names(context: Context, rules: Propagation, drivers: pd.DataFrame) ->
             context.note(f"There is no {asset_class} driver for the {choice.name} method to apply to.")
 
 
-def _choices(rules: Propagation, drivers: pd.DataFrame) -> Iterator[tuple[Choice, pd.DataFrame]]:
+def _choices(rules: Propagation, drivers: pd.DataFrame) -> Iterator[tuple[Choice, Mask]]:
     own = ~drivers["asset_class"].isin(list(rules.methods))
     masks = [
         (Choice(name=method), own & (drivers["method"] == method))
@@ -83,12 +93,19 @@ def _choices(rules: Propagation, drivers: pd.DataFrame) -> Iterator[tuple[Choice
     masks += [(choice, drivers["asset_class"] == name) for name, choice in sorted(rules.methods.items())]
     for choice, mask in masks:
         if mask.any():
-            rows = (drivers if mask.all() else drivers[mask]).reset_index(drop=True)
-            yield Choice(name=choice.name, params=rules.params.get(choice.name, {}) | choice.params), rows
+            yield (
+                Choice(name=choice.name, params=rules.params.get(choice.name, {}) | choice.params),
+                mask.to_numpy(),
+            )
 
 
 def _checked(
-    propagator: Bound[Propagator], members: Places, rule: Any, ids: pd.Index, names: pd.Series | None = None
+    propagator: Bound[Propagator],
+    members: Places,
+    rule: Any,
+    ids: pd.Index,
+    names: pd.Series | None = None,
+    factors: int = 0,
 ) -> Group:
     if not isinstance(rule, Links | Formula):
         raise propagator.fault(f"returned {type(rule).__name__} in place of Links or a Formula")
@@ -96,7 +113,8 @@ def _checked(
         # Most rules hand back the id column as it came, and looking up 100,000 names is the costly step.
         unchanged = names is not None and isinstance(rule.driver, pd.Series) and names.equals(rule.driver)
         drivers = members if unchanged else places_of(rule.driver, ids)
-        sources = places_of(rule.source, ids)
+        if ((sources := places_of(rule.source, ids[:factors])) < 0).any():
+            sources = places_of(rule.source, ids)
         weights = np.asarray(rule.weight, dtype=float) if isinstance(rule, Links) else np.ones(len(drivers))
         if not drivers.shape == sources.shape == weights.shape:
             raise propagator.fault("returned columns of different lengths")
