@@ -59,7 +59,7 @@ def _owners(names: pd.Series, ids: pd.Index, factors: int) -> Places:
     """The place of each row's driver. Where each driver's rows stand together, counting finds it."""
     starts = np.append(True, names.array[1:] != names.array[:-1])[: len(names)].astype(bool)
     if starts.sum() == len(ids) - factors:
-        return np.cumsum(starts) + (factors - 1)
+        return np.asarray(np.cumsum(starts) + (factors - 1), dtype=np.intp)
     return places_of(names, ids)
 
 
