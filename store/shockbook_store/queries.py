@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import ColumnElement, Table, bindparam, delete, false, func, literal_column, select, text
-from sqlalchemy.dialects import postgresql, sqlite
 
 from shockbook_store.database import Query
 from shockbook_store.schema import BLOBS, EVENTS, META, SUMMARIES
@@ -20,12 +19,6 @@ _FIRST = (_E.stream_version == literal_column("1"), _E.position <= bindparam("up
 
 def _values(table: Table) -> dict[str, Any]:
     return {column.name: bindparam(column.name, None) for column in table.columns}
-
-
-def _upsert_summary(dialect: Any) -> Any:
-    statement = dialect.insert(SUMMARIES).values(_values(SUMMARIES))
-    changes = {name: statement.excluded[name] for name in ("shape", "body")}
-    return statement.on_conflict_do_update(index_elements=["kind", "stream"], set_=changes)
 
 
 COLUMNS = Query(
@@ -73,7 +66,13 @@ ADD_BLOB = Query(BLOBS.insert().values(_values(BLOBS)))
 
 ALL_SUMMARIES = Query(select(SUMMARIES))
 SUMMARIES_OF_KIND = Query(select(SUMMARIES).where(SUMMARIES.c.kind == bindparam("kind")))
-PUT_SUMMARY = Query(_upsert_summary(sqlite), postgresql=_upsert_summary(postgresql))
+# As text, since importing SQLAlchemy's PostgreSQL dialect would slow the start of every command.
+PUT_SUMMARY = Query(
+    text(
+        "INSERT INTO summaries (kind, stream, shape, body) VALUES (:kind, :stream, :shape, :body) "
+        "ON CONFLICT (kind, stream) DO UPDATE SET shape = excluded.shape, body = excluded.body"
+    )
+)
 CLEAR_SUMMARIES = Query(delete(SUMMARIES))
 
 

@@ -5,15 +5,13 @@ from collections.abc import Iterator
 from sqlalchemy import (
     BigInteger,
     Dialect,
-    Index,
     Integer,
     LargeBinary,
     MetaData,
     Text,
     UniqueConstraint,
-    text,
 )
-from sqlalchemy.schema import CreateIndex, CreateTable
+from sqlalchemy.schema import CreateTable
 from sqlmodel import Field, SQLModel
 
 FORMAT_VERSION = 1
@@ -22,7 +20,6 @@ FORMAT_VERSION = 1
 _POSITION = BigInteger().with_variant(Integer(), "sqlite")
 # Compared by bytes, whatever the server's language.
 _NAME = Text().with_variant(Text(collation="C"), "postgresql")
-_FIRST = text("stream_version = 1")
 
 
 class _Row(SQLModel):
@@ -40,10 +37,7 @@ class MetaRow(_Row, table=True):
 
 class EventRow(_Row, table=True):
     __tablename__ = "events"
-    __table_args__ = (
-        UniqueConstraint("stream", "stream_version"),
-        Index("events_first", "stream", sqlite_where=_FIRST, postgresql_where=_FIRST),
-    )
+    __table_args__ = (UniqueConstraint("stream", "stream_version"),)
 
     position: int = Field(primary_key=True, sa_type=_POSITION, sa_column_kwargs={"autoincrement": False})
     stream: str = Field(sa_type=_NAME)
@@ -97,7 +91,8 @@ _REPLACES = {
 def table_statements(dialect: Dialect) -> Iterator[str]:
     for table in TABLES.values():
         yield str(CreateTable(table).compile(dialect=dialect))
-        yield from (str(CreateIndex(index).compile(dialect=dialect)) for index in table.indexes)
+    # Finds the streams of a kind without reading their events.
+    yield "CREATE INDEX events_first ON events (stream) WHERE stream_version = 1"
 
 
 def trigger_statements(dialect: Dialect) -> Iterator[str]:

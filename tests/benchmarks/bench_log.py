@@ -48,6 +48,11 @@ def change(number):
     return {"key": "bands", "values": {"mild": number, "severe": 2.5 * number}, "note": "Quarterly review"}
 
 
+def long_log(scale):
+    """Less than in proportion, since writing the events is most of the run."""
+    return max(100_000, 25_000 * scale)
+
+
 def peer_on_sqlite(folder):
     peer = Application(
         env={"PERSISTENCE_MODULE": "eventsourcing.sqlite", "SQLITE_DBNAME": f"{folder}/peer.db"}
@@ -120,7 +125,7 @@ def bench_log_appends_on_postgresql(scale, folder):
 
 
 def bench_log_replay(scale, folder):
-    count, peer, aggregate = 100_000 if scale == 1 else 30_000 * scale, peer_on_sqlite(folder), PeerSettings()
+    count, peer, aggregate = long_log(scale), peer_on_sqlite(folder), PeerSettings()
     for number in range(count):
         aggregate.change(**change(number))
     peer.save(aggregate)
@@ -140,7 +145,7 @@ def bench_log_replay(scale, folder):
                 )
 
         (ours, got), (theirs, expected) = race(
-            replay, lambda: peer.repository.get(aggregate.id).values, repeat=3
+            replay, lambda: peer.repository.get(aggregate.id).values, repeat=3 if scale == 1 else 1
         )
         [(checking, all_hold)] = race(signatures, repeat=1)
     assert all_hold and got == expected == change(count - 1)["values"]
@@ -150,7 +155,7 @@ def bench_log_replay(scale, folder):
 
 def bench_log_opening(scale, folder):
     (folder / "factors.csv").write_text("id,asset_class,unit\nEQ,equity,%\n")
-    sizes = (100_000 * scale, 1000)
+    sizes = (long_log(scale), 1000)
     for size in sizes:
         with Workspace.create(folder / f"{size}.db", user="alice") as workspace:
             workspace.market.import_factors(folder / "factors.csv")
@@ -172,7 +177,9 @@ def bench_log_opening(scale, folder):
 
 
 def bench_log_survival(scale, folder):
-    """The full counts of tests/store/test_durability.py, at any scale. A lost event fails it."""
+    """The full counts of tests/store/test_durability.py, which no scale changes. A lost event fails it."""
+    if scale != 1:
+        return
     keys = folder / "keys"
 
     def survive(what, location, abuse):

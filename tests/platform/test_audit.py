@@ -62,7 +62,7 @@ def test_changing_any_blob_is_caught_by_digest_and_event(worked, change):
     ("filters", "expected"),
     [
         ({"scenario": "sell-off"}, [13, 12, 11, 10, 9, 8]),
-        ({"scenario": "main"}, [14]),
+        ({"scenario": "main"}, [15, 14]),
         ({"actor": "bea"}, [12]),
         ({"type": "version"}, [13, 12, 11, 10]),
         ({"type": "version.approved", "actor": "rick", "scenario": "sell-off"}, [13]),
@@ -72,6 +72,7 @@ def test_changing_any_blob_is_caught_by_digest_and_event(worked, change):
 )
 def test_the_log_is_filtered_and_paged(worked, filters, expected):
     worked.scenarios.save(scenario("main"))  # The portfolio's name too.
+    worked.library.comment("main", "Too mild")
     seen = []
     while page := worked.audit.log(limit=2, before=seen[-1] if seen else None, **filters):
         seen += [entry.position for entry in page]

@@ -85,6 +85,13 @@ def test_anything_more_needs_people(live, source, why):
     assert why in " ".join(judge(live, source).obstacles)
 
 
+def test_the_date_of_the_scenarios_own_covariance_may_move(live):
+    live.scenarios.save(at(1, covariance={"as_of": "2019-01-15"}))
+    approve(live, "sell-off")
+    assert apply(live._desk, judge(live, at(2, covariance={"as_of": "2019-02-15"}))).record.baseline == 2
+    assert live.audit.replay().ok
+
+
 @pytest.mark.parametrize(("beta", "allowed"), [(2.1, True), (2.11, False)])
 def test_a_beta_may_move_by_a_tenth(live, write, beta, allowed):
     live.market.import_drivers(write("drivers.csv", DRIVERS.format(beta)))

@@ -48,12 +48,19 @@ def entry_of(log_id: str, stored: StoredEvent) -> Entry:
     return Entry(position=stored.position, summary=summary, payload=payload, **texts)
 
 
+def _is_about(stream: str, names: set[str]) -> bool:
+    kind, *key = stream.split("/")
+    if kind == "comments":
+        return key[0] == "scenario" and key[1] in names
+    return bool(key) and key[0] in names and not _NOT_SCENARIOS.fullmatch(kind)
+
+
 @dataclass(frozen=True)
 class Filter:
     """Which events. All that are given must hold."""
 
     scenario: str | None = None
-    """Its versions, reviews, calibrations and P&L runs."""
+    """Its versions, reviews, comments, calibrations and P&L runs."""
     actor: str | None = None
     type: str | None = None
     """A type, such as `version.approved`, or a family, such as `version`."""
@@ -82,10 +89,7 @@ class Filter:
         if self.scenario is not None:
             versions = subject_state(view, "scenario", self.scenario).versions
             names = {self.scenario, *(version.digest for version in versions)}
-            paths = [stream.split("/") for stream in streams if "/" in stream]
-            streams = [
-                "/".join(path) for path in paths if path[1] in names and not _NOT_SCENARIOS.fullmatch(path[0])
-            ]
+            streams = [stream for stream in streams if _is_about(stream, names)]
         return tuple(stream for stream in streams if self.stream in (None, stream))
 
     def _types(self) -> tuple[str, ...] | None:

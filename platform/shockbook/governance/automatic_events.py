@@ -96,11 +96,13 @@ def standing_obstacles(states: States, state: Versioned, earlier: tuple[VersionR
 
 def fixed_dates(saved: ScenarioSaved, drift: "Drift", registry: "Registry") -> list[str]:
     """Only a plugin knows which of its dates end an estimate, so replay checks this, and not verify."""
+    from shockbook.scenarios.definition import Scenario
+
     models = [
         registry.find(one.kind, one.name, one.plugin).component.params for one in saved.recipe.components
     ]
     seen: set[type] = set()
-    rolling = {name for model in models for name in _rolling_fields(model, seen)}
+    rolling = {name for model in (Scenario, *models) for name in _rolling_fields(model, seen)}
     fixed = [".".join(path) for path in drift.moved_dates if path[-1] not in rolling]
     return [f"These dates moved, and are not estimation dates: {listing(fixed)}."] if fixed else []
 

@@ -18,6 +18,8 @@ Path = tuple[str, ...]
 
 # So that a move of exactly the threshold is within it, whatever the rounding.
 _SLACK = 1e-9
+# The keys of a scenario under which an estimation date can stand.
+_ESTIMATING = ("params", "propagation", "covariance", "sizing")
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +122,7 @@ def _edits(old: ScenarioSaved, new: ScenarioSaved) -> tuple[tuple[Path, ...], li
         if path == ("as_of",):
             continue
         start, end = _day(was, old.as_of), _day(now, new.as_of)
-        if path[0] in ("params", "propagation") and start and end and new.as_of and start <= end <= new.as_of:
+        if path[0] in _ESTIMATING and start and end and new.as_of and start <= end <= new.as_of:
             moved.append(path)
         else:
             edited.append(".".join(path))

@@ -13,12 +13,10 @@ def init(
     protect: ProtectOption = False,
 ) -> None:
     """Create a workspace. Its first member is admin and analyst, and gets a key on this machine."""
-    from shockbook.governance.keys import Keyring
-    from shockbook.governance.people import found
-    from shockbook.workspace import default_location
+    from shockbook import Workspace
 
-    found(default_location(call.location), user, Keyring(), demo=False, passphrase=new_passphrase(protect))
-    location, key = call.workspace.location, call.workspace.acting_as(user).people.key_file().path
+    with Workspace.create(call.location, user=user, passphrase=new_passphrase(protect)) as workspace:
+        location, key = workspace.location, workspace.people.key_file().path
     call.report(
         {"workspace": location, "user": user, "key": str(key)},
         f"Created {location}. {user} is admin and analyst.\n"
