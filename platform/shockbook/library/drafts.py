@@ -54,8 +54,11 @@ def definition_of(desk: Desk, id: str, which: Which) -> Draft:
     """A version's definition, as its author wrote it."""
     view = desk.view()
     record = subject_state(view, "scenario", id).pick(which)
-    scenario = parse(Scenario, view.event(ScenarioSaved, record.saved.position).scenario)
-    return Draft(scenario, Origin(kind="scenario", id=id, version=record.number, digest=record.digest))
+    saved = view.event(ScenarioSaved, record.saved.position)
+    origin = Origin(kind="scenario", id=id, version=record.number, digest=record.digest)
+    unpinned = f"It has no `as_of`, so it takes the history's last date. {origin} was built on {saved.as_of}."
+    notes = (unpinned,) if saved.as_of and "as_of" not in saved.scenario else ()
+    return Draft(parse(Scenario, saved.scenario), origin, notes)
 
 
 def clone_of(desk: Desk, id: str, which: Which, new_id: str | None, name: str | None) -> Draft:
@@ -64,7 +67,7 @@ def clone_of(desk: Desk, id: str, which: Which, new_id: str | None, name: str | 
     dropped = [key for key in _NOT_CLONED if data.pop(key, None)]
     data |= {"id": new_id or free_id(desk, f"{id[:90]}-copy"), "name": name or f"{data['name']} (copy)"}
     notes = (f"Not copied, since they belong to the original: {', '.join(dropped)}.",) if dropped else ()
-    return Draft(parse(Scenario, data), original.origin, notes)
+    return Draft(parse(Scenario, data), original.origin, (*original.notes, *notes))
 
 
 def free_id(desk: Desk, wanted: str) -> str:

@@ -7,10 +7,10 @@ from typing import Any
 from shockbook.desk import Desk
 from shockbook.errors import BadInput, suggestion
 from shockbook.governance.team import TEAM, Team
-from shockbook.governance.versions import Listing, Versioned
+from shockbook.governance.versions import Listing
 from shockbook.library.events import Lineage, Origin, Thread
 from shockbook.library.naming import CATEGORIES, library_name
-from shockbook.library.schedule import ReviewCycle, Schedule, firm_settings, schedule, schedule_of, today
+from shockbook.library.schedule import ReviewCycle, Schedule, firm_settings, schedule, today
 from shockbook.log.event import S
 from shockbook.scenarios.facet import Scenarios
 
@@ -48,24 +48,24 @@ class Entry(Listing):
 
 def entries(desk: Desk, on: date) -> list[Entry]:
     listed = Scenarios(desk).list()
-    view = desk.view()
-    months = firm_settings(view, ReviewCycle).months
+    months = firm_settings(desk.view(), ReviewCycle).months
     origins = {one.id: one.origin for one in _states(desk, "origin", Lineage)}
     comments = {
         one.id: one.comments for one in _states(desk, "comments", Thread) if one.subject == "scenario"
     }
 
     def dates(row: Listing) -> Schedule | None:
-        if row.in_force is None:
+        if row.in_force is None or row.approved_at is None:
             return None
-        if row.in_force == row.version and not row.automatic:
-            return schedule(row.version, row.labels, row.updated.time, months, on)
-        return schedule_of(view, view.get(Versioned, f"scenario/{row.id}"), row.in_force, on)
+        return schedule(row.in_force, row.in_force_labels or row.labels, row.approved_at, months, on)
 
     return [
         Entry(
             **vars(row),
-            **{key: row.labels.get(key) for key in ("category", "severity", "horizon", "generator")},
+            category=row.labels.get("category"),
+            severity=row.labels.get("severity"),
+            horizon=row.labels.get("horizon"),
+            generator=row.labels.get("generator", ""),
             library_name=library_name(row.id, row.labels, row.version),
             tags=row.labels.get("tags", ()),
             origin=origins.get(row.id),

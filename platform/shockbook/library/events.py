@@ -32,7 +32,7 @@ class CommentAdded(Event):
 
     @property
     def stream(self) -> str:
-        return f"comments/{self.subject}/{self.id}"
+        return f"comments/{self.id}/{self.subject}"
 
     def check(self, states: States, stamp: Stamp) -> None:
         _require_version(states, self.subject, self.id, self.version, self.digest)

@@ -1,0 +1,80 @@
+"""Moving a scenario's estimation dates forward. A date of any other type, such as a window's, stays."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import Any
+
+from pydantic import BaseModel
+
+from shockbook.extension.component import Choice
+from shockbook.extension.registry import Registry
+from shockbook.log.event import Record
+from shockbook.model import ROLLS_FORWARD, parse
+from shockbook.propagation.rules import Propagation
+from shockbook.risk.covariance import CovarianceSpec
+from shockbook.scenarios.definition import Scenario
+from shockbook.scenarios.version import Version
+
+
+class MovedDate(Record):
+    field: str
+    old: date | None
+    new: date
+
+
+def rolled(version: Version, to: date, registry: Registry) -> tuple[Scenario, tuple[MovedDate, ...]]:
+    """The definition with `as_of` and each estimation date at `to`. No date ever moves back."""
+    data, moved = version.scenario.to_json(), []
+    if version.as_of is None or version.as_of < to:
+        moved.append(MovedDate(field="as_of", old=version.as_of, new=to))
+    # Always written out, or it would default to the history's last date, which may be after `to`.
+    data["as_of"] = max(to, version.as_of or to).isoformat()
+    used = {
+        one.name: registry.find(one.kind, one.name, prefer=one.plugin).component.params
+        for one in reversed(version.recipe.components)
+    }
+    for path, holder, old in list(_estimation_days(version.scenario, data, (), used)):
+        if old < to:
+            holder[path[-1]] = to.isoformat()
+            moved.append(MovedDate(field=".".join(path), old=old, new=to))
+    return parse(Scenario, data), tuple(moved)
+
+
+def _estimation_days(
+    typed: Any, written: Any, path: tuple[str, ...], used: Mapping[str, type[BaseModel]]
+) -> Iterator[tuple[tuple[str, ...], dict[str, Any], date]]:
+    """Each estimation date that is written out, with the mapping that holds it.
+
+    `typed` says what each value is, and `written` is the same value as its author gave it.
+    """
+    inner: list[tuple[Any, Any]] = []
+    if isinstance(typed, BaseModel) and isinstance(written, dict):
+        for name, field in type(typed).model_fields.items():
+            key, value = field.alias or name, getattr(typed, name)
+            if written.get(key) is None:
+                continue
+            if ROLLS_FORWARD in field.metadata:
+                yield (*path, key), written, value
+            else:
+                inner.append((key, _typed_params(typed, used) if name == "params" else value))
+    elif isinstance(typed, dict) and isinstance(written, dict):
+        inner = [(key, value) for key, value in typed.items() if key in written]
+    elif isinstance(typed, list | tuple) and isinstance(written, list) and len(typed) == len(written):
+        inner = list(enumerate(typed))
+    for step, value in inner:
+        yield from _estimation_days(value, written[step], (*path, str(step)), used)
+
+
+def _typed_params(owner: Any, used: Mapping[str, type[BaseModel]]) -> Any:
+    """A free `params` mapping as the model of the component that it is for."""
+
+    def typed(component: str, params: Any) -> Any:
+        model = used.get(component.rpartition(":")[2])
+        return parse(model, params) if model else params
+
+    match owner:
+        case Scenario(generator=name) | CovarianceSpec(estimator=name) | Choice(name=name):
+            return typed(name, owner.params)
+        case Propagation():
+            return {name: typed(name, params) for name, params in owner.params.items()}
+    return owner.params

@@ -1,0 +1,3 @@
+from shockbook_tui.cli.comment_commands import comment_commands
+
+comment, comments = comment_commands("set", "ten-day")

@@ -1,0 +1,1 @@
+"""Start from a standard market, macro or tail scenario."""
