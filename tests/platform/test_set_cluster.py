@@ -2,6 +2,7 @@
 
 import os
 import signal
+import socket
 
 import numpy as np
 import pytest
@@ -71,3 +72,12 @@ def test_bad_input_on_a_worker_comes_back_as_itself(ws, cluster):
     blocks = [{"name": "a", "select": "EQ", "model": {"kind": "lognormal_growth", "growth": 1e6}}]
     with pytest.raises(BadInput, match="EQ are not finite"):
         ws.sets.simulate(definition(blocks=blocks), scheduler=cluster.scheduler_address)
+
+
+def test_a_scheduler_that_is_not_there_is_bad_input(ws, monkeypatch):
+    monkeypatch.setattr("shockbook.sets.running._CONNECT_SECONDS", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        for address in (f"tcp://127.0.0.1:{deaf.getsockname()[1]}", "nonsense://"):
+            with pytest.raises(BadInput, match="No Dask scheduler answers"):
+                ws.sets.simulate(definition(), scheduler=address)

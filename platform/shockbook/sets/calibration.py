@@ -49,6 +49,9 @@ def calibrate(definition: SetDefinition, context: Context) -> Calibrated:
     days = (1,) * times[-1].days if historical else tuple(np.diff([0, *(one.days for one in times)]).tolist())
     period = codependence.params if isinstance(codependence.params, Period) else Period()
     base = Sample(pd.DataFrame(index=_rows(blocks, context)), days, period, historical=historical)
+    with within("codependence"):
+        # Here, or a fault in its period would be blamed on the first part to borrow it.
+        base.rows(None, context)
     fitted, joint, left_out = _fit_all(blocks, codependence, base, context)
     if joint.scale is not None:
         fitted = _rescaled(fitted, joint)

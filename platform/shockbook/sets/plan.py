@@ -70,7 +70,7 @@ class Plan:
     @property
     def width(self) -> int:
         """How many factors, abstract or not, are modelled."""
-        return self.stages[-1].columns.stop  # type: ignore[no-any-return]
+        return int(self.stages[-1].columns.stop)
 
     def span(self, chunk: int) -> slice:
         return slice(chunk * self.chunk, min((chunk + 1) * self.chunk, self.draws))
@@ -97,8 +97,10 @@ class Plan:
                 shape = (count, len(triggers), len(self.start[places]))
                 shocks[:, :, places] = invert(shape, part) if invert else part
         with np.errstate(over="ignore", invalid="ignore"):
-            shocks -= self.start
-            shocks *= self.per_level
+            # A draw to a row, since NumPy is slow to broadcast over a short last axis.
+            flat = shocks.reshape(count, -1)
+            flat -= np.tile(self.start, len(self.times))
+            flat *= np.tile(self.per_level, len(self.times))
             # Squares too, since every use of the draws needs them.
             if not np.isfinite(np.vdot(shocks, shocks)):
                 wild = self.ids[~(np.abs(shocks) < 1e140).all(axis=(0, 1))]

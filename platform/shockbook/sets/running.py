@@ -52,6 +52,7 @@ def runner(scheduler: Any = None, progress: Progress | None = None) -> Iterator[
         return
     try:
         from distributed import Client, LocalCluster
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise BadInput(
             "A scheduler needs Dask. Install it with `pip install 'shockbook[cluster]'`."
@@ -60,6 +61,9 @@ def runner(scheduler: Any = None, progress: Progress | None = None) -> Iterator[
         if scheduler == "local":
             scheduler = stack.enter_context(local_cluster(LocalCluster))
         try:
+            if isinstance(scheduler, str):
+                # A client that fails on a malformed address hangs as the process ends.
+                get_address_host_port(scheduler)
             client = stack.enter_context(Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False))
         except (OSError, ValueError, TypeError) as error:
             raise BadInput(
