@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from shockbook.pricing.runs import Pricing
     from shockbook.propagation.facet import Drivers
     from shockbook.recalibration.facet import Recalibration
+    from shockbook.review.facet import Reviews
     from shockbook.scenarios.facet import Scenarios
     from shockbook.sets.facet import Sets
 
@@ -182,6 +183,12 @@ class Workspace:
         from shockbook.recalibration.facet import Recalibration
 
         return Recalibration(self._desk)
+
+    @property
+    def review(self) -> "Reviews":
+        from shockbook.review.facet import Reviews
+
+        return Reviews(self._desk)
 
     @property
     def settings(self) -> "FirmSettings":

@@ -28,7 +28,7 @@ async def test_a_reviewer_signs_from_the_inbox(ws):
     ws.scenarios.save(scenario())
     ws.scenarios.submit("sell-off")
     async with driving(ws) as ui:
-        await ui.press("2", "u", "a")
+        await ui.press("2", "u", "enter", "enter", "a")
         await ui.type("Sound")
         await ui.press("enter")
     assert ws.audit.log(limit=1)[0].summary == "approved sell-off version 1 at technical review: Sound"

@@ -1,25 +1,26 @@
 """The application: who acts, which moment is shown, and the keys that work everywhere."""
 
-import os
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 from typing import Any, ClassVar
 
-from textual.actions import SkipAction
-from textual.app import App, SystemCommand
+from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen, Screen
 
-from shockbook import ShockbookError, Workspace
-from shockbook.display import plain
+from shockbook import ShockbookError, Workspace, display
 from shockbook_tui import themes
+from shockbook_tui.faults import Resilient
+from shockbook_tui.passphrases import Passphrases
 from shockbook_tui.sections import sections
+from shockbook_tui.widgets.jobs import compute
 
 POLL_SECONDS = 1.0
+_PAGE_ONLY = ("section", "switch_user", "return_to_now", "help", "command_palette")
 
 
-class ShockbookApp(App[None]):
+class ShockbookApp(Resilient[None]):
     TITLE = "Shockbook"
     CSS_PATH = "app.tcss"
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
@@ -30,11 +31,12 @@ class ShockbookApp(App[None]):
             for one in sections()
         ),
         Binding(
-            "u", "switch_user", "Switch user", show=False, tooltip="Act as the next member with a key here"
+            "u", "switch_user", "Switch user", show=False, tooltip="Act as another member with a key here"
         ),
-        Binding("N", "return_to_now", "Back to now", tooltip="Leave the past"),
+        Binding("N", "return_to_now", "Back to now", show=False, tooltip="Leave the past"),
         Binding("T", "switch_theme", "Light or dark", show=False),
         Binding("question_mark", "help", "Help", key_display="?"),
+        Binding("f1", "help", "Help", show=False),
         Binding("q", "quit", "Quit"),
     ]
 
@@ -43,13 +45,17 @@ class ShockbookApp(App[None]):
         self._live = workspace
         self.past: int | None = None
         """The position on show, while looking at the past."""
+        self.past_time = ""
         self.user: str | None = None
-        """None for someone with no key, who can only read."""
+        """None for someone with no key, or who has yet to choose among several. They can only read."""
         self.roles: tuple[str, ...] = ()
         self.revision = 0
         """Grows whenever what the pages show may be out of date."""
         self._position = workspace.position
-        self._holders: list[str] = []
+        self.holders: list[str] = []
+        """The members whose keys are here."""
+        self.passphrases = Passphrases(self)
+        workspace.people.use_passphrase(self.passphrases)
         for theme in (themes.DARK, themes.LIGHT):
             self.register_theme(theme)
         self.theme = themes.DARK.name
@@ -68,28 +74,42 @@ class ShockbookApp(App[None]):
     def on_mount(self) -> None:
         for section in sections():
             self.add_mode(section.key, section.open)
+        with self.guard():
+            self._identify()
         self.switch_mode(sections()[0].key)
-        self.call_after_refresh(self._identify)
-        self.set_interval(POLL_SECONDS, lambda: self.run_worker(self._poll, group="poll", thread=True))
+        self.set_interval(POLL_SECONDS, self._poll)
 
     def _identify(self) -> None:
-        with self.guard():
-            self._holders = self._live.people.with_keys_here()
-            named = None
-            with suppress(ShockbookError):
-                named = self._live.user
-            self.act_as(named if named in self._holders else next(iter(self._holders), None))
+        self.changed()
+        named = None
+        with suppress(ShockbookError):
+            named = self._live.user
+        if named is None and self.holders and self._live.people.team().demo:
+            named = self.holders[0]
+        if named in self.holders:
+            self.act_as(named)
+        elif named is not None:
+            self.tell(f"There is no key here for {named}, so nobody is acting.", error=True)
+        elif self.holders:
+            self.tell("Several members have keys here. Press u to say who is acting.")
 
     def _poll(self) -> None:
-        # A passing fault in the database will show when a page next reads.
-        with suppress(ShockbookError):
-            position = self._live.position
+        def moved(position: int) -> None:
             if position != self._position:
-                self._position = position
-                self.call_later(self.changed)
+                self.changed()
+
+        # A passing fault in the database will show when a page next reads.
+        if not any(worker.group == "poll" for worker in self.workers):
+            compute(self, lambda _: self._live.position, moved, group="poll", failed=lambda _: None)
 
     def changed(self) -> None:
         """Have the page on show read again, and the others when they next appear."""
+        with suppress(ShockbookError):
+            self._position, self.holders = self._live.position, self._live.people.with_keys_here()
+            if self.user is not None and self.user not in self.holders:
+                self.tell(f"{self.user} no longer has a key here, so nobody is acting.", error=True)
+                self.user = None
+            self.roles = self._live.people.team().members[self.user].roles if self.user else ()
         self.revision += 1
         for screen in self.screen_stack:
             if screen.is_current and hasattr(screen, "catch_up"):
@@ -99,47 +119,23 @@ class ShockbookApp(App[None]):
         self.user = user
         if user is not None:
             self._live = self._live.acting_as(user)
-        self.roles = self._live.people.team().members[user].roles if user else ()
         self.changed()
 
-    def look_at(self, position: int | None) -> None:
-        """Show every page as it stood at a position, read-only; or, with None, as it is now."""
+    def look_at(self, position: int | str | None) -> None:
+        """Show every page as it stood at a position or a time, read-only; or, with None, as it is now."""
+        if position is not None:
+            position = self._live.at(position).position
+            self.past_time = display.moment(self._live.audit.event(position).time)
         self.past = position
         self.changed()
 
-    def tell(self, message: object, *, error: bool = False) -> None:
-        """A passing message. Its text is shown literally."""
-        severity: Any = "error" if error else "information"
-        self.notify(plain(message), severity=severity, markup=False, timeout=10 if error else 4)
-
-    def explain(self, error: Exception) -> str:
-        """The message for an error. With SHOCKBOOK_DEBUG, a fault in Shockbook itself is raised instead."""
-        if isinstance(error, ShockbookError):
-            return str(error)
-        if os.environ.get("SHOCKBOOK_DEBUG"):
-            raise error
-        return f"Shockbook itself failed with {type(error).__name__}: {error}. Please report it."
-
-    @contextmanager
-    def guard(self) -> Iterator[None]:
-        """An error inside the block becomes a message."""
-        try:
-            yield
-        except SkipAction:
-            raise
-        except Exception as error:
-            self.tell(self.explain(error), error=True)
-
-    async def run_action(self, *arguments: Any, **options: Any) -> bool:
-        with self.guard():
-            return await super().run_action(*arguments, **options)
-        return True
-
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action in _PAGE_ONLY and isinstance(self.screen, ModalScreen):
+            return False
         if action == "return_to_now":
             return self.past is not None
         if action == "switch_user":
-            return len(self._holders) > 1
+            return any(name != self.user for name in self.holders)
         return True
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
@@ -155,13 +151,19 @@ class ShockbookApp(App[None]):
             self.switch_mode(key)
             return
         # The section's own key goes back to its first page, as far as no work would be lost.
-        while len(self.screen_stack) > 1 and not getattr(self.screen, "unsaved", False):
+        while len(self.screen_stack) > 1 and not _at_stake(self.screen):
             self.pop_screen()
 
     def action_switch_user(self) -> None:
-        self._holders = self._live.people.with_keys_here()
-        place = self._holders.index(self.user) if self.user in self._holders else -1
-        self.act_as(self._holders[(place + 1) % len(self._holders)])
+        from shockbook_tui.screens.dialogs import Pick
+
+        team, holders = self._live.people.team(), self.holders
+        if team.demo:
+            place = holders.index(self.user) if self.user in holders else -1
+            self.act_as(holders[(place + 1) % len(holders)])
+            return
+        others = [(name, ", ".join(team.members[name].roles)) for name in holders if name != self.user]
+        self.push_screen(Pick("Who is acting?", others), lambda name: self.act_as(name) if name else None)
 
     def action_return_to_now(self) -> None:
         self.look_at(None)
@@ -172,20 +174,21 @@ class ShockbookApp(App[None]):
     def action_help(self) -> None:
         from shockbook_tui.screens.help import Help
 
-        if not isinstance(self.screen, ModalScreen):
-            self.push_screen(Help(self.screen))
+        self.push_screen(Help(self.screen))
 
     async def action_quit(self) -> None:
         from shockbook_tui.screens.dialogs import Confirm
 
-        stacks = [
-            self.get_screen_stack(section.key) for section in sections() if self._has_opened(section.key)
+        if self.screen.id == "quit":
+            return
+        opened = [section.key for section in sections() if self._has_opened(section.key)]
+        stakes = [
+            why for key in opened for screen in self.get_screen_stack(key) if (why := _at_stake(screen))
         ]
-        if any(getattr(screen, "unsaved", False) for stack in stacks for screen in stack):
-            self.push_screen(
-                Confirm("Quit", "There is unsaved work. Quit anyway?"),
-                lambda yes: self.exit() if yes else None,
-            )
+        if stakes:
+            question = Confirm("Quit", f"{stakes[0]} Quit anyway?")
+            question.id = "quit"
+            self.push_screen(question, lambda yes: self.exit() if yes else None)
         else:
             self.exit()
 
@@ -195,3 +198,10 @@ class ShockbookApp(App[None]):
         except KeyError:
             return False
         return True
+
+
+def _at_stake(screen: Screen[Any]) -> str:
+    """What closing a screen would lose, if anything."""
+    if getattr(screen, "is_writing", False):
+        return "Work is still being recorded, and may be left unfinished."
+    return "There is unsaved work." if getattr(screen, "unsaved", False) else ""

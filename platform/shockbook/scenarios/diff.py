@@ -25,6 +25,11 @@ class ShockChange(NamedTuple):
     old: float | None
     new: float | None
 
+    @property
+    def change(self) -> float:
+        """In the shock's unit. No shock counts as zero."""
+        return (self.new or 0.0) - (self.old or 0.0)
+
 
 @dataclass(frozen=True)
 class Diff:
@@ -60,6 +65,15 @@ def diff(old: Version, new: Version) -> Diff:
         for id, tier, time, unit, was, now in changed[[*keys, "value_x", "value_y"]].itertuples(index=False)
     ]
     return Diff(old, new, tuple(fields), tuple(shocks))
+
+
+def all_new(version: Version) -> tuple[ShockChange, ...]:
+    """Every shock of a version that has nothing to be compared with."""
+    rows = _long(version).sort_values("tier", kind="stable")[["id", "tier", "time", "unit", "value"]]
+    return tuple(
+        ShockChange(id, tier, time or None, unit, None, value)
+        for id, tier, time, unit, value in rows.itertuples(index=False)
+    )
 
 
 def _content(version: Version) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Static
 
 from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.text import Toned, literal
 
 
@@ -42,14 +43,19 @@ class Confirm(ModalScreen[bool]):
                 yield Button("No", id="no", compact=True)
 
     def on_button_pressed(self, event: Button.Pressed) -> None:
-        self.dismiss(event.button.id == "yes")
+        if self.is_active:
+            self.dismiss(event.button.id == "yes")
 
 
 class Ask(ModalScreen[str | None]):
     """One line of text, or None if cancelled."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss(None)")]
-    DEFAULT_CSS = "Ask Input { margin-top: 1; background: $panel; }"
+    DEFAULT_CSS = """
+    Ask Input, Ask Input:focus { margin: 1 0; background: $panel; }
+    Ask Horizontal { height: 1; }
+    Ask Button { margin-right: 2; }
+    """
 
     def __init__(
         self, title: str, question: object, *, value: str = "", required: bool = False, password: bool = False
@@ -60,17 +66,26 @@ class Ask(ModalScreen[str | None]):
             value, compact=True, password=password, placeholder="required" if required else "optional"
         )
 
+    @property
+    def unsaved(self) -> bool:
+        return bool(self._input.value)
+
     def compose(self) -> ComposeResult:
         with dialog(self._texts[0], "enter confirm · esc cancel"):
             yield Static(literal(self._texts[1]))
             yield self._input
-            yield Static(id="lacking")
+            with Horizontal():
+                yield Button("OK", "primary", id="ok", compact=True)
+                yield Button("Cancel", compact=True, action="screen.dismiss(None)")
+                yield Static(id="lacking")
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
-        if self._required and not event.value.strip():
+    @on(Input.Submitted)
+    @on(Button.Pressed, "#ok")
+    def _answer(self) -> None:
+        if self._required and not self._input.value.strip():
             self.query_one("#lacking", Static).update(literal(Toned("✗ This cannot be blank.", "loss")))
         elif self.is_active:
-            self.dismiss(event.value)
+            self.dismiss(self._input.value)
 
 
 class Pick(ModalScreen[str | None]):
@@ -99,3 +114,26 @@ class Pick(ModalScreen[str | None]):
     def _picked(self, event: Grid.Selected) -> None:
         if self.is_active:
             self.dismiss(event.row[0])
+
+
+class Read(ModalScreen[None]):
+    """Text to read, of any length: whatever a `Sheet` shows."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,enter,q,question_mark", "close")]
+    DEFAULT_CSS = "Read Sheet { height: auto; max-height: 90vh; }"
+
+    def __init__(self, title: str, *items: object) -> None:
+        super().__init__()
+        self._title, self._sheet = title, Sheet()
+        self._items = items
+
+    def compose(self) -> ComposeResult:
+        with dialog(self._title, "↑ ↓ scroll · esc close").add_class("-roomy"):
+            yield self._sheet
+
+    def on_mount(self) -> None:
+        self._sheet.write(self._items)
+
+    def action_close(self) -> None:
+        if self.is_active:
+            self.dismiss()

@@ -1,19 +1,17 @@
 """Help on `?`. Bindings are the one list of actions: keys, footer, palette and help all come from them."""
 
 import inspect
-from typing import Any, ClassVar
+from typing import Any
 
-from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
-from textual.containers import VerticalScroll
+from textual.binding import Binding
 from textual.dom import DOMNode
-from textual.screen import ModalScreen, Screen
-from textual.widgets import Static
+from textual.screen import Screen
 
-from shockbook_tui.screens.dialogs import dialog
-from shockbook_tui.widgets.text import Toned, lines, literal
+from shockbook_tui.screens.dialogs import Read
+from shockbook_tui.widgets.sheet import Entry, Heading
+from shockbook_tui.widgets.text import Toned, literal
 
-_EVERYWHERE = {"tab": "Next pane or field", "↑ ↓": "Move", "ctrl+p": "Find any action by name"}
+_EVERYWHERE = {"ctrl+p": "Find any action by name", "tab": "Next pane or field", "↑ ↓": "Move"}
 
 
 def actions_of(screen: Screen[Any]) -> list[tuple[DOMNode, Binding, str]]:
@@ -21,27 +19,40 @@ def actions_of(screen: Screen[Any]) -> list[tuple[DOMNode, Binding, str]]:
     found: dict[tuple[DOMNode, str], tuple[DOMNode, Binding, str]] = {}
     for node, binding, enabled, _ in screen.active_bindings.values():
         ours = [kind for kind in type(node).__mro__ if kind.__module__.startswith("shockbook")]
-        declared = {one.action for kind in ours for one in vars(kind).get("BINDINGS", ())}
+        declared = {
+            one.action for kind in ours for one in Binding.make_bindings(vars(kind).get("BINDINGS", ()))
+        }
         if enabled and binding.description and binding.action in declared:
-            found.setdefault((node, binding.action), (node, binding, screen.app.get_key_display(binding)))
+            keys = screen.app.get_key_display(binding).replace("^", "ctrl+")
+            found.setdefault((node, binding.action), (node, binding, keys))
     return list(found.values())
 
 
-class Help(ModalScreen[None]):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,question_mark,q", "dismiss")]
-    DEFAULT_CSS = "Help VerticalScroll { height: auto; max-height: 90vh; }"
-
+class Help(Read):
     def __init__(self, page: Screen[Any]) -> None:
-        super().__init__()
         paragraphs = [" ".join(text.split()) for text in (inspect.getdoc(page) or "").split("\n\n")]
-        keys = [(keys, binding.description, binding.tooltip) for _, binding, keys in actions_of(page)]
-        keys += [(key, what, "") for key, what in _EVERYWHERE.items()]
-        rows = [
-            literal(Toned(f"{key:>7}  ", "accent"), f"{what:<16} ", Toned(more, "muted"))
-            for key, what, more in keys
-        ]
-        self._text = lines("\n\n".join(paragraphs), "", *rows)
+        here: list[Entry] = []
+        sections: list[Entry] = []
+        everywhere = [_entry(key, what) for key, what in _EVERYWHERE.items()]
+        for node, binding, keys in actions_of(page):
+            group = (
+                sections
+                if binding.action.startswith("section(")
+                else everywhere
+                if node is page.app
+                else here
+            )
+            group.append(_entry(keys, binding.description, binding.tooltip))
+        super().__init__(
+            "Help",
+            "\n\n".join(paragraphs),
+            *((Heading("Here"), *here) if here else ()),
+            Heading("Everywhere"),
+            *everywhere,
+            Heading("Sections"),
+            *sections,
+        )
 
-    def compose(self) -> ComposeResult:
-        with dialog("Help", "↑ ↓ scroll · esc close"), VerticalScroll():
-            yield Static(self._text)
+
+def _entry(keys: str, what: str, more: str = "") -> Entry:
+    return Entry(Toned(f"{keys:>7}", "strong"), literal(f"{what:<16} ", Toned(more, "muted")))

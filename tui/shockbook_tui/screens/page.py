@@ -53,6 +53,11 @@ class Page(Screen[Any], Generic[D]):
         self._writing = False
         self._stop_asked = False
 
+    @property
+    def is_writing(self) -> bool:
+        """Whether work that writes is under way, whose outcome must be shown."""
+        return self._busy and self._writing
+
     def body(self) -> ComposeResult:
         raise NotImplementedError
 
@@ -70,7 +75,7 @@ class Page(Screen[Any], Generic[D]):
         with Horizontal(id="job"):
             yield Static()
             yield ProgressBar(show_eta=False)
-        yield Footer(compact=True, show_command_palette=False)
+        yield Footer(compact=True, show_command_palette=True)
 
     def on_screen_resume(self) -> None:
         self.catch_up()
@@ -119,6 +124,8 @@ class Page(Screen[Any], Generic[D]):
             return
         workspace, bar = self.app.workspace, self.query_one("#job > ProgressBar", ProgressBar)
 
+        signs = self.app.may()
+
         def finish(outcome: Callable[[], object]) -> None:
             self._set_busy(None)
             if writes:
@@ -131,6 +138,8 @@ class Page(Screen[Any], Generic[D]):
                     raise Cancelled("Cancelled.")
                 advance(done, total)
 
+            if writes and signs:
+                self.app.passphrases.unlock(workspace)
             return work(workspace, step)
 
         self._writing, self._stop_asked = writes, False
@@ -141,7 +150,7 @@ class Page(Screen[Any], Generic[D]):
             stoppable,
             lambda result: finish(lambda: then(result)),
             group="job",
-            failed=lambda error: finish(lambda: self.app.tell(self.app.explain(error), error=True)),
+            failed=lambda error: finish(lambda: self.app.report(error)),
             progress=lambda done, total: bar.update(total=total, progress=done),
         )
 
@@ -164,9 +173,12 @@ class Page(Screen[Any], Generic[D]):
 
     def action_cancel_job(self) -> None:
         self._stop_asked = True
-        if not self._writing:
+        if self._writing:
+            self._set_busy("Stopping…")
+        else:
             self.workers.cancel_group(self, "job")
             self._set_busy(None)
+            self.app.tell("Cancelled.")
 
     def action_back(self) -> None:
         self.app.pop_screen()

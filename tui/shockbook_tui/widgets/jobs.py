@@ -1,10 +1,15 @@
 """Work off the screen's thread. A worker only computes; its result is handed back to the screen."""
 
+import asyncio
+import contextvars
+import threading
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from time import monotonic
-from typing import TYPE_CHECKING, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from textual.widget import Widget
+from textual.dom import DOMNode
 from textual.worker import get_current_worker
 
 from shockbook import ShockbookError
@@ -15,6 +20,8 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _PROGRESS_SECONDS = 0.1
+_THREAD_NAME = "shockbook-job"
+_AT_ONCE = threading.Semaphore(8)
 
 
 class Cancelled(ShockbookError):
@@ -22,7 +29,7 @@ class Cancelled(ShockbookError):
 
 
 def compute(
-    owner: Widget,
+    owner: DOMNode,
     work: Callable[[Progress], T],
     then: Callable[[T], object],
     *,
@@ -46,7 +53,8 @@ def compute(
                     with app.guard():
                         callback(*arguments)
 
-            owner.call_later(deliver)
+            if not worker.is_cancelled:
+                owner.call_later(deliver)
 
         def advance(done: int, total: int) -> None:
             nonlocal last
@@ -57,8 +65,37 @@ def compute(
                 hand_back(progress, done, total)
 
         try:
-            hand_back(then, work(advance))
+            with _AT_ONCE:
+                if not worker.is_cancelled:
+                    hand_back(then, work(advance))
         except Exception as error:
-            hand_back(failed or (lambda error: app.tell(app.explain(error), error=True)), error)
+            hand_back(failed or app.report, error)
 
-    owner.run_worker(run, group=group, exclusive=True, thread=True)
+    start: Callable[[], Any] = partial(_in_thread, run)
+    owner.run_worker(start, group=group, exclusive=True)
+
+
+async def _in_thread(run: Callable[[], None]) -> None:
+    """Textual's own threads are waited for on quitting, however long their work has still to go."""
+    loop, ended = asyncio.get_running_loop(), asyncio.Event()
+
+    def body() -> None:
+        try:
+            run()
+        finally:
+            with suppress(RuntimeError):  # The program has quit meanwhile.
+                loop.call_soon_threadsafe(ended.set)
+
+    threading.Thread(
+        target=contextvars.copy_context().run, args=[body], name=_THREAD_NAME, daemon=True
+    ).start()
+    await ended.wait()
+
+
+def wind_down(seconds: float) -> bool:
+    """Give cancelled work some time to stop and tidy up, and say whether it all has."""
+    deadline = monotonic() + seconds
+    threads = [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+    for thread in threads:
+        thread.join(max(deadline - monotonic(), 0))
+    return not any(thread.is_alive() for thread in threads)

@@ -18,7 +18,7 @@ class TopBar(Widget):
     DEFAULT_CSS = """
     TopBar {
         height: auto; background: $panel; text-wrap: nowrap; text-overflow: ellipsis;
-        link-style: none; link-color: $foreground 75%; link-background-hover: $primary 30%;
+        link-style: none; link-color: $foreground 85%; link-background-hover: $primary 30%;
         link-color-hover: $foreground; link-style-hover: none;
     }
     """
@@ -27,23 +27,44 @@ class TopBar(Widget):
         app = getters.app(ShockbookApp)
 
     def render(self) -> Content:
-        app, wide = self.app, self.size.width >= 120
+        app, width = self.app, self.size.width
+        wide = width >= 120
         bar = literal(Toned(" Shockbook ", "accent") if wide else "")
         for section in sections():
-            label = Content(f" {section.key} {section.title} " if wide else f"{section.key} {section.title} ")
+            label = Content(f" {section.key} {section.title}{' ' * wide}")
             if section.key == app.current_mode:
-                bar += (label if wide else Content(f"[{section.title}] ")).stylize(
-                    "bold reverse $primary" if wide else "bold $primary"
+                bar += Content(" " * (not wide and bool(bar))) + (label + " " * (not wide)).stylize(
+                    "bold reverse $primary"
                 )
             else:
                 bar += _clickable(label, f"app.section('{section.key}')")
-        who = "no key" if app.user is None else f"{app.user} ({', '.join(app.roles)})" if wide else app.user
-        user = _clickable(literal(f"{who} "), "app.switch_user")
-        bar += " " * max(self.size.width - bar.cell_length - user.cell_length, 1) + user
+        user = self._who(max(width - bar.cell_length - 1, 12))
+        bar = bar.truncate(max(width - user.cell_length - 1, 0), ellipsis=True, pad=True) + " " + user
         if app.past is not None:
-            notice = f" THE PAST: as it stood at event {app.past:,}. Read-only. N returns to now."
-            bar += Content("\n") + Content(notice.ljust(self.size.width)).stylize("bold reverse $warning")
+            notice = f" THE PAST  event {app.past:,}, {app.past_time} UTC. Read-only. N returns to now."
+            banner = Content(notice.ljust(width)).stylize("bold reverse $warning")
+            bar += Content("\n") + banner
         return bar
+
+    def _who(self, room: int) -> Content:
+        """The longest wording that fits."""
+        app = self.app
+        if app.user is not None:
+            roles = ", ".join(app.roles)
+            texts = [
+                f"acting as {app.user} ({roles})",
+                f"as {app.user} ({roles})",
+                f"as {app.user}",
+                app.user,
+            ]
+            texts = texts[2:] if roles == app.user and room < 30 else texts
+        elif app.holders:
+            texts = ["nobody is acting: press u to choose", "u: choose a user", "u: who?"]
+        else:
+            texts = ["no key here: read-only", "no key: read-only", "no key"]
+        text = next((one for one in texts if len(one) + 2 <= room), texts[-1])
+        badge = literal(" ", text).truncate(room - 1, ellipsis=True) + " "
+        return _clickable(badge, "app.switch_user").stylize("bold reverse $accent" if app.user else "reverse")
 
 
 def _clickable(text: Content, action: str) -> Content:

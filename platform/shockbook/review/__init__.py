@@ -1,0 +1,1 @@
+"""What a reviewer needs: what is waiting, and the evidence on one version."""

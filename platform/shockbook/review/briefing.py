@@ -1,0 +1,102 @@
+"""The evidence on one version, gathered for its reviewer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from shockbook.desk import Desk
+from shockbook.governance.review_events import Finding, Submitted
+from shockbook.model import Model, Progress
+from shockbook.pricing.matrix import Cell
+from shockbook.pricing.runs import Pricing
+from shockbook.review.facet import Standing
+from shockbook.scenarios.diff import FieldChange, ShockChange, all_new, diff
+from shockbook.scenarios.facet import Scenarios
+from shockbook.scenarios.version import Version
+from shockbook.sets.facet import Sets
+from shockbook.sets.version import SetVersion
+
+
+class Effect(Model):
+    """The P&L of both versions on one portfolio as it stands, so that only the shocks differ."""
+
+    portfolio: str
+    old: Cell | None
+    """None where no earlier version was approved."""
+    new: Cell
+
+    @property
+    def change(self) -> float | None:
+        if self.old is None or self.old.total is None or self.new.total is None:
+            return None
+        return self.new.total - self.old.total
+
+
+@dataclass(frozen=True, eq=False)
+class Briefing:
+    standing: Standing
+    version: Version | SetVersion
+    fields: Sequence[FieldChange]
+    findings: Sequence[Finding]
+    """What the checks find now."""
+    lapsed: Sequence[Finding] = ()
+    """What they found at submission, and no longer do."""
+    shocks: Sequence[ShockChange] = ()
+    """With no baseline, every shock."""
+    plausibility: dict[str, Any] | None = None
+    effects: Sequence[Effect] = ()
+    notes: Sequence[str] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        version = self.version
+        overrides = version.overrides if isinstance(version, Version) else ()
+        waivers = version.scenario.waivers if isinstance(version, Version) else ()
+        return {
+            **version.identity(),
+            **self.standing.model_dump(mode="json", include={"subject", "baseline", "reviewers", "obstacle"}),
+            "fields": [change._asdict() for change in self.fields],
+            "shocks": [change._asdict() for change in self.shocks],
+            "overrides": [one.model_dump(mode="json") for one in overrides],
+            "waivers": [one.model_dump(mode="json") for one in waivers],
+            "findings": [one.model_dump() for one in self.findings],
+            "lapsed": [one.model_dump() for one in self.lapsed],
+            "plausibility": self.plausibility,
+            "effects": [one.model_dump(mode="json") | {"change": one.change} for one in self.effects],
+            "notes": list(self.notes),
+        }
+
+
+def brief(desk: Desk, standing: Standing, progress: Progress | None) -> Briefing:
+    desk = replace(desk, position=desk.view().position, plugins=desk.registry)
+    found = _of_set(desk, standing) if standing.subject == "set" else _of_scenario(desk, standing, progress)
+    submissions = [one.stamp.position for one in standing.record.reviews if one.action == "submitted"]
+    recorded = [one for position in submissions for one in desk.view().event(Submitted, position).findings]
+    return replace(found, lapsed=[one for one in recorded if one not in found.findings])
+
+
+def _of_set(desk: Desk, standing: Standing) -> Briefing:
+    sets = Sets(desk)
+    version = sets.get(standing.id, standing.record.number)
+    fields = sets.diff(standing.id, standing.baseline, version.number) if standing.baseline else ()
+    return Briefing(standing, version, fields, sets.check(version), notes=version.outcome.notes)
+
+
+def _of_scenario(desk: Desk, standing: Standing, progress: Progress | None) -> Briefing:
+    scenarios = Scenarios(desk)
+    new = scenarios.get(standing.id, standing.record.number)
+    old = scenarios.get(standing.id, standing.baseline) if standing.baseline else None
+    changes, check = old and diff(old, new), scenarios.check(new)
+    matrix = Pricing(desk).matrix([new, old] if old else [new], progress=progress)
+    return Briefing(
+        standing,
+        new,
+        changes.fields if changes else (),
+        check.findings,
+        shocks=changes.shocks if changes else all_new(new),
+        plausibility=check.plausibility,
+        effects=[
+            Effect(portfolio=name, old=matrix.cells[1][place] if old else None, new=matrix.cells[0][place])
+            for place, name in enumerate(matrix.portfolios)
+        ],
+        notes=list(dict.fromkeys((*new.notes, *matrix.notes))),
+    )

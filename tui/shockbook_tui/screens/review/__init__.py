@@ -1,0 +1,1 @@
+"""One version, with all that its reviewer needs."""

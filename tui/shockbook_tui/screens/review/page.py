@@ -1,0 +1,247 @@
+from typing import ClassVar, NamedTuple
+
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Container
+from textual.widgets import Static
+
+from shockbook import Version, Workspace, display
+from shockbook.governance.versions import VersionRecord
+from shockbook.library.comments import Comment
+from shockbook.library.events import Subject
+from shockbook.model import Progress
+from shockbook.review.briefing import Briefing
+from shockbook.review.facet import Standing
+from shockbook_tui.screens.dialogs import Ask
+from shockbook_tui.screens.page import Page
+from shockbook_tui.screens.review import evidence
+from shockbook_tui.screens.review.evidence import Topic
+from shockbook_tui.screens.review.standing import notice, trail
+from shockbook_tui.widgets.diff_pane import DiffPane
+from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.jobs import compute
+from shockbook_tui.widgets.sheet import Sheet
+from shockbook_tui.widgets.text import Toned, lines, literal, status
+
+_GLANCE: list[Column[Topic]] = [
+    Column("", lambda row: Toned(row.title, "strong")),
+    Column("", lambda row: row.summary, flex=20),
+]
+
+
+class _Loaded(NamedTuple):
+    standing: Standing
+    comments: list[Comment]
+
+
+class ReviewPage(Page[_Loaded]):
+    """One version against the last that people approved. The P&L of both is on today's portfolios.
+
+    Move through the topics with [ and ], and press Tab to go into one. A signature is for exactly the
+    version, digest and stage on screen: if any has moved on, it is refused.
+    """
+
+    AUTO_FOCUS = "#glance"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("a", "sign('approve')", "Approve", tooltip="Sign this stage of this version"),
+        Binding("r", "sign('reject')", "Reject", tooltip="End this version's review, with a reason"),
+        Binding("m", "comment", "Comment"),
+        Binding("v", "newest", "Newest version", tooltip="Go to the version that replaced this one"),
+        Binding("t", "tiers", "All tiers", tooltip="Open the scenario itself"),
+        Binding("right_square_bracket", "topic(1)", "Next topic", show=False),
+        Binding("left_square_bracket", "topic(-1)", "Previous topic", show=False),
+    ]
+    DEFAULT_CSS = """
+    ReviewPage #glance { height: auto; }
+    ReviewPage #panes { height: 1fr; }
+    ReviewPage #panes > * { display: none; height: 1fr; }
+    ReviewPage #panes > .-chosen { display: block; }
+    ReviewPage.-wide.-tall #panes { layout: grid; grid-size: 2 4; grid-rows: 3fr 4fr 4fr 4fr; }
+    ReviewPage.-wide.-tall #panes > * { display: block; height: 100%; }
+    ReviewPage.-wide.-tall #panes > #changes { row-span: 2; }
+    ReviewPage.-wide.-tall #panes.-set { grid-size: 2 2; grid-rows: 2fr 1fr; }
+    ReviewPage.-wide.-tall #panes.-set > #changes { row-span: 1; }
+    ReviewPage.-wide.-tall #glance { display: none; }
+    """
+
+    def __init__(self, id: str, number: int, subject: Subject = "scenario") -> None:
+        super().__init__()
+        self.subject_id, self.number, self.subject = id, number, subject
+        self._briefing: Briefing | None = None
+        self._topics: list[Topic] = []
+        self._notes: dict[str, str] = {}
+        """What was typed but not recorded, to offer again."""
+
+    def body(self) -> ComposeResult:
+        yield Static(id="title", classes="heading")
+        yield Grid(_GLANCE, id="glance", key=lambda row: row.pane)
+        with Container(id="panes", classes=f"-{self.subject}"):
+            yield DiffPane(id="changes")
+            names = ["story", "findings", "record"]
+            if self.subject == "scenario":
+                yield Grid(id="effects", classes="box", empty="No portfolio yet. Import one under Data.")
+                names = ["findings", "overrides", "plausibility", "story", "record"]
+            for name in names:
+                yield Sheet(id=name, classes="box")
+
+    def load(self, workspace: Workspace) -> _Loaded:
+        return _Loaded(
+            workspace.review.standing(self.subject_id, self.number, subject=self.subject),
+            workspace.library.comments(self.subject_id, subject=self.subject),
+        )
+
+    def show(self, data: _Loaded) -> None:
+        standing, workspace = data.standing, self.app.workspace
+        record = standing.record
+        title = literal(
+            Toned(standing.title, "accent"),
+            "  ",
+            status(record.status),
+            Toned(f"  digest {record.digest.rpartition(':')[2][:12]}  ", "muted"),
+            Toned(standing.name, "strong"),
+        )
+        self.query_one("#title", Static).update(lines(title, trail(record), notice(standing, self.app)))
+        self._show_topics()
+
+        # The evidence may take a while, and who may sign must never wait for it.
+        def gather(progress: Progress) -> tuple[Briefing, list[Topic]]:
+            found = workspace.review.briefing(
+                standing.id, record.number, subject=self.subject, progress=progress
+            )
+            return found, _topics(workspace, found)
+
+        compute(self, gather, lambda found: self._brief(*found), group="briefing", failed=self._not_loaded)
+
+    def _brief(self, briefing: Briefing, topics: list[Topic]) -> None:
+        self._briefing, self._topics = briefing, topics
+        self.query_one(DiffPane).compare(briefing.fields, briefing.shocks)
+        for grid in self.query("#effects").results(Grid):
+            grid.show(briefing.effects, evidence.effect_columns(briefing.effects))
+        self._show_topics()
+        self.refresh_bindings()
+
+    def _show_topics(self) -> None:
+        if self.data is None or not self._topics:
+            return
+        topics = [*self._topics, evidence.record(*self.data)]
+        for topic in topics:
+            pane = self.query_one(f"#{topic.pane}")
+            pane.border_title = literal(topic.title)
+            if isinstance(pane, Sheet):
+                pane.write(topic.detail or ())
+        self.query_one(DiffPane).border_subtitle = literal(topics[0].summary)
+        self.query_one("#glance", Grid).show(topics)
+
+    @on(Grid.Highlighted, "#glance")
+    def _choose(self, event: Grid.Highlighted) -> None:
+        for pane in self.query("#panes > *"):
+            pane.set_class(event.row is not None and pane.id == event.row.pane, "-chosen")
+
+    @on(Grid.Selected, "#glance")
+    def _enter(self, event: Grid.Selected) -> None:
+        self.query_one(f"#{event.row.pane}").focus()
+
+    def action_topic(self, step: int) -> None:
+        glance = self.query_one("#glance", Grid)
+        if glance.display:
+            glance.focus()
+            glance.move_to((glance.cursor + step) % max(len(glance.rows), 1))
+        else:
+            (self.focus_next if step > 0 else self.focus_previous)()
+
+    def offers(self, action: str) -> bool:
+        if action not in ("sign", "comment", "newest", "tiers"):
+            return True
+        if self.data is None:
+            return False
+        standing = self.data.standing
+        return {
+            "sign": self.app.may() and standing.obstacle is None and self._briefing is not None,
+            "comment": self.app.may(),
+            "newest": standing.newest != self.number,
+            "tiers": self.subject == "scenario",
+        }[action]
+
+    def action_sign(self, verdict: str) -> None:
+        assert self.data is not None
+        standing, rejecting = self.data.standing, verdict == "reject"
+        seen = standing.record
+
+        def sign(workspace: Workspace, note: str) -> VersionRecord:
+            workflow = workspace.review.workflow(standing.subject)
+            act = workflow.reject if rejecting else workflow.approve
+            return act(standing.id, note, version=seen.number, stage=seen.status)
+
+        def answered(note: str | None) -> None:
+            if note is not None:
+                self._notes[verdict] = note
+                self.job("Signing", lambda workspace, _: sign(workspace, note), signed, writes=True)
+
+        def signed(record: VersionRecord) -> None:
+            del self._notes[verdict]
+            self.app.tell(
+                f"{standing.title} is now {'in ' * bool(record.stage)}{display.words(record.status)}."
+            )
+
+        last = not rejecting and seen.stage == seen.stages[-1]
+        question = lines(
+            literal(
+                "You sign the ", display.words(seen.status), " as ", Toned(str(self.app.user), "accent"), "."
+            ),
+            Toned("This is the last stage: it brings the version into force.", "warning") if last else None,
+            Toned(seen.digest, "muted"),
+            "Why is it rejected?" if rejecting else "Your note for the log",
+        )
+        title = f"{verdict.capitalize()} {standing.title}"
+        self.app.push_screen(
+            Ask(title, question, value=self._notes.get(verdict, ""), required=rejecting), answered
+        )
+
+    def action_comment(self) -> None:
+        def answered(text: str | None) -> None:
+            if text is not None:
+                self._notes["comment"] = text
+                self.job(
+                    "Commenting",
+                    lambda workspace, _: workspace.library.comment(
+                        self.subject_id, text, version=self.number, subject=self.subject
+                    ),
+                    lambda _: self._notes.pop("comment"),
+                    writes=True,
+                )
+
+        title, question = (
+            f"Comment on {self.subject_id} version {self.number}",
+            "It stays in the log for good.",
+        )
+        self.app.push_screen(
+            Ask(title, question, value=self._notes.get("comment", ""), required=True), answered
+        )
+
+    def action_newest(self) -> None:
+        assert self.data is not None
+        self.app.switch_screen(ReviewPage(self.subject_id, self.data.standing.newest, self.subject))
+
+    def action_tiers(self) -> None:
+        from shockbook_tui.screens.scenario.page import ScenarioPage
+
+        self.app.push_screen(ScenarioPage(self.subject_id, self.number))
+
+
+def _topics(workspace: Workspace, briefing: Briefing) -> list[Topic]:
+    version = briefing.version
+    if isinstance(version, Version):
+        return [
+            evidence.changes(briefing),
+            evidence.effects(briefing),
+            evidence.findings(briefing),
+            evidence.overrides(version),
+            evidence.plausibility(briefing),
+            evidence.story(version),
+        ]
+    return [
+        evidence.changes(briefing),
+        evidence.description(workspace.sets.describe(version, 3)),
+        evidence.findings(briefing),
+    ]

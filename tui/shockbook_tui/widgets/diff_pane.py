@@ -1,0 +1,71 @@
+"""What changed between two versions: fields, then shocks."""
+
+import json
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from shockbook import display
+from shockbook_tui.screens.dialogs import Read
+from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.sheet import Heading
+from shockbook_tui.widgets.text import Toned, bar
+
+if TYPE_CHECKING:
+    from shockbook.scenarios.diff import FieldChange, ShockChange
+
+
+def exact(value: object) -> str:
+    """Never rounded or cut short, or a small change would read as none."""
+    if value is None:
+        return "none"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _is_shock(row: Any) -> bool:
+    return hasattr(row, "unit")
+
+
+def _name(row: Any) -> Toned:
+    if _is_shock(row):
+        return Toned(" at ".join(filter(None, (row.id, row.time))), "strong" if row.tier == 3 else "plain")
+    return Toned(row.field)
+
+
+def _side(row: Any, value: Any) -> str:
+    return display.shock(value, row.unit) if _is_shock(row) and value is not None else exact(value)
+
+
+class DiffPane(Grid[Any]):
+    """Call `compare` with a diff's fields and shocks. Enter shows a change in full."""
+
+    def __init__(self, *, title: str = "Changes", id: str | None = None, classes: str | None = "box") -> None:
+        super().__init__(empty="Nothing changed.", title=title, id=id, classes=classes)
+        self._largest: dict[str, float] = {}
+
+    def compare(self, fields: Sequence["FieldChange"], shocks: Sequence["ShockChange"] = ()) -> None:
+        self._largest = {}
+        for one in shocks:
+            self._largest[one.unit] = max(self._largest.get(one.unit, 0.0), abs(one.change))
+        compared = bool(fields) or any(one.old is not None for one in shocks)
+        columns: list[Column[Any]] = [Column("What", _name, flex=18)]
+        if compared:
+            columns.append(Column("Was", lambda row: Toned(_side(row, row.old), "muted"), flex=11))
+        columns.append(Column("Now", lambda row: _side(row, row.new), flex=11))
+        if compared and shocks:
+            columns.append(Column("Change", self._change, right=True))
+        if shocks:
+            columns.append(Column("", draw=self._bar, flex=11, optional=True))
+        self.show([*fields, *shocks], columns)
+
+    def _change(self, row: Any) -> str:
+        return display.shock(row.change, row.unit) if _is_shock(row) else ""
+
+    def _bar(self, row: Any, width: int) -> Toned:
+        return bar(row.change, self._largest[row.unit], width) if _is_shock(row) else Toned("")
+
+    def action_select(self) -> None:
+        if (row := self.current) is None:
+            return
+        unit = row.unit if _is_shock(row) else ""
+        was, now = (exact(value) + ("" if value is None else unit) for value in (row.old, row.new))
+        self.app.push_screen(Read(_name(row).text, Heading("Was"), was, Heading("Now"), now))
