@@ -1,26 +1,22 @@
-"""Building the demo, through the same calls that any user's program would make."""
+"""Putting the demo in place, and never over anything else."""
 
 import os
 import tempfile
 from pathlib import Path
 
-from shockbook.demo.history import real_history
+from shockbook.demo.content import fill
 from shockbook.errors import BadInput, Refused
+from shockbook.model import Progress
 from shockbook.workspace import Workspace, default_location
 from shockbook_store.database import is_url
 
-_HERE = Path(__file__).parent
-_REVIEWERS = {
-    "quant": "The method and its inputs are sound.",
-    "business": "The desks recognise this loss.",
-    "risk": "Approved for limit monitoring.",
-}
-# How far each scenario goes: 0 is a draft, 1 is submitted, and each step after that is one review passed.
-_PROGRESS = {"lehman": 4, "risk-off": 4, "one-in-ten": 2}
-
 
 def open_demo(
-    location: str | Path | None = None, *, keys: str | Path | None = None, fresh: bool = False
+    location: str | Path | None = None,
+    *,
+    keys: str | Path | None = None,
+    fresh: bool = False,
+    progress: Progress | None = None,
 ) -> Workspace:
     """The demo workspace, with `analyst` acting. It is built unless it is there already, or `fresh` is set.
 
@@ -37,11 +33,10 @@ def open_demo(
             path.parent.mkdir(parents=True, exist_ok=True)
             # Beside its final place, so that it arrives whole or not at all.
             with tempfile.TemporaryDirectory(dir=path.parent, prefix=".demo-") as scratch:
-                real_history().to_csv(Path(scratch, "history.csv"))
                 with Workspace.create(
                     Path(scratch, "demo.db"), user="analyst", keys=keys, demo=True
                 ) as workspace:
-                    _fill(workspace, Path(scratch, "history.csv"))
+                    fill(workspace, Path(scratch), progress)
                 os.replace(Path(scratch, "demo.db"), path)
         except OSError as error:
             raise BadInput(
@@ -67,27 +62,3 @@ def _require_demo(location: str, keys: str | Path | None, *, usable: bool) -> No
         )
     if not usable and Path(f"{location}-wal").exists():
         raise Refused(f"{location} is open in another program. Close that first.")
-
-
-def _fill(workspace: Workspace, history: Path) -> None:
-    for role in _REVIEWERS:
-        workspace.people.add(role, role)
-    market, data = workspace.market, _HERE / "data"
-    market.import_factors(data / "factors.csv")
-    market.import_history(history)
-    market.import_history(data / "year-end-levels.csv")
-    market.import_drivers(data / "drivers.csv")
-    for name in ("main", "treasury"):
-        market.import_portfolio(data / f"{name}.csv", name)
-    for id, steps in _PROGRESS.items():
-        version = workspace.scenarios.save(_HERE / "scenarios" / f"{id}.yaml", "First draft")
-        for portfolio in version.scenario.portfolios or ("main",):
-            workspace.pnl.run(id, portfolio)
-        _advance(workspace, id, steps)
-
-
-def _advance(workspace: Workspace, id: str, steps: int) -> None:
-    if steps:
-        workspace.scenarios.submit(id)
-        for role in list(_REVIEWERS)[: steps - 1]:
-            workspace.acting_as(role).scenarios.approve(id, _REVIEWERS[role])

@@ -209,6 +209,8 @@ def _indexable(ids: Iterable[str]) -> Any:
 def _with_columns(frame: pd.DataFrame | None, columns: Sequence[str]) -> pd.DataFrame:
     frame = pd.DataFrame() if frame is None else frame.copy(deep=False)
     for column in columns:
-        given = frame.get(column, pd.Series("", index=frame.index, dtype="str"))
-        frame[column] = given.fillna("").astype("str")
+        if column not in frame:
+            frame[column] = pd.Series("", index=frame.index, dtype="str")
+        elif frame[column].dtype != "str" or frame[column].hasnans:
+            frame[column] = frame[column].fillna("").astype("str")
     return frame

@@ -4,7 +4,7 @@ import typer
 
 from shockbook import display
 from shockbook_tui.cli.call import Call, command
-from shockbook_tui.cli.output import say, table
+from shockbook_tui.cli.output import progress, say, table
 from shockbook_tui.launch import has_terminal, launch
 
 
@@ -21,8 +21,9 @@ def demo(
     """Build a workspace on real market data, then open it."""
     from shockbook.demo.build import open_demo
 
-    typer.echo("Preparing the demo...", err=True)
-    with open_demo(call.location, fresh=fresh) as workspace:
+    with progress("Building the demo") as advance:
+        workspace = open_demo(call.location, fresh=fresh, progress=advance)
+    with workspace:
         if not (no_tui or call.json) and has_terminal():
             workspace.close()
             launch(workspace.location, call.actor or "analyst")
