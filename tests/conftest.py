@@ -29,6 +29,7 @@ def isolated(tmp_path, monkeypatch):
     for name in [name for name in os.environ if name.startswith("SHOCKBOOK_")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("SHOCKBOOK_KEYS", str(tmp_path / "keys"))
+    monkeypatch.setenv("SHOCKBOOK_STATE", str(tmp_path / "state"))
     monkeypatch.setenv("SHOCKBOOK_DEBUG", "1")
     monkeypatch.chdir(tmp_path)
 

@@ -10,7 +10,13 @@ from shockbook.extension.context import Context
 from shockbook.governance.review_events import Finding
 from shockbook.scenarios.version import Version
 
-__all__ = ["Finding", "Validator", "Version", "subject_of"]
+__all__ = ["Finding", "Uncovered", "Validator", "Version", "subject_of"]
+
+
+class Uncovered(Finding):
+    """An error that a waiver of each of its `targets` would lift."""
+
+    targets: tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from shockbook.errors import BadInput, listing
 from shockbook.extension.component import Choice, NoParams
 from shockbook.extension.context import Context
 from shockbook.extension.engine import Engine
-from shockbook.extension.validator import Finding, Validator, Version
+from shockbook.extension.validator import Finding, Uncovered, Validator, Version
 from shockbook.risk.materiality import Materiality, Profile, links_of, profile_of
 
 _RULE = "coverage"
@@ -99,14 +99,14 @@ def _waived(ids: Sequence[str], targets: Iterable[str], context: Context) -> dic
 def _unshocked(name: str, sizes: dict[str, float], profile: Profile) -> Iterator[Finding]:
     material = {id: size for id, size in sizes.items() if size >= profile.threshold}
     if material:
-        yield _finding("error", f"Material in {name}, with no shock: {_sized(material, profile)}. {_FIX}")
+        yield _uncovered(material, f"Material in {name}, with no shock: {_sized(material, profile)}.")
     if small := {id: size for id, size in sizes.items() if id not in material}:
         share = sum(small.values()) / profile.total
         if len(small) > 1 and share >= profile.rule.together:
-            yield _finding(
-                "error",
+            yield _uncovered(
+                small,
                 f"{len(small):,} small exposures of {name} have no shock, and together are {share:.1%} of "
-                f"the portfolio: {_sized(small, profile)}. {_FIX}",
+                f"the portfolio: {_sized(small, profile)}.",
             )
         else:
             yield _finding("info", f"Not material in {name}, with no shock: {_sized(small, profile)}.")
@@ -119,6 +119,10 @@ def _sized(sizes: dict[str, float], profile: Profile) -> str:
         else f"{id} ({number(size)} in a standard move, {size / profile.total:.1%})"
         for id, size in sizes.items()
     )
+
+
+def _uncovered(targets: Iterable[str], message: str) -> Finding:
+    return Uncovered(rule=_RULE, level="error", message=f"{message} {_FIX}", targets=tuple(targets))
 
 
 def _finding(level: str, message: str) -> Finding:

@@ -31,13 +31,14 @@ class FormDialog(ModalScreen[T | None], Generic[M, T]):
     If the work fails the dialog stays, with the error beside its field and nothing typed lost.
     """
 
+    AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+s", "confirm", "Confirm", priority=True),
         Binding("escape", "cancel", "Cancel"),
     ]
     DEFAULT_CSS = """
     FormDialog .dialog > Form { height: auto; }
-    FormDialog .dialog > Form > _Fields { height: auto; max-height: 60vh; }
+    FormDialog .dialog > Form > _Fields { height: auto; max-height: 55vh; }
     FormDialog #buttons { height: 1; }
     FormDialog #buttons > Button { margin-right: 2; }
     FormDialog ProgressBar { display: none; }
@@ -55,8 +56,10 @@ class FormDialog(ModalScreen[T | None], Generic[M, T]):
         *,
         verb: str = "Run",
         about: str = "",
+        lookups: Callable[[Workspace], Lookups] = Lookups.of,
     ) -> None:
         super().__init__()
+        self._lookups = lookups
         self._texts, self._model, self._work, self._value = (title, verb, about), model, work, value
         self._busy = self._stop_asked = False
         self.unsaved = False
@@ -75,14 +78,14 @@ class FormDialog(ModalScreen[T | None], Generic[M, T]):
         workspace = self.app.workspace
         compute(
             self,
-            lambda _: Lookups.of(workspace),
+            lambda _: self._lookups(workspace),
             lambda found: self.call_later(self._build, found),
             group="lookups",
         )
 
     async def _build(self, lookups: Lookups) -> None:
         await self.query_one(".dialog").mount(Form(self._model, self._value, lookups), before="#buttons")
-        self.set_focus(next((one for one in self.query("Form *") if one.focusable), self.focused))
+        self.query_one(Form).take_focus()
 
     def on_form_changed(self, event: Form.Changed) -> None:
         self.unsaved = True
@@ -122,7 +125,9 @@ class FormDialog(ModalScreen[T | None], Generic[M, T]):
 
     def _failed(self, error: Exception) -> None:
         self._busy = self.query_one(ProgressBar).display = False
-        self.query_one(Form).flag(error if isinstance(error, BadInput) else BadInput(self.app.explain(error)))
+        form = self.query_one(Form)
+        form.flag(error if isinstance(error, BadInput) else BadInput(self.app.explain(error)))
+        form.go_to_error()
 
     def action_cancel(self) -> None:
         if self._busy:

@@ -1,24 +1,33 @@
 """The form itself: its value, its errors, and help on the field in focus."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
 from textual import events, on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical, VerticalScroll
 from textual.message import Message
-from textual.widgets import Input, Select, Static, TextArea
+from textual.widget import Widget
+from textual.widgets import Input, OptionList, Select, Static, TextArea
 
 from shockbook import BadInput
 from shockbook_tui.widgets.form.cells import ChoiceCell, TextCell
 from shockbook_tui.widgets.form.groups import Group
 from shockbook_tui.widgets.form.lookups import Lookups
-from shockbook_tui.widgets.form.parts import Part
+from shockbook_tui.widgets.form.parts import Labelled, Part, focus_within
 from shockbook_tui.widgets.form.schema import Node, spelt_out
-from shockbook_tui.widgets.text import Toned, lines
+from shockbook_tui.widgets.form.spelling import readable
+from shockbook_tui.widgets.form.tables import Entry
+from shockbook_tui.widgets.text import Toned, literal
+
+_SELECTOR = (
+    "Ids or patterns (SPX, UST_*), or conditions: role=equity; currency=USD, EUR except SPX. * is all."
+)
+_MOST_CANDIDATES = 20
 
 
 class _Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
@@ -31,29 +40,34 @@ class Form(Vertical):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up", "step(-1)", show=False, priority=True),
         Binding("down", "step(1)", show=False, priority=True),
+        Binding("ctrl+z", "undo", "Undo", show=False, tooltip="Take back the last edit or removal"),
     ]
     DEFAULT_CSS = """
     Form { height: 1fr; }
     Form > _Fields { height: 1fr; }
-    Form Part, Form Part > Vertical, Form Part > Horizontal { height: auto; }
-    Form .label { width: 16; color: $text-muted; text-wrap: nowrap; text-overflow: ellipsis; }
-    Form Labelled:focus-within .label { color: $primary; text-style: bold; }
-    Form Input, Form Select, Form TextArea { width: 1fr; }
-    Form Input, Form Select > SelectCurrent, Form TextArea { background: $surface; }
-    Form Input:focus, Form Select:focus > SelectCurrent, Form TextArea:focus { background: $primary 25%; }
-    Form TextArea { height: auto; min-height: 2; max-height: 6; }
-    Form Row Input, Form .columns > Static { width: 1fr; margin-right: 1; }
-    Form Row Input.-wide, Form .columns > .-wide { width: 2fr; }
-    Form .columns { padding-right: 1; color: $text-muted; text-style: italic; }
-    Form .columns > Static { text-wrap: nowrap; text-overflow: ellipsis; }
-    Form .remove { width: 1; link-color: $text-muted; link-style: none; }
+    Form Part, Part > Vertical, Part > Horizontal { height: auto; }
+    Part .label { width: 13; color: $text-muted; text-wrap: nowrap; text-overflow: ellipsis; }
+    Part .label.-current { color: $primary; text-style: bold; }
+    Form TextCell, Form ChoiceCell, Form ProseCell { width: 1fr; }
+    TextCell, ChoiceCell > SelectCurrent, ProseCell { background: $foreground 7%; }
+    TextCell:focus, ChoiceCell:focus > SelectCurrent, ProseCell:focus { background: $primary 25%; }
+    Form ProseCell { height: auto; min-height: 1; max-height: 6; }
+    Row > Horizontal > TextCell, Matrix TextCell, .columns > Static { width: 1fr; margin-right: 1; }
+    Row > Horizontal > TextCell.-wide, .columns > .-wide { width: 2fr; }
+    Row > Section { padding-left: 2; }
+    Part .columns { padding-right: 3; text-style: italic; }
+    Matrix > Horizontal.columns { padding-right: 0; }
+    Matrix .columns > .label { margin-right: 0; }
+    .columns > Static { color: $text-muted; text-wrap: nowrap; text-overflow: ellipsis; }
+    _Links { width: 3; link-color: $text-muted; link-style: none; }
+    Card > _Links { dock: right; width: 2; height: 1; padding-left: 1; }
     Form Card { border-left: vkey $primary 50%; margin-bottom: 1; }
-    Form Heading { text-wrap: nowrap; text-overflow: ellipsis; }
-    Form Heading:focus { background: $primary 25%; text-style: bold; }
-    Form .inside { padding-left: 2; }
-    Form .error { display: none; height: auto; color: $error; }
-    Form .error.-shown { display: block; }
-    Form > .hint { height: 2; color: $text-muted; text-overflow: ellipsis; }
+    Section > Heading { text-wrap: nowrap; text-overflow: ellipsis; }
+    Section > Heading:focus { background: $primary 25%; text-style: bold; }
+    Part.inside { padding-left: 2; }
+    Part > .error { height: auto; color: $error; }
+    Form > .offered { height: 1; color: $text-muted; text-wrap: nowrap; text-overflow: ellipsis; }
+    Form > .hint { height: auto; min-height: 2; max-height: 4; color: $text-muted; }
     """
 
     @dataclass
@@ -80,82 +94,146 @@ class Form(Vertical):
         """`only` picks and orders the fields shown, and `opened` names sections to open though empty."""
         super().__init__(id=id, classes=classes)
         self._lookups = lookups or Lookups()
-        self._root = Group(Node.of(model), spelt_out(model, dict(value or {})), self._lookups, only, opened)
-        self._hint = Static(classes="hint")
-        self._last: object = self._root.data
+        given = to_jsonable_python(spelt_out(model, dict(value or {})), fallback=str)
+        self._root = Group(Node.of(model), given, self._lookups, only, opened)
+        self._offered, self._hint = Static(classes="offered"), Static(classes="hint")
+        self._last = self.draft
+        self._undo: list[Callable[[], object]] = []
+        self._visited: Widget | None = None
+        self._typing_in: Widget | None = None
+        self._label: Widget | None = None
 
     def compose(self) -> ComposeResult:
-        yield _Fields(self._root)
-        yield self._hint
+        yield from (_Fields(self._root), self._offered, self._hint)
+
+    @property
+    def draft(self) -> dict[str, Any]:
+        """All that has been typed, even what `value` would refuse."""
+        draft: dict[str, Any] = self._root.data
+        return draft
 
     @property
     def value(self) -> dict[str, Any]:
-        """With blank fields left out. Raises `BadInput` for a repeated or missing name in a table."""
-        value: dict[str, Any] = self._root.data
-        return value
+        """With blank fields left out. Raises `BadInput` for what cannot be read, such as a repeated name."""
+        return readable(self.draft)
 
     def flag(self, error: Exception | None) -> None:
         """Show an error beside each field that it names, or else at the top. None clears them."""
-        self.query(".error.-shown").remove_class("-shown")
+        for old in self.query(".error"):
+            old.display = False
+            old.remove()
         if error is not None:
             fields = error.fields if isinstance(error, BadInput) else {}
             for path, message in (fields or {(): str(error)}).items():
                 self._root.flag(path, message)
 
+    def go_to_error(self) -> None:
+        shown = next((one for one in self.query(".error") if one.display), None)
+        if shown and isinstance(shown.parent, Widget):
+            if shown.parent is not self._root and not shown.parent.has_focus_within:
+                focus_within(shown.parent)
+            self.call_after_refresh(shown.scroll_visible, animate=False)
+
+    def take_focus(self) -> None:
+        """Go back to the field that last had the keys, or else to the first."""
+        if self._visited in self.screen.focus_chain:
+            self.screen.set_focus(self._visited)
+        elif not self.has_focus_within:
+            focus_within(self)
+
     @on(Input.Changed)
+    def _typed(self, event: Input.Changed) -> None:
+        event.stop()
+        cell = event.input
+        # Cells also report their first value, when they appear.
+        if not isinstance(cell, TextCell) or cell.value == cell.seen:
+            return
+        before, cell.seen = cell.seen, cell.value
+
+        def restore() -> None:
+            if cell.is_attached:
+                self.screen.set_focus(cell)
+                cell.seen = cell.value = before
+
+        if cell is not self._typing_in and cell.has_focus:
+            self._typing_in = cell
+            self._undo.append(restore)
+        self._report()
+
     @on(Select.Changed)
     @on(TextArea.Changed)
     @on(Part.Edited)
     def _edited(self, event: Message) -> None:
         event.stop()
+        if isinstance(event, Part.Edited):
+            self._undo.append(event.undo)
+        self._report()
+
+    def _report(self) -> None:
         self._explain()
-        try:
-            now: object = self.value
-        except BadInput as error:
-            now = error
-        # Controls also report their first value, when they appear.
-        if now != self._last:
+        if (now := self.draft) != self._last:
             self._last = now
             self.post_message(self.Changed(self))
 
+    def action_undo(self) -> None:
+        self._typing_in = None
+        if self._undo:
+            self._undo.pop()()
+            self.call_after_refresh(self._report)
+
     @on(events.DescendantFocus)
+    @on(events.DescendantBlur)
+    def _follow_focus(self) -> None:
+        focused = self.screen.focused if self.is_attached else None
+        owners = focused.ancestors if focused and self in focused.ancestors else []
+        label = next((one.label for one in owners if isinstance(one, Labelled)), None)
+        if label is not self._label:
+            for one in filter(None, (self._label, label)):
+                one.set_class(one is label, "-current")
+        self._label, self._typing_in = label, None
+        if owners:
+            self._visited = focused.parent if isinstance(focused, OptionList) else focused  # type: ignore[assignment]
+            self._explain()
+
     def _explain(self) -> None:
         focused = self.screen.focused
         if focused is None or self not in focused.ancestors:
             return
         holders = (getattr(one, "node", None) for one in focused.ancestors_with_self)
         text = next((node.help for node in holders if isinstance(node, Node) and node.help), "")
+        entry = next((one for one in focused.ancestors if isinstance(one, Entry)), None)
+        offered = Toned(entry.keys if entry else "", "muted")
         if isinstance(focused, ChoiceCell):
-            chosen = self._lookups.components.get(focused.node.format or focused.node.key, {}).get(
-                str(focused.data)
-            )
+            chosen = self._lookups.components.get(focused.kind, {}).get(str(focused.data))
             text = chosen.summary if chosen else text
-        names = focused.candidates if isinstance(focused, TextCell) else []
-        offered = (
-            Toned("  ".join(names), "accent") if names and names != [getattr(focused, "value", "")] else None
-        )
-        self._hint.update(lines(offered, text))
+        elif isinstance(focused, TextCell):
+            typed, names = focused.completer.candidates(focused.value, _MOST_CANDIDATES)
+            if names and typed not in names:
+                offered = Toned("  ".join(names), "accent")
+            elif names:
+                text = self._lookups.about(typed) or text
+            if focused.node.shape == "selector":
+                text = f"{focused.node.raw.get('description', '').replace('`', '')} {_SELECTOR}".strip()
+        self._offered.update(literal(offered), layout=False)
+        if self._hint.content != (said := literal(" ".join(text.split()))):
+            self._hint.update(said)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         """The arrow keys belong to an open list, and to a text of several lines until its edge."""
         focused = self.screen.focused
         if action == "step" and isinstance(focused, TextArea):
-            at_edge = (
-                focused.navigator.is_last_wrapped_line
-                if parameters[0] == 1
-                else focused.navigator.is_first_wrapped_line
-            )
+            lines = focused.navigator
+            at_edge = lines.is_last_wrapped_line if parameters[0] == 1 else lines.is_first_wrapped_line
             return at_edge(focused.cursor_location)
-        return action != "step" or not any(select.expanded for select in self.query(Select))
+        return action != "step" or not isinstance(focused, OptionList)
 
     def action_step(self, direction: int) -> None:
-        """To the line above or below, in the nearest column."""
+        """To the line above or below, in the same column."""
         chain = [one for one in self.screen.focus_chain if self in one.ancestors][::direction]
-        if (focused := self.screen.focused) not in chain:
+        if (focused := self.screen.focused) is None or focused not in chain:
             return
         others = [one for one in chain[chain.index(focused) + 1 :] if one.parent is not focused.parent]
         if others:
             line = [one for one in others if one.parent is others[0].parent]
-            (
-                min(line, key=lambda one: abs(one.region.x - focused.region.x)) if len(line) > 1 else line[0]
-            ).focus()
+            column = [one for one in chain if one.parent is focused.parent][::direction].index(focused)
+            self.screen.set_focus(line[::direction][min(column, len(line) - 1)])

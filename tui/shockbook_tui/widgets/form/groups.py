@@ -1,140 +1,141 @@
-"""A model's fields, sections that open on demand, and the parameters of a chosen component."""
+"""A model's fields, and the parameters of a chosen component."""
 
-from collections.abc import Callable
 from collections.abc import Collection as Keys
-from typing import Any, ClassVar
+from dataclasses import replace
+from typing import Any
 
 from textual import on
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
-from textual.containers import Vertical
-from textual.widgets import Select, Static
+from textual.widgets import Input, Select
 
-from shockbook import display
-from shockbook.errors import within
-from shockbook_tui.widgets.form.cells import ChoiceCell, cell_for
+from shockbook_tui.widgets.form import matrix
+from shockbook_tui.widgets.form.cells import ChoiceCell, TextCell, cell_for
 from shockbook_tui.widgets.form.lookups import Lookups
-from shockbook_tui.widgets.form.parts import Labelled, Part, Path
+from shockbook_tui.widgets.form.parts import Labelled, Part, Path, Section
 from shockbook_tui.widgets.form.schema import Node, spelt_out
-from shockbook_tui.widgets.form.tables import Collection
-from shockbook_tui.widgets.text import Toned, literal
+from shockbook_tui.widgets.form.spelling import Null, Unreadable, fits, text_of
+from shockbook_tui.widgets.form.tables import Collection, put
 
-_FITS: dict[str, type] = {"object": dict, "mapping": dict, "array": list}
+_KINDS = {
+    "base": "estimator",
+    "methods": "propagator",
+    "preprocess": "preprocessor",
+    "transform": "transformation",
+}
+"""Fields that choose a component, and are not named after its kind."""
+_ANY_KEYS = {"type": "object"}
+_LABEL_WIDTHS = (13, 22)
+
+
+def _is_nested(node: Node, value: Any) -> bool:
+    if node.shape == "selector":
+        return isinstance(value, dict) and not fits(node, value)
+    return node.shape in ("object", "array", "mapping") and value is not Null and fits(node, value)
 
 
 def part_for(node: Node, value: Any, lookups: Lookups) -> Part:
     """The editor of a value. One that does not have the schema's shape is edited as a line of YAML."""
-    if node.shape not in _FITS or not isinstance(value, _FITS[node.shape] | None):
+    if node.shape == "either" and any(fits(one, value) for one in node.variants):
+        return Either(node, value, lookups)
+    if not _is_nested(node, value):
         return Labelled(cell_for(node, value, lookups))
-    return (
-        Group(node, value, lookups) if node.shape == "object" else Collection(node, value, lookups, part_for)
-    )
+    if node.shape in ("object", "selector"):
+        return Group(node, value, lookups)
+    return Collection(node, value, lookups, part_for)
 
 
-class Heading(Static, can_focus=True):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter,space", "flip", show=False)]
+class Either(Part):
+    """An editor for each form that a value may take, of which one is to be filled in."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, value: Any, lookups: Lookups) -> None:
         super().__init__()
-        self.node = node
-
-    def action_flip(self) -> None:
-        self.query_ancestor(Section).flip()
-
-    def on_click(self) -> None:
-        self.action_flip()
-
-
-class Section(Part):
-    """Builds its content when it is first opened, which also lets a model contain itself."""
-
-    def __init__(self, node: Node, value: Any, make: Callable[[], Part], *, opened: bool) -> None:
-        super().__init__()
-        self._value, self._make, self._heading = value, make, Heading(node)
-        self._content = make() if opened else None
-        self._box = Vertical(*([self._content] if self._content else []), classes="inside")
-        self._box.display = opened
+        self._node, self._parts = node, []
+        holder = next(one for one in node.variants if fits(one, value) and _knows(one, value, node.variants))
+        for place, one in enumerate(node.variants):
+            names = {"mapping": "by name", "selector": "only", "object": one.schema.get("title", "").lower()}
+            key = f"  or {names.get(one.shape, one.shape)}" if place else node.key
+            about = {"description": node.help} | ({} if place else {"default": node.default})
+            variant = replace(one, key=key, raw=one.raw | about)
+            self._parts.append(_field(variant, value if one is holder else None, lookups, opened=False))
 
     def compose(self) -> ComposeResult:
-        self._retitle()
-        yield from (self._heading, self.error, self._box)
-
-    def _retitle(self) -> None:
-        opened = self._box.display
-        summary = "" if opened else display.value(self._value)
-        self._heading.update(
-            literal(f"{'▾' if opened else '▸'} {self._heading.node.label}  ", Toned(summary, "muted"))
-        )
-
-    def flip(self) -> None:
-        if self._content is None:
-            self._content = self._make()
-            self._box.mount(self._content)
-        elif self._box.display:
-            self._value = self.data
-        self._box.display = not self._box.display
-        self._retitle()
+        yield from self._parts
 
     @property
     def data(self) -> Any:
-        data = self._value if self._content is None else self._content.data
-        # An empty mapping can mean something, such as "every factor". It stays if it was given or is needed.
-        needed = self._heading.node.required and self._heading.node.shape == "object"
-        return data or ({} if needed or self._value == {} else None)
+        filled = [data for part in self._parts if (data := part.data) not in (None, [])]
+        filled = [one for one in filled if one != {}] or filled
+        if len(filled) > 1:
+            return Unreadable(text_of(self._node, filled[0]), "Fill in only one of these.")
+        return filled[0] if filled else None
 
-    def flag(self, path: Path, message: str) -> None:
-        if path and self._content and self._box.display:
-            self._content.flag(path, message)
-        else:
-            super().flag(path, message)
+
+def _knows(variant: Node, value: Any, variants: list[Node]) -> bool:
+    """Among several models, whether this is one that the value's keys and constants point to."""
+
+    def matches(one: Node) -> bool:
+        fields = {field.key: field for field in one.fields} if one.shape == "object" else {}
+        return bool(fields) and all(
+            key in fields and (not fields[key].options or given in fields[key].options)
+            for key, given in value.items()
+        )
+
+    return not isinstance(value, dict) or matches(variant) or not any(map(matches, variants))
+
+
+def _field(node: Node, value: Any, lookups: Lookups, *, opened: bool) -> Part:
+    if not _is_nested(node, value):
+        return part_for(node, value, lookups)
+    opened = opened or node.required or bool(value)
+    return Section(node, value, lambda: part_for(node, value, lookups), opened=opened)
 
 
 class Parameters(Part):
     """The form of whichever component is chosen. What was typed for another is kept for a change of mind."""
 
+    ERRORS_BEFORE = 0
+
     def __init__(self, kind: str, name: str | None, value: Any, lookups: Lookups) -> None:
         super().__init__()
-        self._kind, self._lookups, self._name = kind, lookups, name
+        self._kind, self._lookups, self._chosen = kind, lookups, name
         self._given = {name: value}
         self._forms: dict[str | None, tuple[Part, Any]] = {}
-        self._box = Vertical(self._form())
+        self._first = self._form()
 
     def compose(self) -> ComposeResult:
-        yield from (self.error, self._box)
+        yield self._first
 
     def _form(self) -> Part:
-        component, value = (
-            self._lookups.components[self._kind].get(self._name or ""),
-            self._given.get(self._name),
-        )
+        component = self._lookups.components[self._kind].get(self._chosen or "")
+        value = self._given.get(self._chosen)
         if component is None:
-            form = part_for(Node("params", {"type": "object"}, {}), value, self._lookups)
+            form = part_for(Node("params", _ANY_KEYS, {}), value, self._lookups)
             form.display = bool(value)
         else:
             form = part_for(
                 Node.of(component.params), spelt_out(component.params, value or {}), self._lookups
             )
-        self._forms[self._name] = form, form.data
+        self._forms[self._chosen] = form, form.data
         return form
 
     def choose(self, name: str | None) -> None:
-        if name != self._name:
-            self._forms[self._name][0].display = False
-            self._name = name
+        if name != self._chosen:
+            self._forms[self._chosen][0].display = False
+            self._chosen = name
             if name in self._forms:
-                self._forms[name][0].display = True
+                self._forms[name][0].display = name is not None
             else:
-                self._box.mount(self._form())
+                self.mount(self._form())
 
     @property
     def data(self) -> Any:
-        form, untouched = self._forms[self._name]
+        form, untouched = self._forms[self._chosen]
         # Untouched parameters go back as they were written, shorthand and all.
-        return self._given.get(self._name) if form.data == untouched else form.data
+        return self._given.get(self._chosen) if (data := form.data) == untouched else data
 
     def flag(self, path: Path, message: str) -> None:
         if path:
-            self._forms[self._name][0].flag(path, message)
+            self._forms[self._chosen][0].flag(path, message)
         else:
             super().flag(path, message)
 
@@ -142,69 +143,103 @@ class Parameters(Part):
 class Group(Part):
     """A field for each of a model's own. Keys that it does not show are kept as they were."""
 
+    ERRORS_BEFORE = 0
+
     def __init__(
         self, node: Node, value: Any, lookups: Lookups, only: Keys[str] | None = None, opened: Keys[str] = ()
     ) -> None:
         super().__init__()
-        self._node, self._kept = node, dict(value or {})
+        self._node, self._kept, self._lookups = node, dict(value or {}), lookups
         self._chooser: ChoiceCell | None = None
+        self._parameters: Parameters | None = None
+        self._matrices: list[matrix.Matrix] = []
         self._parts: dict[str, Part] = {}
         fields = {field.key: field for field in node.fields}
-        for key in fields if only is None else only:
-            self._parts[key] = self._part(fields[key], lookups, opened=key in opened)
-        self._others: Section | None = None
-        others = {key: one for key, one in self._kept.items() if key not in fields}
-        if only is None and (others or node.schema.get("additionalProperties")):
-            self._kept, rest = {}, Node("other keys", {"type": "object"}, {})
-            self._others = Section(
-                rest, others or None, lambda: part_for(rest, others, lookups), opened=bool(others)
-            )
+        for place, key in enumerate(fields if only is None else only):
+            leads = not (place or self._kept) and fields[key].shape in ("mapping", "array")
+            self._parts[key] = self._part(fields[key], opened=key in opened or leads)
+        self._untouched = {key: part.data for key, part in self._parts.items()}
+        self._others = self._other_keys(fields) if only is None else None
+        labels = [part.label for part in self._parts.values() if isinstance(part, Labelled)]
+        longest = max((len(one.label) + 2 for one in fields.values() if one.fits_a_line), default=0)
+        for label in labels:
+            label.styles.width = min(max(longest, _LABEL_WIDTHS[0]), _LABEL_WIDTHS[1])
 
-    def _part(self, field: Node, lookups: Lookups, *, opened: bool) -> Part:
-        value = self._kept.get(field.key)
-        names = (
-            field.format,
-            field.key,
-            self._node.key.removesuffix("s") if field.key in ("name", "kind") else "",
-        )
-        kind = next((name for name in names if name in lookups.components), None)
+    def _other_keys(self, fields: Keys[str]) -> Part | None:
+        others = {key: one for key, one in self._kept.items() if key not in fields}
+        open_ended = self._node.schema.get("additionalProperties")
+        if not (others or open_ended):
+            return None
+        self._kept = {key: one for key, one in self._kept.items() if key in fields}
+        if open_ended and self._chooser and not self._parameters:
+            self._parameters = Parameters(self._chooser.kind, self._chosen(), others, self._lookups)
+            return self._parameters
+        return _field(Node("other keys", _ANY_KEYS, {}), others or None, self._lookups, opened=False)
+
+    def _part(self, field: Node, *, opened: bool) -> Part:
+        lookups, owner, value = self._lookups, self._node.key, self._kept.get(field.key)
+        if value is None and field.key in self._kept and field.has_explicit_null:
+            value = Null
+        named = (_KINDS.get(owner), owner.removesuffix("s")) if field.key in ("name", "kind") else ()
+        kind = next((one for one in (field.format, field.key, *named) if one in lookups.components), None)
         if kind and field.shape == "scalar" and isinstance(value, str | None):
-            self._kind, self._chooser = kind, ChoiceCell(field, value, list(lookups.components[kind]))
+            self._chooser = ChoiceCell(field, value, list(lookups.components[kind]), kind)
             return Labelled(self._chooser)
         if field.key == "params" and self._chooser:
-            return Parameters(self._kind, self._chosen(self._chooser), value, lookups)
-        if field.shape in _FITS and isinstance(value, _FITS[field.shape] | None):
-            opened = opened or field.required or bool(value)
-            return Section(field, value, lambda: part_for(field, value, lookups), opened=opened)
-        return part_for(field, value, lookups)
+            self._parameters = Parameters(self._chooser.kind, self._chosen(), value, lookups)
+            return self._parameters
+        if (owner, field.key) == ("propagation", "params"):
+            offered = lookups.components.get("propagator", {})
+            forms = {name: Node.of(one.params) for name, one in offered.items() if one.params.model_fields}
+            field = field.holding("params", forms)
+        if matrix.is_matrix(field) and (source := self._names_field()):
+            names = self._kept.get(source)
+            if matrix.holds(value, names):
+                table = matrix.Matrix(field, value, list(map(str, names or ())), source)
+                self._matrices.append(table)
+                return Section(field, value, lambda: table, opened=True)
+        return _field(field, value, lookups, opened=opened)
 
-    @staticmethod
-    def _chosen(chooser: ChoiceCell) -> str | None:
-        name: str | None = chooser.data or chooser.node.default
+    def _names_field(self) -> str | None:
+        """The one list of names beside a matrix."""
+        lists = [one.key for one in self._node.fields if one.shape == "list" and not one.item.is_numeric]
+        return lists[0] if len(lists) == 1 else None
+
+    def _chosen(self) -> str | None:
+        name: str | None = (self._chooser.data or self._chooser.node.default) if self._chooser else None
         return name
 
     def compose(self) -> ComposeResult:
-        yield self.error
         yield from self._parts.values()
         if self._others:
             yield self._others
 
     @on(Select.Changed)
     def _component_chosen(self, event: Select.Changed) -> None:
-        parameters = self._parts.get("params")
-        if self._chooser is not None and event.select is self._chooser and isinstance(parameters, Parameters):
-            parameters.choose(self._chosen(self._chooser))
+        if self._parameters and event.select is self._chooser:
+            self._parameters.choose(self._chosen())
+
+    @on(Input.Changed)
+    def _names_typed(self, event: Input.Changed) -> None:
+        cell = event.input
+        if self._matrices and isinstance(cell, TextCell) and cell.node.key == self._names_field():
+            for table in self._matrices:
+                table.rename(list(map(str, cell.data)) if isinstance(cell.data, list) else [])
 
     @property
     def data(self) -> Any:
-        values = self._kept | ({} if self._others is None else self._others.data or {})
+        values = dict(self._kept)
         for key, part in self._parts.items():
-            with within(key):
-                values[key] = part.data
-        required = {field.key for field in self._node.fields if field.required}
-        if "params" in required and values.get("params") is None and "params" in self._parts:
-            values["params"] = {}
-        return {key: value for key, value in values.items() if value is not None}
+            put(values, key, part.data, self._untouched[key])
+        if "params" in self._parts and "params" in self._node.schema.get("required", ()):
+            values.setdefault("params", {})
+        return values | ((self._others.data or {}) if self._others else {})
 
     def part_at(self, step: str) -> Part | None:
         return self._parts.get(step)
+
+    def flag(self, path: Path, message: str) -> None:
+        if path and path[0] not in self._parts and self._others:
+            self._others.flag(path, message)
+        else:
+            super().flag(path, message)

@@ -1,7 +1,7 @@
 """The names that a form can offer."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -11,14 +11,23 @@ if TYPE_CHECKING:
     from shockbook.extension.component import Component
 
 _HORIZONS = ("1d", "1W", "10d", "1M", "3M", "6M", "1Y")
+_MOST_VALUES = 500
 
 
 @dataclass(frozen=True)
 class Lookups:
     names: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    """By the `format` of a field's JSON schema, such as `factor`."""
+    """By the `format` of a field's JSON schema, such as `factor`, or else by the field's key."""
     components: Mapping[str, Mapping[str, "Component"]] = field(default_factory=dict)
     """By kind, then by name."""
+    attributes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The values in each column of the factor and driver files."""
+    about: Callable[[str], str] = lambda _: ""
+    """A few words on a factor or a driver."""
+
+    @property
+    def scenarios(self) -> Sequence[str]:
+        return self.names.get("scenario", ())
 
     @classmethod
     def of(cls, workspace: Workspace) -> "Lookups":
@@ -31,6 +40,20 @@ class Lookups:
         for plugin, one in offers:
             name = one.name if shared[one.kind, one.name] == 1 else f"{plugin}:{one.name}"
             components.setdefault(one.kind, {})[name] = one
+        defined = market.definitions
+        attributes = {
+            str(column): sorted(filter(None, values))
+            for column in defined.select_dtypes(exclude="number")
+            if column != "description"
+            and len(values := set(map(str, defined[column].dropna()))) <= _MOST_VALUES
+        }
+
+        def about(id: str) -> str:
+            if id not in defined.index:
+                return ""
+            row = defined.loc[id]
+            return f"{id}: " + ", ".join(filter(None, [str(row.get("description", "")), f"in {row['unit']}"]))
+
         names = {
             "factor": list(market.factors.index),
             "factor-or-driver": list(market.definitions.index),
@@ -38,5 +61,8 @@ class Lookups:
             "scenario": [row.id for row in workspace.scenarios.list()],
             "crisis": list(market.settings(Crises).windows),
             "horizon": _HORIZONS,
+            "tags": list(workspace.library.tags()),
+            "split_by": list(attributes),
+            "roles": attributes.get("role", ()),
         }
-        return cls(names, components)
+        return cls(names, components, attributes, about)

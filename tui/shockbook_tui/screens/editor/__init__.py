@@ -1,0 +1,1 @@
+"""Writing a scenario, with its figures kept up to date."""

@@ -1,0 +1,161 @@
+"""The figures of what is being typed."""
+
+import threading
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from textual.app import ComposeResult
+from textual.containers import Vertical
+from textual.content import Content
+
+from shockbook import BadInput, ShockbookError, Version, Workspace, display
+from shockbook.errors import listing
+from shockbook.model import Progress
+from shockbook_tui.widgets.form import readable
+from shockbook_tui.widgets.panes.check import findings, plausibility, verdict
+from shockbook_tui.widgets.panes.shocks import ShocksPane
+from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
+from shockbook_tui.widgets.text import Toned, literal, money
+
+if TYPE_CHECKING:
+    from shockbook.scenarios.checking import Check
+
+_PAUSE_SECONDS = 0.25
+_TICK_SECONDS = 0.05
+_MOST_IN_A_LINE = 14
+
+
+@dataclass(frozen=True)
+class Priced:
+    total: float | None
+    parts: dict[str, float]
+    remarks: list[Entry]
+
+
+@dataclass(frozen=True)
+class Figures:
+    version: Version
+    check: "Check"
+    portfolio: str | None
+    priced: Priced | None = None
+
+
+def figures_of(
+    workspace: Workspace,
+    draft: Mapping[str, Any],
+    portfolio: str | None,
+    turn: threading.Lock,
+    wanted: Progress,
+) -> Figures:
+    """Waits for a pause in the typing, and for its turn, since a calculation cannot be stopped midway."""
+    start = time.monotonic() + _PAUSE_SECONDS
+    while time.monotonic() < start or not turn.acquire(blocking=False):
+        time.sleep(_TICK_SECONDS)
+        wanted(0, 3)
+    try:
+        # The figures need not wait for the names, which only saving needs.
+        version = workspace.scenarios.preview({"id": "unnamed", "name": "Unnamed", **readable(draft)})
+        wanted(1, 3)
+        figures = Figures(version, workspace.scenarios.check(version), portfolio)
+        wanted(2, 3)
+        return replace(figures, priced=_price(workspace, version, portfolio)) if portfolio else figures
+    finally:
+        turn.release()
+
+
+def _price(workspace: Workspace, version: Version, portfolio: str) -> Priced:
+    try:
+        pnl = workspace.pnl.preview(version, portfolio)
+    except ShockbookError as error:
+        return Priced(None, {}, [Entry(Toned("✗ not priced", "loss"), str(error))])
+    said = {
+        Toned("! no shock", "warning"): listing(pnl.unshocked, 30),
+        Toned("! part shocked", "warning"): listing(pnl.partial, 30),
+        Toned("✗ limits", "loss"): f"{len(pnl.breaches)} breached" if pnl.breaches else "",
+    }
+    remarks = [Entry(label, text) for label, text in said.items() if text]
+    remarks += [Entry("· note", Toned(note, "muted")) for note in pnl.notes]
+    return Priced(pnl.total, pnl.parts, remarks)
+
+
+def headline(figures: Figures) -> Content:
+    measured, priced = figures.check.plausibility, figures.priced
+    z = Toned(f"{measured['z']:.2f}", "strong") if measured else Toned("not measured", "muted")
+    parts = [literal(Toned("Z ", "muted"), z)]
+    if priced:
+        total = Toned("✗ not priced", "loss") if priced.total is None else money(priced.total)
+        gaps = Toned(" (see remarks)" * bool(priced.remarks and priced.total is not None), "warning")
+        parts.append(literal(Toned(f"P&L of {figures.portfolio} ", "muted"), total, gaps))
+    return Content("   ").join([*parts, literal(verdict(figures.check.findings))])
+
+
+def shock_line(version: Version) -> Content:
+    """The anchors first, for a screen with no room for the table."""
+    table = version.table().iloc[: version.factor_count]
+    table = table.iloc[(~table["id"].isin(version.anchors)).argsort(kind="stable")][:_MOST_IN_A_LINE]
+    count = f"{version.factor_count:,} shocked" + f", {len(version.unshocked):,} not" * bool(
+        version.unshocked
+    )
+    shocks = (
+        literal(Toned(f"{id} ", "muted"), display.shock(value, unit))
+        for id, value, unit in zip(table["id"], table["value"], table["unit"], strict=True)
+    )
+    return Content("  ").join([literal(f"{count}:"), *shocks])
+
+
+def problem(error: Exception, explain: Callable[[Exception], str]) -> str:
+    fields = error.fields if isinstance(error, BadInput) else {}
+    said = [f"{' › '.join(path)}: {text}" if path else text for path, text in fields.items()]
+    return "\n".join(said) or explain(error)
+
+
+class Results(Vertical):
+    """Figures that are no longer those of the form are dimmed, and say so."""
+
+    DEFAULT_CSS = """
+    Results > ShocksPane { height: 1fr; }
+    Results > Sheet { height: 1fr; }
+    Results.-stale > * { text-opacity: 45%; }
+    Results.-stale Grid, Results.-stale Sheet > * { opacity: 45%; }
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.shocks, self._sheet = ShocksPane(classes="box"), Sheet(classes="box")
+
+    def compose(self) -> ComposeResult:
+        yield from (self.shocks, self._sheet)
+
+    def _retitle(self, *, stale: bool) -> None:
+        self.set_class(stale, "-stale")
+        for box, title in ((self.shocks, "Shocks"), (self._sheet, "Findings and P&L")):
+            box.border_title = literal(title, " · out of date" * stale)
+
+    def expire(self) -> None:
+        self._retitle(stale=True)
+
+    def fail(self, why: str) -> None:
+        self._retitle(stale=False)
+        self.shocks.show(None)
+        self._sheet.write([Toned(f"✗ {why}", "loss")])
+
+    def show(self, figures: Figures) -> None:
+        self._retitle(stale=False)
+        self.shocks.show(figures.version)
+        measured, priced = figures.check.plausibility, figures.priced
+        items = [
+            *findings(figures.check.findings),
+            Heading(f"P&L of {figures.portfolio}" if priced else "P&L"),
+        ]
+        if priced is None:
+            items.append(Toned("There is no portfolio to price. Import one in section 6, Data.", "muted"))
+        else:
+            totals = {} if priced.total is None else {"total": priced.total, **priced.parts}
+            items += [Entry(display.words(name).capitalize(), money(one)) for name, one in totals.items()]
+            items += priced.remarks
+        if measured:
+            items += [Heading("Plausibility"), *plausibility(measured)]
+            items += [Entry("· note", Toned(note, "muted")) for note in measured["notes"]]
+        self._sheet.write(items)

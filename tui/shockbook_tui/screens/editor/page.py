@@ -1,0 +1,343 @@
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from pydantic_core import to_jsonable_python
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.widgets import Static
+
+from shockbook import BadInput, Version, Workspace
+from shockbook.library.events import Origin
+from shockbook_tui.screens.dialogs import Ask, Pick
+from shockbook_tui.screens.editor import live, recovery, saving
+from shockbook_tui.screens.editor.conflict import Conflict
+from shockbook_tui.screens.editor.fields import Fields
+from shockbook_tui.screens.editor.recovery import Work
+from shockbook_tui.screens.editor.saving import Surroundings
+from shockbook_tui.screens.editor.submitting import Waivers, submit
+from shockbook_tui.screens.page import Page
+from shockbook_tui.widgets.form import Form
+from shockbook_tui.widgets.jobs import compute
+from shockbook_tui.widgets.text import Toned, lines, literal
+
+if TYPE_CHECKING:
+    from shockbook.scenarios.diff import Diff
+
+_LEAVING = {
+    "Keep editing": "",
+    "Save": "As a draft, and then leave",
+    "Set aside": "The library offers it back",
+    "Discard": "Lose what is not saved",
+}
+
+
+class EditorPage(Page[Surroundings]):
+    """Write a scenario. Its shocks, Z-score, findings and P&L follow what you type.
+
+    Tab and the arrows move between fields, and Enter completes a name. A star marks a required field. Nothing
+    is recorded until you save; until then a copy is kept on this machine, which the library offers back.
+    """
+
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+s", "save", "Save", tooltip="Record a draft, with a note"),
+        Binding("ctrl+t", "submit", "Submit", tooltip="Save, and send for review"),
+        Binding("ctrl+l", "compare", "Their changes", tooltip="See what is in the newer version"),
+        Binding("pagedown", "tab(1)", "Next tab", priority=True),
+        Binding("pageup", "tab(-1)", "Previous tab", priority=True, show=False),
+        Binding("ctrl+o", "results", "Results", tooltip="Go between the form and its figures"),
+        Binding("ctrl+b", "portfolio", "Portfolio", show=False, tooltip="Price another portfolio"),
+        Binding("f1", "app.help", "Help"),
+    ]
+    DEFAULT_CSS = """
+    EditorPage > .line { height: 1; padding: 0 1; text-wrap: nowrap; text-overflow: ellipsis; }
+    EditorPage > #figures { height: 2; padding: 0 1; text-overflow: ellipsis; background: $surface; }
+    EditorPage > #figures.-lines { text-wrap: nowrap; }
+    EditorPage.-wide > #figures { height: 1; }
+    EditorPage > #alerts { height: auto; max-height: 4; padding: 0 1; display: none; }
+    EditorPage Fields { width: 11fr; }
+    EditorPage Results { width: 9fr; }
+    EditorPage.-narrow Results, EditorPage.-narrow.-results Fields { display: none; }
+    EditorPage.-narrow.-results Results { display: block; }
+    """
+
+    def __init__(
+        self,
+        definition: Mapping[str, Any],
+        base_version: int = 0,
+        *,
+        origin: Origin | None = None,
+        notes: Sequence[str] = (),
+        tab: str = "story",
+        resumed: Work | None = None,
+    ) -> None:
+        """`notes` are shown until the first save. `resumed` is a recovery copy to take the place of."""
+        super().__init__()
+        given = to_jsonable_python(dict(definition))
+        if not given.get("generator"):
+            given = {"params": {}, **given, "generator": "hypothetical"}
+        base_id = resumed.base_id if resumed else str(given.get("id", "")) if base_version else ""
+        self.work = Work(definition=given, base_id=base_id, base_version=base_version, origin=origin)
+        self._opened_with, self._resumed = None if resumed else given, resumed
+        self._notes, self._tab = list(notes), tab
+        self._fields: Fields | None = None
+        self._portfolio: str | None = None
+        self._turn, self._ticket = threading.Lock(), 0
+        self._uncopied = ""
+
+    def body(self) -> ComposeResult:
+        self._results, self._figures = live.Results(), Static(id="figures")
+        yield Static(id="title", classes="line")
+        yield self._figures
+        yield Static(id="alerts")
+        yield Horizontal(self._results, id="work")
+
+    def load(self, workspace: Workspace) -> Surroundings:
+        return Surroundings.of(workspace, self.work)
+
+    def show(self, data: Surroundings) -> None:
+        if self._fields is None:
+            self._fields = Fields(self.work.definition, data.lookups, self._tab)
+            self.query_one("#work").mount(self._fields, before=0)
+        self._edited()
+
+    def offers(self, action: str) -> bool:
+        ready = self.data is not None and self._fields is not None
+        if action == "compare":
+            return self.data is not None and self.data.overtaken(self.work) is not None
+        if action == "tab":
+            return ready and not self._results.has_focus_within
+        if action in ("save", "submit"):
+            return ready and self.app.may("analyst")
+        return ready or action not in ("results", "portfolio")
+
+    @on(Form.Changed)
+    def _edited(self) -> None:
+        if self._fields is None:
+            return
+        now = datetime.now(UTC).isoformat()
+        self.work = self.work.model_copy(update={"definition": self._fields.draft, "time": now})
+        if self.work.base_version:
+            self.unsaved = not (self.data and self.data.is_stored(self.work))
+        else:
+            self.unsaved = self.work.definition != self._opened_with
+        self._copy()
+        self._describe()
+        self._recompute(self._fields)
+
+    def _copy(self) -> None:
+        location = self.app.workspace.location
+        try:
+            (recovery.keep if self.unsaved else recovery.drop)(location, self.work)
+            if self._resumed:
+                recovery.drop(location, self._resumed)
+            self._uncopied, self._resumed = "", None
+        except OSError as error:
+            self._uncopied = f"No recovery copy is kept ({error}). Save often, or set SHOCKBOOK_STATE."
+
+    def _describe(self) -> None:
+        work = self.work
+        source = f" from {work.origin}" if work.origin else ""
+        if work.base_version:
+            source = f" from {work.base_id} version {work.base_version}"
+        what = f"new scenario{source}" if work.is_new else f"editing version {work.base_version}"
+        state = Toned("● unsaved", "warning") if self.unsaved or work.is_new else Toned("✓ saved", "gain")
+        title = literal(Toned(work.id or "No id yet", "strong"), "  ", state, Toned(f"  {what}", "muted"))
+        self.query_one("#title", Static).update(title, layout=False)
+        alerts = [self._uncopied]
+        if self.data and (newer := self.data.overtaken(work)):
+            alerts.append(f"{newer.saved.actor} has saved version {newer.number}. Ctrl+L shows what changed.")
+        if not self.app.may("analyst"):
+            alerts.append("Only an analyst can save, and not while looking at the past.")
+        said = [Toned(f"! {one}", "warning") for one in alerts if one]
+        said += [Toned(" ".join(self._notes), "muted")] * bool(self._notes)
+        self.query_one("#alerts", Static).update(lines(*said))
+        self.query_one("#alerts").display = bool(said)
+
+    def _recompute(self, fields: Fields) -> None:
+        self._ticket += 1
+        ticket, workspace, work, portfolio = self._ticket, self.app.workspace, self.work, self._priced_on()
+        clash = saving.id_clash(work, self.data.lookups) if self.data else None
+
+        def show(outcome: live.Figures | Exception) -> None:
+            if ticket != self._ticket:
+                return
+            if isinstance(outcome, Exception):
+                self._failed(outcome)
+                return
+            fields.flag(clash)
+            self._results.show(outcome)
+            self._figures.add_class("-lines")
+            self._figures.update(
+                lines(live.headline(outcome), live.shock_line(outcome.version)), layout=False
+            )
+
+        self._results.expire()
+        self._figures.update(literal(Toned("Working out the figures…", "muted")), layout=False)
+        compute(
+            self,
+            lambda wanted: live.figures_of(workspace, work.definition, portfolio, self._turn, wanted),
+            show,
+            group="live",
+            failed=show,
+        )
+
+    def _failed(self, error: Exception) -> None:
+        why = live.problem(error, self.app.explain)
+        self._results.fail(why)
+        self._figures.remove_class("-lines")
+        self._figures.update(literal(Toned(f"✗ {why}", "loss")), layout=False)
+        if self._fields:
+            self._fields.flag(error)
+
+    def _portfolios(self) -> Sequence[str]:
+        return self.data.lookups.names["portfolio"] if self.data else ()
+
+    def _priced_on(self) -> str | None:
+        """The one chosen here, or that the scenario names, or else the first."""
+        params, targets = (self.work.definition.get(key) for key in ("params", "portfolios"))
+        named = [params.get("portfolio")] if isinstance(params, dict) else []
+        wished = [
+            self._portfolio,
+            *named,
+            *(targets if isinstance(targets, list) else ()),
+            *self._portfolios(),
+        ]
+        return next((name for name in wished if name in self._portfolios()), None)
+
+    def action_tab(self, by: int) -> None:
+        if self._fields:
+            self._fields.tabs.action_step(by)
+
+    def action_results(self) -> None:
+        to_results = not self._results.has_focus_within
+        self.set_class(to_results, "-results")
+        if to_results:
+            self.call_after_refresh(self._results.shocks.grid.focus)
+        elif self._fields:
+            self.call_after_refresh(self._fields.take_focus)
+
+    def action_portfolio(self) -> None:
+        def chosen(name: str | None) -> None:
+            self._portfolio = name or self._portfolio
+            self._edited()
+
+        self.app.push_screen(Pick("Price on", [(name, "") for name in self._portfolios()]), chosen)
+
+    def action_compare(self) -> None:
+        work = self.work
+        self.job(
+            "Comparing",
+            lambda workspace, _: workspace.scenarios.diff(work.base_id, work.base_version),
+            lambda diff: self._resolve(diff, None, lambda _: None),
+        )
+
+    def action_save(self) -> None:
+        self._ask_and_save("Save", lambda _: None)
+
+    def action_submit(self) -> None:
+        def send(note: str) -> None:
+            submit(self, self.work.id, self.work.base_version, note, mend=self._waive, done=self._leave)
+
+        self._ask_and_save("Save and submit", send)
+
+    def _waive(self, waivers: Waivers) -> None:
+        if waivers:
+            self.app.tell("The waivers are added. Look them over, then submit again with Ctrl+T.")
+            self.call_later(self._put, "waivers", [*self.work.definition.get("waivers", ()), *waivers])
+
+    async def _put(self, key: str, value: object) -> None:
+        if self._fields:
+            self.remove_class("-results")
+            await self._fields.put(key, value)
+            self._edited()
+
+    def _ask_and_save(self, title: str, then: Callable[[str], object], over: int = 0) -> None:
+        if self.data is None or self._fields is None:
+            return
+        self.work = self.work.model_copy(update={"definition": self._fields.draft})
+        try:
+            saving.scenario_of(self.work, self.data.lookups)
+        except BadInput as error:
+            self._ticket += 1
+            self._failed(error)
+            self.remove_class("-results")
+            self._fields.go_to_error()
+            return
+        question = Ask(f"{title} {self.work.id}", "A note for the log: what changed, and why?")
+        self.app.push_screen(question, lambda note: None if note is None else self._save(note, then, over))
+
+    def _save(self, note: str, then: Callable[[str], object], over: int = 0) -> None:
+        work = self.work
+
+        def saved(outcome: "Version | Diff") -> None:
+            if not isinstance(outcome, Version):
+                self._resolve(outcome, note, then)
+                return
+            same = not work.is_new and outcome.number == work.base_version
+            self.app.tell(f"{outcome.title} is unchanged." if same else f"Saved {outcome.title}.")
+            base = {"base_id": outcome.id, "base_version": outcome.number, "origin": None}
+            self.work, self._notes = self.work.model_copy(update=base), []
+            if self.data:
+                self.data = Surroundings(self.data.lookups, outcome.record, outcome.scenario)
+            self._edited()
+            # The reading that the save set off was of the old base.
+            self.reload()
+            then(note)
+
+        self.job("Saving", lambda workspace, _: saving.save(workspace, work, note, over), saved, writes=True)
+
+    def _resolve(self, diff: "Diff", note: str | None, then: Callable[[str], object]) -> None:
+        """`note` is None if it has not been asked for yet."""
+
+        def go_on(over: int = 0) -> None:
+            if note is None:
+                self._ask_and_save("Save", then, over)
+            else:
+                self._save(note, then, over)
+
+        async def renamed(id: str | None) -> None:
+            if id:
+                await self._put("id", id.strip())
+                go_on()
+
+        def chosen(choice: str | None) -> None:
+            if choice == "over":
+                go_on(diff.new.number)
+            elif choice == "apart":
+                question = Ask("Save as a new scenario", "Its id:", value=f"{diff.new.id}-2", required=True)
+                self.app.push_screen(question, renamed)
+
+        self.app.push_screen(Conflict(diff), chosen)
+
+    def action_back(self) -> None:
+        def chosen(choice: str | None) -> None:
+            if choice == "Save":
+                self._ask_and_save("Save", lambda _: self._leave())
+            elif choice in ("Set aside", "Discard"):
+                self.unsaved = choice == "Set aside"
+                self._copy()
+                self._close()
+
+        if self._results.has_focus_within:
+            self.action_results()
+        elif self.unsaved:
+            barred = {"Save": not self.offers("save"), "Set aside": bool(self._uncopied)}
+            choices = [one for one in _LEAVING.items() if not barred.get(one[0])]
+            self.app.push_screen(Pick("There is unsaved work", choices), chosen)
+        else:
+            self._close()
+
+    def _leave(self) -> None:
+        """Unless more was typed while the save ran."""
+        if not self.unsaved:
+            self._close()
+
+    def _close(self) -> None:
+        if self.app.screen is self:
+            self.app.pop_screen()
+            self.app.changed()
