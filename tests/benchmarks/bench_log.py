@@ -20,6 +20,7 @@ from shockbook_store.signing import signature_holds
 from tests.benchmarks.harness import Ratio, race
 from tests.postgres import running_server
 from tests.store import writers
+from tests.store.direct import rows
 from tests.support import scenario
 
 PEER = "eventsourcing"
@@ -186,8 +187,8 @@ def bench_log_survival(scale, folder):
         Workspace.create(location, user="alice").close()
         acknowledged = abuse(location)
         writers.require_intact(location, acknowledged)
-        count = len(acknowledged)
-        return Ratio(f"{what}: acknowledged and kept", "those acknowledged", count, count, unit="events")
+        kept = len({row.hash for row in rows(location)}.intersection(acknowledged))
+        return Ratio(f"{what}: kept", "those acknowledged", kept, len(acknowledged), unit="events")
 
     with running_server() as server:
         for name, place in (

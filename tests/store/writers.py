@@ -13,7 +13,9 @@ from shockbook_store.blobs import pack
 
 # Forked from a server that has done the imports, so that a new writer starts in milliseconds.
 PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(["shockbook.workspace", "shockbook_store.blobs", "pandas", "psycopg"])
+PROCESSES.set_forkserver_preload(
+    ["shockbook.workspace", "shockbook_store.blobs", "pandas", "psycopg", "pytest"]
+)
 
 
 def _commands(name):

@@ -26,7 +26,7 @@ class TeamEvent(Event):
     def check(self, states: States, stamp: Stamp) -> None:
         team = states.get(Team, TEAM)
         self.check_team(team, stamp)
-        if not Team.model_validate(self.evolve(team, stamp)).holding("admin"):
+        if not self.evolve(team, stamp).holding("admin"):
             raise Refused(
                 "That would leave no admin with a key, and nobody could ever add one. Make someone else "
                 "admin first. To change your own key, use `shockbook key rotate`."
@@ -34,6 +34,9 @@ class TeamEvent(Event):
 
     def check_team(self, team: Team, stamp: Stamp) -> None:
         """This event's own rule."""
+
+    def evolve(self, state: Team, stamp: Stamp) -> Team:
+        return state
 
 
 def _noted(text: str, note: str) -> str:
@@ -270,9 +273,6 @@ class ClockCorrected(TeamEvent):
 
     wrong_time: str
     note: Prose
-
-    def evolve(self, state: Team, stamp: Stamp) -> Team:
-        return state
 
     def describe(self) -> str:
         return _noted(f"set the log's clock back from {moment(self.wrong_time)}", self.note)
