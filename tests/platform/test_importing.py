@@ -283,3 +283,40 @@ def test_a_faulty_reader_is_named(market, write, run):
         pytest.raises(PluginError, match="reader acme"),
     ):
         workspace.market.import_history(write("x.dat", "ACME\n"))
+
+
+@pytest.mark.parametrize("header", ["Date,EQ,Date,OIL", "Date,EQ,Date.1,OIL", "EQ date,EQ,OIL date,OIL"])
+def test_a_series_with_its_own_dates_keeps_them(market, write, header):
+    report = market.import_history(write("h.csv", f"{header}\n2020-01-02,1,2020-01-03,3\n2020-01-03,2,,\n"))
+    assert report.preview == (
+        {"date": "2020-01-02", "EQ": 1, "OIL": None},
+        {"date": "2020-01-03", "EQ": 2, "OIL": 3},
+    )
+
+
+def test_a_unit_after_a_header_does_not_hide_its_factor(market):
+    market.import_history(daily(**{"R2 (bp)": [158.0]}))
+    assert market.levels("R2").item() == 1.58
+
+
+def test_dates_of_another_meaning_need_the_date_column_option(market, write):
+    path = write("h.csv", "Date,EQ,Expiry date,OIL\n2020-01-02,1,2020-03-20,3\n")
+    asks_for("date_column", market.import_history, path)
+    report = market.import_history(path, options={"date_column": "date"})
+    assert report.preview == ({"date": "2020-01-02", "EQ": 1, "OIL": 3},)
+
+
+@pytest.mark.parametrize(
+    ("head", "options"),
+    [("date,OAS (%)", {}), ("Unit:,Percent:_Per_Year\ndate,OAS", {}), ("date,OAS", {"quoted": "percent"})],
+)
+def test_levels_in_a_stated_quote_are_converted_to_the_factors(market, write, head, options):
+    market.import_history(write("h.csv", f"{head}\n2020-01-02,4.35\n"), factor="HY", options=options)
+    assert market.levels("HY").item() == 435
+
+
+@pytest.mark.parametrize(
+    ("header", "values"), [("Daily return", [0.1, 0.2]), ("x", [0.1, -0.1]), ("x", [2, -1, -3.0])]
+)
+def test_even_a_few_returns_are_not_taken_for_levels(market, header, values):
+    asks_for("values", market.import_history, daily(**{header: values}), factor="EQ")

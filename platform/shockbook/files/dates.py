@@ -37,7 +37,8 @@ _TIME = re.compile(
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/.]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?")
 _QUARTER = re.compile(r"(\d{4})[ :-]?q([1-4])|(?:q([1-4])|([1-4])q)[ /-]?(\d{4})")
-_MONTH = re.compile(r"(\d{4})[-/m](\d\d)|(\d\d?)/(\d{4})")
+_MONTH = re.compile(r"(\d{4}(?=[-/m])|(?:19|20)\d\d)[-/m]?(\d\d)|(\d\d?)/(\d{4})")
+_BARE = re.compile(r"-?(\d+)(\.\d*)?")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
@@ -58,7 +59,8 @@ class Parsed(NamedTuple):
 
 def is_date(cell: str, *, serials: bool = False) -> bool:
     """`serials` admits bare numbers: 20200102 always counts, but 43832 only then."""
-    if not 5 <= len(cell) <= 60 or (not serials and re.fullmatch(r"\d{5}(\.\d*)?", cell)):
+    bare = _BARE.fullmatch(cell)
+    if not 5 <= len(cell) <= 60 or (bare and len(bare[1]) not in ((5, 6, 8) if serials else (6, 8))):
         return False
     return any(_date(parts, past=False) for parts in _candidate(cell).readings.values())
 

@@ -7,6 +7,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
+from shockbook.errors import BadInput
 from shockbook.files.dates import is_date
 from shockbook.files.grid import Grid
 from shockbook.files.numbers import is_missing, is_number
@@ -52,6 +53,11 @@ def find_heading(
     top = stated or 0
     head = grid.rows(top, top + HEAD_ROWS, seen)
     dates = _date_column(head, options.date_column) if dated else None
+    if dates is not None and _runs_across(head, dates[1]):
+        raise BadInput(
+            f"{path}, row {top + dates[1] + 1}: the dates run across. Transpose the table, "
+            "so that they run down."
+        )
     if stated is not None:
         rows = [stated]
     elif dates is not None:
@@ -70,6 +76,9 @@ def find_heading(
         return Heading(tuple(rows), names)
     column = seen[dates[0]]
     names[column] = names[column] if rows and names[column] else "date"
+    # Each series may bring its own dates, all under one name.
+    for number, index in enumerate([n for n, name in enumerate(names) if name == names[column]][1:], 2):
+        names[index] += f" {number}"
     return Heading(tuple(rows), names, column, top + dates[1])
 
 
@@ -94,6 +103,16 @@ def _date_column(head: list[list[str]], stated: str | None) -> tuple[int, int] |
                 )
                 best, score = (index, next(row for row in rows if row > title)), rank
     return best
+
+
+def _runs_across(head: list[list[str]], row: int) -> bool:
+    dated = [sum(map(is_date, cells)) for cells in head[row : row + 2]]
+    return (
+        dated[0] > 1
+        and dated[1:] == [0]
+        and any(map(is_number, head[row + 1]))
+        and not any(map(is_number, head[row]))
+    )
 
 
 def _above_dates(rows: list[list[str]], column: int) -> list[int]:
@@ -136,6 +155,7 @@ def _joined(rows: list[list[str]]) -> list[str]:
         names[index] = rows[-1][index]
         return names
     upper = [list(accumulate(row, _or_left)) for row in rows[:-1]]
+    names = [" ".join(" ".join(parts).split()) for parts in zip(*upper, rows[-1], strict=True)]
     return [
-        " ".join(" ".join(parts).split()) if parts[-1] else "" for parts in zip(*upper, rows[-1], strict=True)
+        name if own and not is_date_header(own) else own for name, own in zip(names, rows[-1], strict=True)
     ]

@@ -143,6 +143,12 @@ class Written:
         return np.where(self.negative, -values, values) + 0.0
 
 
+def requoted(values: Floats, written: str, wanted: str) -> Floats:
+    """Rates from one way of quoting to another."""
+    power = _POWERS[wanted] - _POWERS[written]
+    return np.array([shifted(value, power) if value == value else value for value in values.tolist()])
+
+
 def shifted(value: float, power: int) -> float:
     """value x 10^power, exactly as if it had been written so: 4.35% is 0.0435, not 0.043499999999999997."""
     digits, _, exponent = repr(float(value)).partition("e")

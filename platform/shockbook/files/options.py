@@ -38,6 +38,8 @@ class ReadOptions(Model):
     """Which value to keep where a date comes twice with different values."""
     values: Literal["levels", "percent", "fraction", "log", "changes"] | None = None
     """Levels; returns, as percent (1.5), fraction (0.015) or log (0.0149); or changes in the level."""
+    quoted: Literal["percent", "decimal", "bp"] | None = None
+    """How the file's rates and spreads are quoted, if not as their factors are: 4.25, 0.0425 or 425."""
     names: dict[str, str] = Field(default_factory=dict)
     """The workspace's id for each name in the file that differs from it."""
     skip_unknown: bool = False

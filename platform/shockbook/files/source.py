@@ -1,6 +1,7 @@
 """A file to import, whatever its kind."""
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
@@ -142,6 +143,11 @@ class InputFile:
         columns = [one[body[0] : body[-1] + 1] if unbroken else one.take(body) for one in grid.columns]
         notes = list(grid.notes)
         names = self._names(heading.names, columns, body + 1, notes)
+        for label, *cells in layout.about:
+            if re.match(r"(?i)(unit.)?mult|scale", label) and set(cells) - {"", "1"}:
+                notes.append(
+                    f"The row {label} {listing(filter(None, cells))} was not applied to the numbers."
+                )
         header = ", ".join(str(row + 1) for row in heading.rows) or "none"
         return Table(
             self.path,

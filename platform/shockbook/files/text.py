@@ -110,6 +110,9 @@ def _code_page(data: bytes, place: str) -> str:
     if _decodes(data, "cp1252") and not _NOT_WESTERN.search(sample.decode("cp1252")):
         return "cp1252"
     words = b" ".join(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", sample[:100_000]))
+    japanese = words.decode("cp932", "ignore")
+    if _decodes(data, "cp932") and len(re.findall("[ぁ-ヶ]", japanese)) >= max(len(japanese) / 5, 3):
+        return "cp932"
     found = [one for one in from_bytes(words, cp_isolation=_CODE_PAGES) if _decodes(data, one.encoding)]
     if found and len(words) >= 200 and all(found[0].coherence > one.coherence + 0.2 for one in found[1:]):
         return found[0].encoding

@@ -59,7 +59,7 @@ def extend_history(batch: Batch, read: Mapping[str, tuple[str, Series]]) -> None
         )
     digest = batch.pinned("history")
     if changed:
-        blobs = list(history_blobs(changed))
+        blobs = history_blobs(changed)
         tables = [blob.digest for blob in blobs]
         batch.add(
             HistoryImported,

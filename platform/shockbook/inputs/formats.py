@@ -67,7 +67,7 @@ def read_format(batch: Batch, target: str, format: str | None, params: Params) -
 def table_of(batch: Batch, frame: pd.DataFrame, *, dated: bool = False) -> Table:
     """A reader's frame, to be checked as a user's own file would be."""
     given = batch.file.options
-    kept = given.model_dump(include={"names", "skip_unknown", "duplicates"})
+    kept = given.model_dump(include={"names", "skip_unknown", "duplicates", "quoted"})
     options = ReadOptions(**kept, values=(given.values or "levels") if dated else None)
     batch.found["rows"] = len(frame)
     name = f"{batch.file.path} as read by {batch.found['format']}"

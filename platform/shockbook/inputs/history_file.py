@@ -1,25 +1,26 @@
 """The history file, as series of the workspace's factors and drivers."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from shockbook.errors import BadInput, listing
-from shockbook.files.naming import Names, id_from, name_key
+from shockbook.files.naming import Names
+from shockbook.files.numbers import requoted
 from shockbook.files.options import unsettled
 from shockbook.files.tables import Table
 from shockbook.inputs.batch import Batch, Define
-from shockbook.inputs.proposals import looks_like_changes, propose
-from shockbook.inputs.returns import levels_from
-from shockbook.inputs.series_columns import Found, date_column, find_series
+from shockbook.inputs.date_columns import date_columns
+from shockbook.inputs.proposals import sign_of_moves
+from shockbook.inputs.returns import RETURNS, levels_from
+from shockbook.inputs.series_columns import Found, find_series
+from shockbook.inputs.series_ids import named_series, only_series, propose_factors
 from shockbook.market import Dates, Floats
 from shockbook.market.history import Series
 from shockbook.model import Progress
-
-_RETURNS = ("percent", "fraction", "log")
 
 
 def parse_history(
@@ -31,125 +32,71 @@ def parse_history(
     progress: Progress | None,
 ) -> dict[str, tuple[str, Series]]:
     """Each id's header and levels. Definitions are proposed for the ids that are unknown."""
-    names = Names(batch.market, table.options)
-    found = find_series(table, names, columns, batch.left_out)
-    dates = table.dates(date_column(table), past=True)
+    names, dating = Names(batch.market, table.options), date_columns(table)
+    paired = len(set(dating.values())) > 1
+    found = find_series(table, set(dating.values()), names, columns, batch.left_out)
     chosen = (
-        _only_series(table, found, factor, names, batch) if factor else _named(table, found, names, batch)
+        only_series(table, found, factor, names, batch)
+        if factor
+        else named_series(table, found, names, batch)
     )
-    _propose(table, chosen, batch, define)
+    calendars = {
+        header: table.dates(header, required=not paired, past=True)
+        for header in dict.fromkeys(dating[one.header] for one in chosen.values())
+    }
+    ordered = {header: bool((dates[1:] > dates[:-1]).all()) for header, dates in calendars.items()}
+    propose_factors(table, chosen, batch, define)
     definitions = batch.market.definitions.loc[list(chosen), ["unit", "quoted"]]
     if unquoted := list(definitions.index[np.isnan(batch.market.scales(definitions.index))]):
         raise BadInput(
             f"{table.path}: say how {listing(unquoted)} is quoted, in the drivers' `quoted` column."
         )
     read: dict[str, tuple[str, Series]] = {}
-    cells: dict[tuple[str, str], tuple[Floats, Any]] = {}
-    ordered = bool((dates[1:] > dates[:-1]).all())
+    # A long table's one column serves every series.
+    cells = lru_cache(maxsize=4)(partial(_cells, table))
     for done, ((id, one), (unit, quoted)) in enumerate(
         zip(chosen.items(), definitions.to_numpy(), strict=True)
     ):
         if progress:
             progress(done, len(chosen))
-        fractions = table.options.values in ("fraction", "log")
-        key = one.header, "decimal" if fractions else quoted if unit == "bp" else "percent"
-        if key not in cells:
-            cells[key] = table.numbers(one.header, quoted=key[1]), table.signs(one.header)
-        values, signs = (part[one.rows] for part in cells[key])
-        if isinstance(one.rows, slice):
-            cells.clear()
-        series = _observed(table, id, one, dates[one.rows], values, ordered)
+        dates, (values, signs) = dating[one.header], cells(one.header, quoted if unit == "bp" else "")
+        if paired:
+            table.refuse(np.isnat(calendars[dates]) & ~np.isnan(values), one.header, "{cell} has no date.")
+        series = _observed(table, id, one, calendars[dates][one.rows], values[one.rows], ordered[dates])
         if not len(series.dates):
             batch.left_out[one.name or one.header] = "no values"
         else:
-            signed = unit == "%" and bool((signs != "").any())
-            read[id] = one.header, _as_levels(table, batch, id, unit, series, signed)
+            signed = unit == "%" and bool((signs[one.rows] != "").any())
+            read[id] = one.header, _as_levels(table, batch, id, one.header, unit, series, signed)
     if not read:
         raise BadInput(f"{table.path} has no values. Left out: {listing(batch.left_out)}.")
     return read
 
 
-def _only_series(
-    table: Table, found: list[Found], factor: str, names: Names, batch: Batch
-) -> dict[str, Found]:
-    id = names.find(factor) or factor
-    fitting = (
-        found if len(found) == 1 else [one for one in found if names.find(one.name) == id or one.name == id]
-    )
-    if len(fitting) != 1:
-        choices = listing((one.name or one.header for one in found), 20)
-        raise unsettled("column", f"{table.path} has the series {choices}. Pick {factor}'s with --column.")
-    batch.left_out |= {one.name or one.header: "not chosen" for one in found if one is not fitting[0]}
-    if (own := names.find(fitting[0].name)) not in (None, id):
-        table.note(f"The file calls this series {fitting[0].name}, which is {own}. It was read as {id}.")
-    return {id: fitting[0]}
+def _cells(table: Table, header: str, quoted: str) -> tuple[Floats, Any]:
+    """A column's numbers and signs. `quoted` is empty unless they are rates or spreads."""
+    fractions = table.options.values in ("fraction", "log")
+    values = table.numbers(header, quoted=quoted or ("decimal" if fractions else "percent"))
+    signs = table.signs(header)
+    written = quoted and (table.options.quoted or _stated_quote(table, header, values[signs == ""]))
+    if written and written != quoted:
+        values = np.where(signs == "", requoted(values, written, quoted), values)
+        table.note(f"Levels in {written} were converted to {quoted}, as their factor is quoted.")
+    return values, signs
 
 
-def _named(table: Table, found: list[Found], names: Names, batch: Batch) -> dict[str, Found]:
-    pairs, renamed = [], []
-    for one in found:
-        name = one.name or one.header
-        id = names.find(name) if one.name else names.find(name, table.path.stem)
-        if id is None and not one.name and not names.mapped(name):
-            if len(found) == 1:
-                raise unsettled(
-                    "factor", f"{table.path} does not say what {name} is of. Name it with --factor."
-                )
-            batch.left_out[name] = "it does not say what it is of"
-        elif id is None and table.options.skip_unknown:
-            batch.left_out[name] = "no factor or driver has this name"
-        else:
-            pairs.append((id or names.mapped(name) or _new_id(name, batch), one))
-            renamed += [f"{name} as {id}"] if id not in (None, name) else []
-    if renamed:
-        table.note(f"Read as the workspace's ids: {listing(renamed, 20)}.")
-    names.require_used([*batch.left_out, *(name for one in found for name in (one.name, one.header))])
-    chosen: dict[str, Found] = {}
-    for id, one in pairs:
-        other = chosen.get(id)
-        if other and other.header != one.header:
-            raise unsettled(
-                "column",
-                f"{table.path}: both {other.header} and {one.header} would be {id}. Pick one with --column.",
-            )
+def _stated_quote(table: Table, header: str, bare: Floats) -> str:
+    """The unit in brackets after a header, or in a row of units."""
+    for text in (*re.findall(r"[(\[](.*?)[)\]]", header), *table.about.get(header, "").split(";")):
+        if re.fullmatch(r"(?i)\W*(in )?(bps?|basis points)\W*", text):
+            return "bp"
+        # A sheet may show percentages and hold fractions.
         if (
-            other
-            and name_key(other.name).rstrip(".") != name_key(one.name).rstrip(".")
-            and id not in batch.market.definitions.index
+            re.fullmatch(r"(?i)[ (]*(in )?(%|per ?cent)(\W*(_?per.year|p\.a))?\W*", text)
+            and (np.abs(bare) >= 0.3).any()
         ):
-            raise unsettled(
-                "names", f"{table.path}: both {other.name} and {one.name} would be {id}. Pass --map NAME=ID."
-            )
-        # A long table may spell one series in several ways.
-        chosen[id] = replace(one, rows=np.union1d(other.rows, one.rows)) if other else one
-    return chosen
-
-
-def _new_id(name: str, batch: Batch) -> str:
-    """A tidy id, unless that is taken: the series AA+ is not the factor AA."""
-    return (
-        name if name in batch.suggested or id_from(name) in batch.market.definitions.index else id_from(name)
-    )
-
-
-def _propose(table: Table, chosen: dict[str, Found], batch: Batch, define: Define) -> None:
-    rows, known, returns = [], batch.market.definitions.index, table.options.values in _RETURNS
-    cells: dict[str, tuple[Floats, Any]] = {}
-    for id, one in [(id, one) for id, one in chosen.items() if id not in known]:
-        if one.header not in cells:
-            cells = {one.header: (table.numbers(one.header, quoted="percent"), table.signs(one.header))}
-        values, signs = (part[one.rows] for part in cells[one.header])
-        if np.isnan(values).all():
-            batch.left_out[chosen.pop(id).name or one.header] = "no values"
-            continue
-        sign, about = "%" if "%" in signs else "bp" if "bp" in signs else "", table.about.get(one.header, "")
-        row = batch.suggested.get(id) or propose(
-            id, one.name, about, values[~np.isnan(values)], sign, returns
-        )
-        # So that the next file with this header extends the same series.
-        derived = id == id_from(one.name) and name_key(id) != name_key(one.name) and ";" not in one.name
-        rows.append({**row, "aliases": one.name} if derived else row)
-    batch.propose("factor", pd.DataFrame(rows) if rows else None, define)
+            return "percent"
+    return ""
 
 
 def _observed(table: Table, id: str, one: Found, dates: Dates, values: Floats, ordered: bool) -> Series:
@@ -181,12 +128,14 @@ def _observed(table: Table, id: str, one: Found, dates: Dates, values: Floats, o
     return Series(dates[kept], values[kept])
 
 
-def _as_levels(table: Table, batch: Batch, id: str, unit: str, series: Series, signed: bool) -> Series:
+def _as_levels(
+    table: Table, batch: Batch, id: str, header: str, unit: str, series: Series, signed: bool
+) -> Series:
     # A bond's price may carry a percent sign too, but is never negative.
     kind = table.options.values or ("percent" if signed and (series.values < 0).any() else None)
-    flips = looks_like_changes(series.values) and (unit == "%" or len(series.dates) >= 30)
-    if kind is None and (signed or flips):
-        sign = "keeps changing sign" if flips else "has percent signs"
+    if kind is None and (
+        sign := "has percent signs" if signed else sign_of_moves(header, unit, series.values)
+    ):
         choices = "percent (1.5 is 1.5%), fraction (0.015 is), log" if unit == "%" else "changes"
         raise unsettled(
             "values",
@@ -195,7 +144,7 @@ def _as_levels(table: Table, batch: Batch, id: str, unit: str, series: Series, s
         )
     if kind in (None, "levels"):
         return series
-    if kind in _RETURNS and unit != "%":
+    if kind in RETURNS and unit != "%":
         raise unsettled(
             "values", f"{id} moves in {unit}, so it has no returns. Use --values changes or levels."
         )

@@ -30,7 +30,18 @@ _KINDS = (
 _TENOR = re.compile(r"(?:\b|^dgs)(\d+(?:\.\d+)?) ?(d|w|m|y)(?:k|o|r|onth|ear|eek|ay)?s?\b|^dgs(\d+)$")
 
 
-def looks_like_changes(values: Floats) -> bool:
+def sign_of_moves(header: str, unit: str, values: Floats) -> str:
+    """Why a series may hold returns or changes, and not levels. Empty if nothing says so."""
+    if re.search(r"(?i)(?<!total.)(?<![a-z])(returns?|change|chg)[ _(%)]*$", header):
+        return f"is headed {header}"
+    negative = np.count_nonzero(values < 0)
+    if unit == "%" and negative >= len(values) / 4 and (negative > 1 or values.max() < 1 > -values.min()):
+        return "is often negative"
+    flips = negative and _changes_sign(values) and (unit == "%" or len(values) >= 30)
+    return "keeps changing sign" if flips else ""
+
+
+def _changes_sign(values: Floats) -> bool:
     """Levels seldom change sign from one row to the next. Returns do so about every other row."""
     signs = np.sign(values[:500][values[:500] != 0])
     flips = int((signs[1:] != signs[:-1]).sum())
@@ -48,7 +59,7 @@ def propose(id: str, name: str, about: str, values: Floats, sign: str, returns: 
     )
     word, asset_class, unit = next(matches, ("", "equity", "%"))
     why = f"the file says {word!r}" if word else "a guess: nothing says what it is"
-    if returns or (not word and looks_like_changes(values)):
+    if returns or (not word and _changes_sign(values)):
         unit, why = "%", "its values are returns"
     elif not word and sign:
         asset_class, unit, why = "rates", "bp", f"its levels are in {sign}"

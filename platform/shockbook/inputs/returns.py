@@ -6,6 +6,7 @@ from shockbook.errors import BadInput
 from shockbook.files.options import unsettled
 from shockbook.market.history import MAX_GAP, Series
 
+RETURNS = ("percent", "fraction", "log")
 BASE = 100.0
 
 

@@ -1,7 +1,7 @@
 """Which cells of a history file are which series: wide, long, or open, high, low and close."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +14,18 @@ from shockbook.files.naming import Names
 from shockbook.files.options import unsettled
 from shockbook.files.tables import Table, column_key
 
-_CLOSES = ("close", "close last", "px last", "last price", "last", "price", "closing price", "schlusskurs")
+_CLOSES = (
+    "close",
+    "close last",
+    "px last",
+    "last price",
+    "last",
+    "price",
+    "closing price",
+    "schlusskurs",
+    "schluss",
+    "zuletzt",
+)
 _ADJUSTED = ("adj close", "adjusted close", "adjusted", "adjclose")
 _OTHER_FIELDS = (
     *(
@@ -24,6 +35,7 @@ _OTHER_FIELDS = (
     ),
     *("open price", "high price", "low price", "px volume", "volume", "vol", "change %", "change", "openint"),
     *("open interest", "dividends", "stock splits", "capital gains"),
+    *("eröffnung", "eröffn", "hoch", "tief", "volumen"),
 )
 _FIELDS = "|".join(
     word.replace(" ", "[ _./]+")
@@ -56,30 +68,10 @@ class Found:
     """Its rows in the table, as an index."""
 
 
-def date_column(table: Table) -> str:
-    titled = [header for header in table.columns if re.search(r"(?i)(^|[ _])date($|[ _])", header)]
-    if stated := table.options.date_column:
-        if (found := table.find(stated)) is None:
-            fix = suggestion(stated, table.columns)
-            raise unsettled("date_column", f"{table.path} has no column {stated}. {fix}")
-        return found
-    if len(titled) > 1 and not table.find("date"):
-        raise unsettled(
-            "date_column", f"{table.path} has the dates {listing(titled)}. Pick one with --date-column."
-        )
-    found = table.find("date") or table.date_column or next(filter(is_date_header, table.columns), None)
-    if found is None:
-        raise unsettled(
-            "date_column",
-            f"{table.path} has no column of dates among {listing(table.columns)}. History has a row for each "
-            "date. Name their column with --date-column, or the header's row with --header-row.",
-        )
-    return found
-
-
-def find_series(table: Table, names: Names, columns: Sequence[str], left_out: dict[str, str]) -> list[Found]:
-    date = date_column(table)
-    headers = [header for header in table.columns if header != date]
+def find_series(
+    table: Table, dates: Collection[str], names: Names, columns: Sequence[str], left_out: dict[str, str]
+) -> list[Found]:
+    headers = [header for header in table.columns if header not in dates]
     key = _id_column(table, headers, names)
     if key is None:
         chosen = _wide(table, headers, names, columns, left_out)
@@ -144,6 +136,8 @@ def _wide(
     for header in headers:
         if parts[header][1] and header not in closes:
             left_out[header] = "not the close"
+        elif not names.find(header) and is_date_header(header):
+            left_out[header] = "a date or a time"
         elif not names.find(header) and header not in closes and not table.holds_numbers(header):
             left_out[header] = "no numbers"
     if not (chosen := [header for header in headers if header not in left_out]):

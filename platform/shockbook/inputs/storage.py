@@ -1,7 +1,8 @@
 """Inputs to and from the tables that the log stores."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -11,29 +12,31 @@ from shockbook.market.history import History, Series
 from shockbook_store.blobs import Blob, pack
 
 _LEVELS_PER_BLOB = 5_000_000
+_PACKERS = 4
 
 
 def frame_blob(frame: pd.DataFrame) -> Blob:
     return pack(pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata())
 
 
-def history_blobs(series: Mapping[str, Series]) -> Iterator[Blob]:
+def history_blobs(series: Mapping[str, Series]) -> list[Blob]:
     """A row for each series, in order of id, split so that no blob nears a database's limit."""
-    batch: list[str] = []
-    size = 0
+    batches: list[list[str]] = []
+    size = _LEVELS_PER_BLOB
     for id in sorted(series):
-        batch.append(id)
-        size += len(series[id].dates)
         if size >= _LEVELS_PER_BLOB:
-            yield _history_blob(batch, series)
-            batch, size = [], 0
-    if batch:
-        yield _history_blob(batch, series)
+            batches.append([])
+            size = 0
+        batches[-1].append(id)
+        size += len(series[id].dates)
+    # Compressing and hashing take most of a large import's time, and neither holds the interpreter's lock.
+    with ThreadPoolExecutor(_PACKERS) as pool:
+        return list(pool.map(lambda ids: _history_blob(ids, series), batches))
 
 
 def _history_blob(ids: list[str], series: Mapping[str, Series]) -> Blob:
     offsets = np.cumsum([0, *(len(series[id].dates) for id in ids)], dtype=np.int32)
-    dates = np.concatenate([series[id].dates for id in ids]).astype(np.int32)
+    dates = np.concatenate([series[id].dates.view(np.int64) for id in ids], dtype=np.int32, casting="unsafe")
     values = np.concatenate([series[id].values for id in ids])
     columns = {
         "id": pa.array(ids, pa.string()),
