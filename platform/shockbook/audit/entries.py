@@ -30,7 +30,9 @@ class Entry(Record):
     stream: str
     summary: str
     key_id: str
+    previous_hash: str
     hash: str
+    signature: str
     payload: Any
 
 
@@ -43,7 +45,8 @@ def entry_of(log_id: str, stored: StoredEvent) -> Entry:
     except StorageError as error:
         summary = f"{'UNKNOWN' if isinstance(error, TooNew) else 'DAMAGED'}. {error}"
     texts = {
-        name: str(getattr(stored, name)) for name in ("time", "actor", "type", "stream", "key_id", "hash")
+        name: str(getattr(stored, name))
+        for name in ("time", "actor", "type", "stream", "key_id", "previous_hash", "hash", "signature")
     }
     return Entry(position=stored.position, summary=summary, payload=payload, **texts)
 
