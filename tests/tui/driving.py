@@ -28,7 +28,8 @@ class Driver:
         calm = 0
         for _ in range(3000):
             await self.pilot.pause(0.005)
-            busy = any(not worker.is_finished and worker.group != "poll" for worker in self.app.workers)
+            working = any(not worker.is_finished and worker.group != "poll" for worker in self.app.workers)
+            busy = working and not self.app.passphrases.waiting
             calm = 0 if busy else calm + 1
             if calm == 2:
                 return
@@ -42,6 +43,19 @@ class Driver:
     async def type(self, text):
         self.app.focused.post_message(events.Paste(text).set_sender(self.app).stop())
         await self.settle()
+
+    async def answer(self, key, text):
+        """Press a key that asks for one line, and give it."""
+        await self.press(key)
+        await self.type(text)
+        await self.press("enter")
+
+    async def until(self, holds):
+        for _ in range(3000):
+            if holds():
+                return
+            await self.pilot.pause(0.01)
+        raise TimeoutError(self.text)
 
     @property
     def text(self):

@@ -40,8 +40,10 @@ class ShockbookApp(Resilient[None]):
         Binding("q", "quit", "Quit"),
     ]
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, section: str | None = None) -> None:
+        """`section` is the key of the one to open with. The default is the first."""
         super().__init__()
+        self._first = section or sections()[0].key
         self._live = workspace
         self.past: int | None = None
         """The position on show, while looking at the past."""
@@ -65,6 +67,11 @@ class ShockbookApp(Resilient[None]):
         """With the chosen member acting, at the moment on show."""
         return self._live if self.past is None else self._live.at(self.past)
 
+    @property
+    def present(self) -> Workspace:
+        """As it is now, whatever moment is on show. For reading only."""
+        return self._live
+
     def may(self, *roles: str) -> bool:
         """Whether to offer an action that writes and needs any of these roles. The platform still decides."""
         return (
@@ -76,7 +83,7 @@ class ShockbookApp(Resilient[None]):
             self.add_mode(section.key, section.open)
         with self.guard():
             self._identify()
-        self.switch_mode(sections()[0].key)
+        self.switch_mode(self._first)
         self.set_interval(POLL_SECONDS, self._poll)
 
     def _identify(self) -> None:
@@ -149,8 +156,12 @@ class ShockbookApp(Resilient[None]):
     def action_section(self, key: str) -> None:
         if key != self.current_mode:
             self.switch_mode(key)
-            return
-        # The section's own key goes back to its first page, as far as no work would be lost.
+        else:
+            self.open_section(key)
+
+    def open_section(self, key: str) -> None:
+        """Go to a section's first page, as far as no work would be lost."""
+        self.switch_mode(key)
         while len(self.screen_stack) > 1 and not _at_stake(self.screen):
             self.pop_screen()
 

@@ -31,6 +31,7 @@ from shockbook_tui.widgets.jobs import Cancelled, wind_down
 
 T = TypeVar("T")
 _ERROR_SECONDS = 10
+_REPEAT_SECONDS = 10
 _GRACE_SECONDS = 1.0
 
 
@@ -84,7 +85,7 @@ class Resilient(App[T]):
             return False
         # A message redraws the screen, so a fault in drawing would otherwise repeat without end.
         text, when = self._last_fault
-        if text != repr(error) or monotonic() - when > _ERROR_SECONDS:
+        if text != repr(error) or monotonic() - when > _REPEAT_SECONDS:
             self._last_fault = (repr(error), monotonic())
             self.report(error)
         return True

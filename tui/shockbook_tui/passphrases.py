@@ -21,6 +21,8 @@ class Passphrases:
         self._tried_variable: set[str] = set()
         self._complaint = ""
         self._asked = 0
+        self.waiting = False
+        """Whether a worker is held up by the dialog."""
 
     def __call__(self, name: str) -> str | None:
         from shockbook_tui.screens.dialogs import Ask
@@ -35,10 +37,13 @@ class Passphrases:
         question = f"{self._complaint}{name}'s key is locked. It stays unlocked until you quit."
         self._complaint = ""
 
+        def answered(text: str | None) -> None:
+            self.waiting = False
+            answer.set_result(text)
+
         def ask() -> None:
-            self._app.push_screen(
-                Ask("Passphrase", question, required=True, password=True), answer.set_result
-            )
+            self.waiting = True
+            self._app.push_screen(Ask("Passphrase", question, required=True, password=True), answered)
 
         self._app.call_later(ask)
         while self._app.is_running and not answer.done():

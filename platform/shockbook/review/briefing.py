@@ -5,14 +5,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from shockbook.desk import Desk
+from shockbook.errors import listing
 from shockbook.governance.review_events import Finding, Submitted
 from shockbook.model import Model, Progress
 from shockbook.pricing.matrix import Cell
 from shockbook.pricing.runs import Pricing
 from shockbook.review.facet import Standing
+from shockbook.scenarios.definition import Waiver
 from shockbook.scenarios.diff import FieldChange, ShockChange, all_new, diff
 from shockbook.scenarios.facet import Scenarios
-from shockbook.scenarios.version import Version
+from shockbook.scenarios.version import AppliedOverride, Version
 from shockbook.sets.facet import Sets
 from shockbook.sets.version import SetVersion
 
@@ -31,6 +33,18 @@ class Effect(Model):
             return None
         return self.new.total - self.old.total
 
+    @property
+    def remark(self) -> str:
+        """What the totals alone would hide."""
+        cell = self.new
+        remarks = [
+            "limit breached" if cell.breached else "",
+            f"unshocked: {listing(cell.unshocked)}" if cell.unshocked else "",
+            f"partly shocked: {listing(cell.partial)}" if cell.partial else "",
+            cell.problem or (self.old.problem if self.old else ""),
+        ]
+        return "; ".join(filter(None, remarks))
+
 
 @dataclass(frozen=True, eq=False)
 class Briefing:
@@ -43,21 +57,20 @@ class Briefing:
     """What they found at submission, and no longer do."""
     shocks: Sequence[ShockChange] = ()
     """With no baseline, every shock."""
+    overrides: Sequence[AppliedOverride] = ()
+    waivers: Sequence[Waiver] = ()
     plausibility: dict[str, Any] | None = None
     effects: Sequence[Effect] = ()
     notes: Sequence[str] = ()
 
     def to_json(self) -> dict[str, Any]:
-        version = self.version
-        overrides = version.overrides if isinstance(version, Version) else ()
-        waivers = version.scenario.waivers if isinstance(version, Version) else ()
         return {
-            **version.identity(),
+            **self.version.identity(),
             **self.standing.model_dump(mode="json", include={"subject", "baseline", "reviewers", "obstacle"}),
             "fields": [change._asdict() for change in self.fields],
             "shocks": [change._asdict() for change in self.shocks],
-            "overrides": [one.model_dump(mode="json") for one in overrides],
-            "waivers": [one.model_dump(mode="json") for one in waivers],
+            "overrides": [one.model_dump(mode="json") for one in self.overrides],
+            "waivers": [one.model_dump(mode="json") for one in self.waivers],
             "findings": [one.model_dump() for one in self.findings],
             "lapsed": [one.model_dump() for one in self.lapsed],
             "plausibility": self.plausibility,
@@ -93,6 +106,8 @@ def _of_scenario(desk: Desk, standing: Standing, progress: Progress | None) -> B
         changes.fields if changes else (),
         check.findings,
         shocks=changes.shocks if changes else all_new(new),
+        overrides=new.overrides,
+        waivers=new.scenario.waivers,
         plausibility=check.plausibility,
         effects=[
             Effect(portfolio=name, old=matrix.cells[1][place] if old else None, new=matrix.cells[0][place])

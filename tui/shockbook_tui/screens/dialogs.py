@@ -1,6 +1,6 @@
 """Small questions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import ClassVar
 
 from textual import on
@@ -10,6 +10,7 @@ from textual.containers import Horizontal, Vertical
 from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Static
 
+from shockbook import BadInput, ShockbookError
 from shockbook_tui.widgets.grid import Column, Grid
 from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.text import Toned, literal
@@ -52,40 +53,55 @@ class Ask(ModalScreen[str | None]):
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss(None)")]
     DEFAULT_CSS = """
-    Ask Input, Ask Input:focus { margin: 1 0; background: $panel; }
+    Ask Input, Ask Input:focus { margin-top: 1; background: $panel; }
     Ask Horizontal { height: 1; }
     Ask Button { margin-right: 2; }
     """
 
     def __init__(
-        self, title: str, question: object, *, value: str = "", required: bool = False, password: bool = False
+        self,
+        title: str,
+        question: object,
+        *,
+        value: str = "",
+        required: bool = False,
+        password: bool = False,
+        check: Callable[[str], object] | None = None,
     ) -> None:
+        """`check` must be quick. If it raises, the dialog stays and says why."""
         super().__init__()
-        self._texts, self._required = (title, question), required
+        self._texts, self._required, self._check, self._given = (title, question), required, check, value
         self._input = Input(
             value, compact=True, password=password, placeholder="required" if required else "optional"
         )
 
     @property
     def unsaved(self) -> bool:
-        return bool(self._input.value)
+        return self._input.value != self._given
 
     def compose(self) -> ComposeResult:
         with dialog(self._texts[0], "enter confirm · esc cancel"):
             yield Static(literal(self._texts[1]))
             yield self._input
+            yield Static(id="lacking")
             with Horizontal():
                 yield Button("OK", "primary", id="ok", compact=True)
                 yield Button("Cancel", compact=True, action="screen.dismiss(None)")
-                yield Static(id="lacking")
 
     @on(Input.Submitted)
     @on(Button.Pressed, "#ok")
     def _answer(self) -> None:
-        if self._required and not self._input.value.strip():
-            self.query_one("#lacking", Static).update(literal(Toned("✗ This cannot be blank.", "loss")))
-        elif self.is_active:
-            self.dismiss(self._input.value)
+        try:
+            if self._required and not self._input.value.strip():
+                raise BadInput("This cannot be blank.")
+            if self._check:
+                self._check(self._input.value)
+        except ShockbookError as error:
+            self.query_one("#lacking", Static).update(literal(Toned(f"✗ {error}", "loss")))
+            self._input.focus()
+        else:
+            if self.is_active:
+                self.dismiss(self._input.value)
 
 
 class Pick(ModalScreen[str | None]):

@@ -20,9 +20,11 @@ def actions_of(screen: Screen[Any]) -> list[tuple[DOMNode, Binding, str]]:
     for node, binding, enabled, _ in screen.active_bindings.values():
         ours = [kind for kind in type(node).__mro__ if kind.__module__.startswith("shockbook")]
         declared = {
-            one.action for kind in ours for one in Binding.make_bindings(vars(kind).get("BINDINGS", ()))
+            (one.key, one.action)
+            for kind in ours
+            for one in Binding.make_bindings(vars(kind).get("BINDINGS", ()))
         }
-        if enabled and binding.description and binding.action in declared:
+        if enabled and binding.description and (binding.key, binding.action) in declared:
             keys = screen.app.get_key_display(binding).replace("^", "ctrl+")
             found.setdefault((node, binding.action), (node, binding, keys))
     return list(found.values())

@@ -1,6 +1,7 @@
 """What changed between two versions: fields, then shocks."""
 
 import json
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,8 @@ from shockbook_tui.widgets.text import Toned, bar
 
 if TYPE_CHECKING:
     from shockbook.scenarios.diff import FieldChange, ShockChange
+
+_ALIKE_SHOWN = 12
 
 
 def exact(value: object) -> str:
@@ -32,7 +35,14 @@ def _name(row: Any) -> Toned:
 
 
 def _side(row: Any, value: Any) -> str:
-    return display.shock(value, row.unit) if _is_shock(row) and value is not None else exact(value)
+    if value is None:
+        return "none"
+    if _is_shock(row):
+        return display.shock(value, row.unit)
+    # Long texts often begin alike, so both are shown from just before they part.
+    text, alike = exact(value), os.path.commonprefix([exact(row.old), exact(row.new)])  # noqa: RUF071
+    start = alike.rstrip().rfind(" ") if len(alike) > _ALIKE_SHOWN else -1
+    return f"…{text[start + 1 :]}" if start > 0 else text
 
 
 class DiffPane(Grid[Any]):
@@ -47,14 +57,14 @@ class DiffPane(Grid[Any]):
         for one in shocks:
             self._largest[one.unit] = max(self._largest.get(one.unit, 0.0), abs(one.change))
         compared = bool(fields) or any(one.old is not None for one in shocks)
-        columns: list[Column[Any]] = [Column("What", _name, flex=18)]
+        columns: list[Column[Any]] = [Column("What", _name, flex=22)]
         if compared:
             columns.append(Column("Was", lambda row: Toned(_side(row, row.old), "muted"), flex=11))
         columns.append(Column("Now", lambda row: _side(row, row.new), flex=11))
         if compared and shocks:
             columns.append(Column("Change", self._change, right=True))
         if shocks:
-            columns.append(Column("", draw=self._bar, flex=11, optional=True))
+            columns.append(Column("", draw=self._bar, flex=9, optional=True))
         self.show([*fields, *shocks], columns)
 
     def _change(self, row: Any) -> str:

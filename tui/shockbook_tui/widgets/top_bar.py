@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from textual import getters
+from textual import events, getters
 from textual.content import Content
 from textual.style import Style
 from textual.widget import Widget
@@ -26,6 +26,14 @@ class TopBar(Widget):
     if TYPE_CHECKING:
         app = getters.app(ShockbookApp)
 
+    _user_from = 0
+
+    async def on_click(self, event: events.Click) -> None:
+        if event.y == 1:
+            await self.app.run_action("return_to_now")
+        elif event.x >= self._user_from:
+            await self.app.run_action("switch_user")
+
     def render(self) -> Content:
         app, width = self.app, self.size.width
         wide = width >= 120
@@ -39,6 +47,7 @@ class TopBar(Widget):
             else:
                 bar += _clickable(label, f"app.section('{section.key}')")
         user = self._who(max(width - bar.cell_length - 1, 12))
+        self._user_from = width - user.cell_length
         bar = bar.truncate(max(width - user.cell_length - 1, 0), ellipsis=True, pad=True) + " " + user
         if app.past is not None:
             notice = f" THE PAST  event {app.past:,}, {app.past_time} UTC. Read-only. N returns to now."
@@ -57,14 +66,14 @@ class TopBar(Widget):
                 f"as {app.user}",
                 app.user,
             ]
-            texts = texts[2:] if roles == app.user and room < 30 else texts
+            texts = [f"acting as {app.user}", *texts[2:]] if roles == app.user else texts
         elif app.holders:
             texts = ["nobody is acting: press u to choose", "u: choose a user", "u: who?"]
         else:
             texts = ["no key here: read-only", "no key: read-only", "no key"]
         text = next((one for one in texts if len(one) + 2 <= room), texts[-1])
         badge = literal(" ", text).truncate(room - 1, ellipsis=True) + " "
-        return _clickable(badge, "app.switch_user").stylize("bold reverse $accent" if app.user else "reverse")
+        return badge.stylize("bold reverse $accent" if app.user else "reverse")
 
 
 def _clickable(text: Content, action: str) -> Content:

@@ -10,6 +10,7 @@ from shockbook.pricing.matrix import Cell
 from shockbook.review.briefing import Briefing, Effect
 from shockbook.review.facet import Standing
 from shockbook.sets.describing import Description
+from shockbook_tui.cli.audit_text import plural
 from shockbook_tui.widgets.grid import Column
 from shockbook_tui.widgets.panes import check
 from shockbook_tui.widgets.sheet import Entry, Heading
@@ -24,26 +25,22 @@ class Topic(NamedTuple):
     """For a `Sheet`. None where the pane is a table."""
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def changes(briefing: Briefing) -> Topic:
     baseline = briefing.standing.baseline
     text = "All is new: no earlier version was approved"
     if baseline:
-        shocks = f" and {counted(len(briefing.shocks), 'shock')}" if briefing.shocks else ""
-        text = f"{counted(len(briefing.fields), 'field')}{shocks} since version {baseline}, the last approved"
+        shocks = f" and {plural(len(briefing.shocks), 'shock')}" if briefing.shocks else ""
+        text = f"{plural(len(briefing.fields), 'field')}{shocks} since version {baseline}, the last approved"
     return Topic("changes", "Changes", Toned(text))
 
 
 def effects(briefing: Briefing) -> Topic:
-    found = sorted(briefing.effects, key=lambda one: (not _remark(one), -abs(one.change or 0.0)))
+    found = sorted(briefing.effects, key=lambda one: (not one.remark, -abs(one.change or 0.0)))
     texts = [
         f"{one.portfolio} {f'{_total(one.old).text} → ' if one.old else ''}{_total(one.new).text}"
         for one in found
     ]
-    flagged = sum(bool(_remark(one)) for one in found)
+    flagged = sum(bool(one.remark) for one in found)
     text = (f"! {flagged} to note · " if flagged else "") + (" · ".join(texts) or "No portfolio yet")
     return Topic("effects", "P&L effect", Toned(text, "warning" if flagged else "plain"))
 
@@ -60,7 +57,7 @@ def effect_columns(found: Sequence[Effect]) -> list[Column[Effect]]:
         Column("Was", lambda row: row.old and _total(row.old), right=True),
         Column("Now", lambda row: _total(row.new), right=True),
         Column("Change", lambda row: None if row.change is None else money(row.change), right=True),
-        Column("", lambda row: Toned(_remark(row), "warning"), flex=14),
+        Column("", lambda row: Toned(row.remark, "warning"), flex=14),
         Column("", draw=lambda row, width: bar(drawn(row), largest, width), flex=9, optional=True),
     ]
     return [one for one in columns if compared or one.header not in ("Was", "Change")]
@@ -70,24 +67,13 @@ def _total(cell: Cell) -> Toned:
     return Toned("not priced", "warning") if cell.total is None else money(cell.total)
 
 
-def _remark(effect: Effect) -> str:
-    cell = effect.new
-    remarks = [
-        "limit breached" if cell.breached else "",
-        f"unshocked: {listing(cell.unshocked)}" if cell.unshocked else "",
-        f"partly shocked: {listing(cell.partial)}" if cell.partial else "",
-        cell.problem or (effect.old.problem if effect.old else ""),
-    ]
-    return "; ".join(filter(None, remarks))
-
-
 def findings(briefing: Briefing) -> Topic:
     detail = [
         *check.findings(briefing.findings),
         *(
-            Entry(Toned("! P&L", "warning"), f"{one.portfolio}: {_remark(one)}")
+            Entry(Toned("! P&L", "warning"), f"{one.portfolio}: {one.remark}")
             for one in briefing.effects
-            if _remark(one)
+            if one.remark
         ),
         *(Entry("note", note) for note in briefing.notes),
     ]
@@ -97,7 +83,7 @@ def findings(briefing: Briefing) -> Topic:
     remarks = len(briefing.notes) + sum(one.level == "info" for one in briefing.findings)
     parts = [
         verdict,
-        counted(remarks, "note") if remarks else "",
+        plural(remarks, "note") if remarks else "",
         f"{len(briefing.lapsed)} more at submission" if briefing.lapsed else "",
     ]
     return Topic("findings", "Findings", Toned(" · ".join(filter(None, parts)), tone), detail)
@@ -132,7 +118,9 @@ def overrides(version: Version) -> Topic:
         Entry(Toned(one.target, "strong"), lines("waived: may go unshocked", one.reason)) for one in waivers
     ]
     targets = dict.fromkeys([*(one.target for one in version.overrides), *(one.target for one in waivers)])
-    text = f"! {counted(len(version.overrides), 'override')}, {counted(len(waivers), 'waiver')}: " + listing(targets)
+    text = f"! {plural(len(version.overrides), 'override')}, {plural(len(waivers), 'waiver')}: " + listing(
+        targets
+    )
     if not rows:
         nothing = Toned("No shock was set by hand, and no exposure is waived.", "muted")
         return Topic("overrides", "Overrides", Toned("None, and no waivers"), [nothing])
@@ -184,5 +172,5 @@ def record(standing: Standing, comments: Sequence[Comment]) -> Topic:
         for stamp, what, note in steps
     ]
     stamp, what, note = steps[0]
-    summary = f"{counted(len(comments), 'comment')} · {stamp.actor} {what}{f': {note}' if note else ''}"
+    summary = f"{plural(len(comments), 'comment')} · {stamp.actor} {what}{f': {note}' if note else ''}"
     return Topic("record", "Record", Toned(summary), rows)

@@ -119,7 +119,16 @@ class ReviewPage(Page[_Loaded]):
         for grid in self.query("#effects").results(Grid):
             grid.show(briefing.effects, evidence.effect_columns(briefing.effects))
         self._show_topics()
+        self._keep_focus_in_view()
         self.refresh_bindings()
+
+    def on_resize(self) -> None:
+        self.call_after_refresh(self._keep_focus_in_view)
+
+    def _keep_focus_in_view(self) -> None:
+        """A large terminal shows every pane and no list of topics; a small one, the list and one pane."""
+        if self.focused not in self.focus_chain:
+            self.set_focus(next(iter(self.focus_chain), None))
 
     def _show_topics(self) -> None:
         if self.data is None or not self._topics:

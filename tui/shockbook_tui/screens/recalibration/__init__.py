@@ -1,0 +1,1 @@
+"""What is due for recalibration, and running it."""

@@ -1,0 +1,156 @@
+from collections.abc import Iterator
+from functools import partial
+from typing import ClassVar
+
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Container
+from textual.widgets import Static
+
+from shockbook import Workspace, display
+from shockbook.model import Progress
+from shockbook.recalibration.due import Due
+from shockbook.recalibration.report import Recalibrated
+from shockbook.recalibration.status import Status
+from shockbook_tui.cli.audit_text import plural
+from shockbook_tui.screens.form_dialog import FormDialog
+from shockbook_tui.screens.page import Page
+from shockbook_tui.screens.recalibration.report_page import ReportPage
+from shockbook_tui.screens.recalibration.running import WHAT_A_RUN_DOES, Request, recalibrate
+from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.sheet import Entry, Heading, Sheet, Table
+from shockbook_tui.widgets.tabs import LazyPane
+from shockbook_tui.widgets.text import Toned, literal
+
+_COLUMNS: list[Column[Due]] = [
+    Column("Scenario", lambda row: Toned(row.id, "strong"), flex=14),
+    Column("Ver", lambda row: row.version, right=True),
+    Column("Trigger", lambda row: Toned(display.words(row.trigger), "warning")),
+    Column("Why", lambda row: row.reason, flex=20),
+]
+
+
+def _market(status: Status) -> Iterator[object]:
+    yield from (Entry(Toned("! caution", "warning"), text) for text in status.cautions)
+    yield from (Entry("note", text) for text in status.notes)
+    windows = [f"{status.triggers.short_window} days", f"{status.triggers.long_window} days"]
+    if status.volatilities:
+        yield Heading("Volatility, a year")
+        rows = [
+            [one.factor, *(display.number(x) + one.unit for x in (one.short, one.long))]
+            for one in status.volatilities
+        ]
+        yield Table(["Factor", *windows], rows, right=[1, 2])
+    if status.correlations:
+        yield Heading("Correlation")
+        pairs = [
+            [
+                " with ".join(one.factors),
+                *("" if x is None else f"{x:+.2f}" for x in (one.short, one.long, one.stress)),
+                Toned("! broken" if one.broken else "! near stress" if one.near_stress else "", "warning"),
+            ]
+            for one in status.correlations
+        ]
+        yield Table(["Pair", *windows, "Stress", ""], pairs, right=[1, 2, 3])
+
+
+class _Triggers(LazyPane[Status]):
+    def body(self) -> ComposeResult:
+        with Container(id="triggers"):
+            yield Grid(_COLUMNS, key=lambda row: (row.id, row.reason), classes="box")
+            yield Sheet(id="market", classes="box")
+            yield Sheet(id="why", title="What to do", classes="box")
+
+    def load(self, workspace: Workspace, progress: Progress) -> Status:
+        return workspace.recalibration.status(progress=progress)
+
+    def show(self, data: Status) -> None:
+        grid, market = self.query_one(Grid), self.query_one("#market", Sheet)
+        due = len({one.id for one in data.due})
+        grid.border_title = literal(
+            f"Due on {data.on}: {due:,} of {plural(data.scenarios, 'scenario')} in force"
+        )
+        grid.empty = "Nothing is due." if data.scenarios else "No scenario is in force yet."
+        grid.show(data.due)
+        market.border_title = literal(
+            f"The market to {data.market_date}" if data.market_date else "The market"
+        )
+        market.write(_market(data))
+        if self.screen.focused is None:
+            grid.focus()
+
+    @on(Grid.Highlighted)
+    def _spell_out(self, event: Grid.Highlighted) -> None:
+        row = event.row
+        self.query_one("#why", Sheet).write([row and literal(row.reason, Toned(f" {row.action}", "strong"))])
+
+
+class RecalibrationPage(Page[None]):
+    """The scenarios in force that are due for recalibration, and why.
+
+    Anyone can make a dry run, which records nothing. The run itself needs the role analyst, because it saves
+    versions; whoever runs it cannot then review them.
+    """
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("d", "run(True)", "Dry run", tooltip="See what would change, and record nothing"),
+        Binding("R", "run(False)", "Run", tooltip=WHAT_A_RUN_DOES),
+        Binding("l", "last", "Last report"),
+    ]
+    DEFAULT_CSS = """
+    RecalibrationPage #triggers { layout: grid; grid-size: 1 3; grid-rows: 1fr 1fr 4; }
+    RecalibrationPage #triggers > * { height: 100%; }
+    RecalibrationPage.-wide #triggers { grid-size: 2 2; grid-columns: 3fr 2fr; grid-rows: 1fr 6; }
+    RecalibrationPage.-wide #market { row-span: 2; }
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._last: tuple[Request, Recalibrated] | None = None
+
+    def body(self) -> ComposeResult:
+        yield Static(classes="heading")
+        yield _Triggers()
+
+    def load(self, workspace: Workspace) -> None:
+        return None
+
+    def show(self, data: None) -> None:
+        who = "" if self.app.may("analyst") else "  You can make a dry run. The run itself needs an analyst."
+        self.query_one(".heading", Static).update(
+            literal(Toned("Recalibration", "accent"), Toned(who, "muted"))
+        )
+        self.query_one(_Triggers).reload()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "run":
+            return parameters == (True,) or self.app.may("analyst")
+        return self._last is not None if action == "last" else super().check_action(action, parameters)
+
+    def action_run(self, dry_run: bool) -> None:
+        status = self.query_one(_Triggers).data
+        value = {"as_of": str(status.market_date)} if status and status.market_date else {}
+        work = partial(recalibrate, dry_run=dry_run)
+        self.app.push_screen(
+            FormDialog(
+                "Dry run" if dry_run else "Recalibrate",
+                Request,
+                lambda workspace, request, progress: (request, work(workspace, request, progress)),
+                value,
+                about="Nothing is recorded." if dry_run else WHAT_A_RUN_DOES,
+            ),
+            self._ran,
+        )
+
+    def _ran(self, outcome: tuple[Request, Recalibrated] | None) -> None:
+        if outcome is not None:
+            self._last = outcome
+            self.action_last()
+
+    def action_last(self) -> None:
+        if self._last:
+            self.app.push_screen(ReportPage(*self._last, keep=self._keep))
+
+    def _keep(self, request: Request, report: Recalibrated) -> None:
+        self._last = request, report
