@@ -1,6 +1,6 @@
 """Writing a version to a file through an exporter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from shockbook.desk import Desk
@@ -8,9 +8,9 @@ from shockbook.errors import BadInput, listing
 from shockbook.extension.component import Params
 from shockbook.extension.exporter import Exporter
 from shockbook.files.writing import replacing
-from shockbook.governance.workflow import subject_state
-from shockbook.scenarios.checking import check
+from shockbook.library.entries import day_of
 from shockbook.scenarios.dossier import Dossier
+from shockbook.scenarios.stored import load_version
 from shockbook.scenarios.version import Version
 
 
@@ -20,18 +20,17 @@ class Export:
     path: Path
     format: str
     notes: tuple[str, ...]
-    """Whatever the format could not hold."""
+    """Whatever the format could not hold, and whether the version is not yet effective or is due for review."""
 
 
 def export(desk: Desk, version: Version, path: Path, format: str | None, params: Params) -> Export:
-    context = version.prepare(desk.context)
+    # Held at one position, so that no part of a file can contradict another.
+    on, desk = day_of(desk), replace(desk, position=desk.view().position, plugins=desk.registry)
+    version = load_version(desk.ledger, desk.view(), version.id, version.number)
+    context, dossier = version.prepare(desk.context), Dossier(desk, version, on)
     exporter = context.use(Exporter, format or _format_of(desk, path), params)
-    dossier = Dossier(
-        version,
-        desk.ledger.store.log_id,
-        subject_state(desk.view(), "scenario", version.id).versions,
-        lambda: check(version, version.prepare(desk.context)),
-    )
+    if dossier.schedule and version.number == version.in_force:
+        context.notes += dossier.schedule.remarks
     data = exporter(dossier, context)
     if not isinstance(data, bytes):
         raise exporter.fault(f"returned {type(data).__name__} in place of bytes")
