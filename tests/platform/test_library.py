@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from shockbook import BadInput, Refused
+from shockbook.governance.review_events import Submitted
 from shockbook.library.events import CommentAdded, Origin, ScenarioDerived
 from shockbook.library.naming import library_name
 from shockbook.library.schedule import months_after, today
@@ -184,10 +185,10 @@ def test_templates_use_known_roles_each_in_one_unit():
 def test_every_template_can_be_submitted_and_fits_its_label_and_regime(fixture, request):
     workspace = request.getfixturevalue(fixture)
     for template in workspace.library.templates():
-        version = workspace.library.use_template(template.id)
+        version = workspace.library.use_template(template.id, f"my-{template.id}")
         assert (version.status, "illustrative" in version.scenario.tags) == ("draft", True)
-        step = workspace.scenarios.submit(template.id).reviews[0].stamp
-        findings = workspace._desk.view().event(object, step.position).findings
+        step = workspace.scenarios.submit(version.id).reviews[0].stamp
+        findings = workspace._desk.view().event(Submitted, step.position).findings
         assert [one for one in findings if one.level == "warning" and one.rule in ("signs", "severity")] == []
 
 

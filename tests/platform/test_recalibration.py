@@ -151,6 +151,12 @@ def test_an_estimation_date_at_the_top_level_moves_too(ws):
     assert ([one.field for one in change.dates], change.outcome) == (["as_of", "covariance.as_of"], "applied")
 
 
+def test_a_scenario_may_keep_an_estimation_date_that_was_chosen(ws):
+    in_force(ws, tags=["fixed-dates"], **conditional(20, as_of="2015-09-01"))
+    [change] = ws.recalibration.run(NEXT).changes
+    assert ([one.field for one in change.dates], change.drift.shock_drift) == (["as_of"], 0)
+
+
 class Creep(Model):
     since: Day
     until: EstimationDay = None

@@ -32,7 +32,7 @@ def comments_on(desk: Desk, subject: Subject, id: str, which: Which = None) -> l
     view = desk.view()
     number = subject_state(view, subject, id).pick(which).number
     with desk.ledger.store.read() as reader:
-        stored = reader.stream(f"comments/{id}/{subject}", up_to=view.position)
+        stored = reader.stream(f"comments/{subject}/{id}", up_to=view.position)
     events = [(Stamp.of(one), open_event(reader.log_id, one)) for one in stored]
     return [
         Comment(version=event.version, text=event.text, stamp=stamp)

@@ -32,7 +32,7 @@ class CommentAdded(Event):
 
     @property
     def stream(self) -> str:
-        return f"comments/{self.id}/{self.subject}"
+        return f"comments/{self.subject}/{self.id}"
 
     def check(self, states: States, stamp: Stamp) -> None:
         _require_version(states, self.subject, self.id, self.version, self.digest)
@@ -41,7 +41,8 @@ class CommentAdded(Event):
         return Thread(subject=self.subject, id=self.id, comments=state.comments + 1)
 
     def describe(self) -> str:
-        return f"commented on {self.id} version {self.version}: {' '.join(self.text.split())}"
+        line = " ".join(self.text.split())
+        return f"commented on {self.id} version {self.version}: {line[:200]}{'...' * (len(line) > 200)}"
 
 
 class Origin(Record):

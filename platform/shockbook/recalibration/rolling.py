@@ -15,6 +15,9 @@ from shockbook.risk.covariance import CovarianceSpec
 from shockbook.scenarios.definition import Scenario
 from shockbook.scenarios.version import Version
 
+FIXED_DATES = "fixed-dates"
+"""The tag of a scenario whose estimation dates were chosen for their own sake, as a past crisis's may be."""
+
 
 class MovedDate(Record):
     field: str
@@ -29,6 +32,8 @@ def rolled(version: Version, to: date, registry: Registry) -> tuple[Scenario, tu
         moved.append(MovedDate(field="as_of", old=version.as_of, new=to))
     # Always written out, or it would default to the history's last date, which may be after `to`.
     data["as_of"] = max(to, version.as_of or to).isoformat()
+    if FIXED_DATES in version.scenario.tags:
+        return parse(Scenario, data), tuple(moved)
     used = {
         one.name: registry.find(one.kind, one.name, prefer=one.plugin).component.params
         for one in reversed(version.recipe.components)

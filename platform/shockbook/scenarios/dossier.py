@@ -58,7 +58,7 @@ class Dossier:
 
     @cached_property
     def submitted_findings(self) -> tuple[Finding, ...] | None:
-        """What the checks found at submission, which is what reviewers saw. None if it was never submitted."""
+        """What the checks found at submission, as reviewers saw it. None if it was never submitted."""
         reviews = self.versions[self.version.number - 1].reviews
         return self._view.event(Submitted, reviews[0].stamp.position).findings if reviews else None
 

@@ -20,7 +20,7 @@ class Export:
     path: Path
     format: str
     notes: tuple[str, ...]
-    """Whatever the format could not hold, and whether the version is not yet effective or is due for review."""
+    """Whatever the format could not hold, and any remark on the version's dates."""
 
 
 def export(desk: Desk, version: Version, path: Path, format: str | None, params: Params) -> Export:
