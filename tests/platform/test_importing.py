@@ -270,6 +270,10 @@ def test_a_third_partys_format_is_recognised_and_offered(market, write):
     path = write("x.dat", "ACME 1\n2020-01-02 EQ 5\n")
     with Workspace(plugins=support.registry(vendor())) as workspace:
         assert "acme" in [one.name for one in workspace.market.formats("history")]
+        assert [workspace.market.format_of(one, "history") for one in (path, "factors.csv")] == [
+            "acme",
+            "table",
+        ]
         assert workspace.market.import_history(path, params={"by": 2}).format == "acme"
         asks_for(("params", "by"), workspace.market.import_history, path, params={"by": "x"})
         assert "history import" in asks_for("format", workspace.market.import_factors, path)

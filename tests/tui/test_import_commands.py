@@ -45,3 +45,9 @@ def test_a_table_of_shocks_is_imported_and_priced(ws, cli, write):
         == "Yields rise."
     )
     assert "scenario save" in cli("scenario", "import", "up.yaml", status=2).err
+
+
+def test_the_output_is_never_a_folder_or_the_file_that_is_read(ws, cli, write):
+    path = write("shocks.csv", "factor,shock\nR10,+10bp\n")
+    assert "being read" in cli("scenario", "import", path, "-o", "shocks.csv", status=2).err
+    assert "is a folder" in cli("scenario", "import", path, "--dry-run", "-o", ".", status=2).err

@@ -43,7 +43,7 @@ def formats(registry: Registry, target: str | None = None) -> list[Format]:
 def read_format(batch: Batch, target: str, format: str | None, params: Params) -> Contents | None:
     """The file's contents, or None if it is in Shockbook's own layout."""
     context, file = batch.context, batch.file
-    name = format or _recognised(batch, target)
+    name = format or recognised(batch, target)
     if name in (None, OWN):
         if params:
             raise unsettled("params", f"{file.path} is read as a plain table, which takes no --set.")
@@ -76,7 +76,8 @@ def table_of(batch: Batch, frame: pd.DataFrame, *, dated: bool = False) -> Table
     return table
 
 
-def _recognised(batch: Batch, target: str) -> str | None:
+def recognised(batch: Batch, target: str) -> str | None:
+    """`plugin:name` of the one reader that knows the file by its content."""
     claims = []
     for plugin, reader in batch.context.registry.offers(Reader.kind) if batch.file.head else ():
         if isinstance(reader, Reader) and reader.recognises:

@@ -13,7 +13,7 @@ from shockbook.inputs import events
 from shockbook.inputs.batch import Batch, Define
 from shockbook.inputs.columns import with_known_ids
 from shockbook.inputs.extending import extend_history
-from shockbook.inputs.formats import Format, formats, read_format, table_of
+from shockbook.inputs.formats import OWN, Format, formats, read_format, recognised, table_of
 from shockbook.inputs.history_file import parse_history
 from shockbook.inputs.overview import Overview
 from shockbook.inputs.portfolio_file import parse_portfolio
@@ -45,6 +45,11 @@ class Inputs(Overview):
     def formats(self, target: str | None = None) -> list[Format]:
         """The installed readers: all, or those of factors, drivers, history, portfolio or scenario."""
         return formats(self._desk.registry, target)
+
+    def format_of(self, source: Tabular, target: str, options: Options = None) -> str:
+        """The name of the reader that the content would choose, or `table`."""
+        batch = Batch(self._desk, InputFile(source, parse(ReadOptions, options or {})), target)
+        return (recognised(batch, target) or OWN).rpartition(":")[2]
 
     def import_factors(
         self,

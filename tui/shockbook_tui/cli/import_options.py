@@ -5,12 +5,11 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, get_origin
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from shockbook import BadInput
-from shockbook.files.options import ReadOptions
 from shockbook_tui.cli.call import Call, DryRunOption
 from shockbook_tui.cli.import_text import show_import, show_proposals
 from shockbook_tui.cli.parameters import SetOption, parameters
@@ -28,7 +27,27 @@ _AMEND = Annotated[
     list[str] | None,
     typer.Option(metavar="ID.COLUMN=VALUE", help="Accept them with this edit. An ID of * means all."),
 ]
-_METAVARS = {"names": "NAME=ID", "header_row": "N", "last_row": "N", "missing": "WORD"}
+# The fields of `ReadOptions`. They are repeated here so that `shockbook --help` need not load pydantic.
+_READING = {
+    "encoding": ("NAME", "The text's encoding, such as cp1251."),
+    "separator": ("MARK", "comma, semicolon, tab, pipe, space, or one character."),
+    "sheet": ("NAME", "A workbook's sheet, by name or by number from 1."),
+    "header_row": ("N", "The row that names the columns, counted from 1."),
+    "last_row": ("N", "The last row to read."),
+    "ragged": ("", "Accept rows that leave out, or add, empty cells at their end."),
+    "decimal": ("point|comma", "The decimal mark: with point, 1,234 is over a thousand."),
+    "missing": ("WORD", "Another word or number for no value, such as -99.99."),
+    "date_order": ("dmy|mdy|ymd", "The order of day, month and year in a date such as 01/02/03."),
+    "date_column": ("NAME", "The column of dates."),
+    "duplicates": ("first|last", "Which value to keep where a date has two."),
+    "values": (
+        "levels|percent|fraction|log|changes",
+        "Levels; returns, written in one of three ways; or changes.",
+    ),
+    "quoted": ("percent|decimal|bp", "How the file's rates are quoted, if not as their factors are."),
+    "names": ("NAME=ID", "The workspace's id for a name in the file; repeat for more."),
+    "skip_unknown": ("", "Leave out, and list, the series or shocks that have no factor."),
+}
 
 
 @dataclass(frozen=True)
@@ -58,9 +77,7 @@ def reads_files(*, defines: bool = True) -> Callable[[Callable[..., None]], Call
 
     def decorate(function: Callable[..., None]) -> Callable[..., None]:
         def run(call: Call, *, format: str | None, assignments: Any, dry_run: bool, **given: Any) -> None:
-            options = {
-                name: value for name in ReadOptions.model_fields if (value := given.pop(name)) is not None
-            }
+            options = {name: value for name in _READING if (value := given.pop(name)) is not None}
             options["names"] = dict(_pair(text, "--map", "NAME=ID") for text in options.get("names", ()))
             arguments = {
                 "options": options,
@@ -78,7 +95,7 @@ def reads_files(*, defines: bool = True) -> Callable[[Callable[..., None]], Call
             *([("define", _DEFINE, False), ("amend", _AMEND, None)] if defines else []),
             ("format", _FORMAT, None),
             ("assignments", SetOption, None),
-            *map(_option, ReadOptions.model_fields),
+            *map(_option, _READING),
         ]
         keyword = inspect.Parameter.KEYWORD_ONLY
         own = [
@@ -97,15 +114,12 @@ def reads_files(*, defines: bool = True) -> Callable[[Callable[..., None]], Call
 
 
 def _option(name: str) -> tuple[str, Any, Any]:
-    field = ReadOptions.model_fields[name]
+    metavar, help = _READING[name]
     flag = "--map" if name == "names" else f"--{name.replace('_', '-')}"
-    if field.annotation is bool:
-        return name, Annotated[bool, typer.Option(flag, help=field.description)], False
-    choices = getattr(next(iter(getattr(field.annotation, "__args__", ())), None), "__args__", ())
-    option = typer.Option(
-        flag, help=field.description, metavar="|".join(choices) or _METAVARS.get(name, "NAME")
-    )
-    if get_origin(field.annotation) in (tuple, dict):
+    if not metavar:
+        return name, Annotated[bool, typer.Option(flag, help=help)], False
+    option = typer.Option(flag, help=help, metavar=metavar)
+    if name in ("names", "missing"):
         return name, Annotated[list[str] | None, option], None
     return name, Annotated[str | None, option], None
 

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from shockbook import BadInput
 from shockbook_tui.cli.call import Call, NoteOption, command
 from shockbook_tui.cli.import_options import FileArgument, Reading, reads_files
 from shockbook_tui.cli.import_text import show_import
@@ -32,6 +33,8 @@ def import_scenario(
     note: NoteOption = "",
 ) -> None:
     """Save a table of shocks, or another system's scenario, as a draft."""
+    if output and output.resolve() == file.resolve():
+        raise BadInput(f"-o would replace {file}, which is being read. Name another file.")
     given = {"id": id, "name": name, "horizon": horizon, "severity": severity, "description": description}
     keys = {key: value for key, value in given.items() if value is not None}
     done = call.workspace.market.import_scenario(
