@@ -13,6 +13,8 @@ from pydantic_core import ErrorDetails
 
 from shockbook.errors import BadInput, suggestion
 
+__all__ = ["Day", "EstimationDay", "Identifier", "Model", "Progress", "Prose", "Settings", "parse"]
+
 M = TypeVar("M", bound=BaseModel)
 Progress = Callable[[int, int], None]
 """Told how much is done, and of how much. It may raise to cancel the work."""

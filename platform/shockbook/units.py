@@ -8,6 +8,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, GetCoreSchemaHandler, GetJsonSchemaHandler, WithJsonSchema
 from pydantic_core import core_schema
 
+__all__ = ["UNIT_SPELLINGS", "FactorId", "Horizon", "PortfolioName", "Shock", "TargetId", "trading_days"]
+
 UNITS = ("%", "bp", "pt")
 UNIT_SPELLINGS = {
     **dict.fromkeys(("%", "pct", "percent"), "%"),

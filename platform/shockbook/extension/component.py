@@ -11,6 +11,8 @@ from pydantic import BaseModel, Field, model_validator
 from shockbook.errors import PluginError, ShockbookError
 from shockbook.model import Model, Settings
 
+__all__ = ["Bound", "Choice", "Component", "NoParams"]
+
 C = TypeVar("C", bound="Component")
 
 

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from shockbook.propagation.network import Network
     from shockbook.propagation.rules import Propagation
 
+__all__ = ["Context"]
+
 
 class Context:
     """One calculation's surroundings. It has no way to the store, and it remembers what was used."""

@@ -11,6 +11,8 @@ from shockbook.extension.component import Component
 from shockbook.extension.context import Context
 from shockbook.market import Floats, Portfolio, Shocks
 
+__all__ = ["Engine", "Priced", "Quadratic"]
+
 
 @dataclass(frozen=True, eq=False)
 class Priced:

@@ -8,6 +8,8 @@ from shockbook.extension.component import Component
 from shockbook.extension.context import Context
 from shockbook.market import Shocks
 
+__all__ = ["Generated", "Generator"]
+
 
 @dataclass(frozen=True)
 class Generated:

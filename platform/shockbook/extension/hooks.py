@@ -7,6 +7,8 @@ import pluggy
 from shockbook.extension.component import Component
 from shockbook_store.events import StoredEvent
 
+__all__ = ["HOOK_OF_KIND", "StoredEvent"]
+
 hookspec = pluggy.HookspecMarker("shockbook")
 Components = Iterable[Component]
 

@@ -16,6 +16,8 @@ from shockbook.market import Floats, Portfolio, Shocks
 if TYPE_CHECKING:
     from shockbook.propagation.plan import Plan
 
+__all__ = ["Pricer"]
+
 DEFAULT_ENGINES = {"sensitivities": "delta_gamma", "positions": "full"}
 _CELLS_PER_CHUNK = 2_000_000
 

@@ -10,6 +10,8 @@ from shockbook.extension.component import Component
 from shockbook.extension.context import Context
 from shockbook.market import Floats, Shocks
 
+__all__ = ["Formula", "Links", "Propagator"]
+
 
 @dataclass(frozen=True, eq=False)
 class Links:

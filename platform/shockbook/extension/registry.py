@@ -16,6 +16,8 @@ from shockbook.extension.component import Bound, C, Component, Params
 from shockbook.model import parse
 from shockbook_store.events import StoredEvent
 
+__all__ = ["Offer", "Registry"]
+
 _log = logging.getLogger("shockbook")
 
 

@@ -21,6 +21,25 @@ from shockbook.model import Day, EstimationDay, Model
 from shockbook.risk.entropy_pooling import Constraint
 from shockbook.units import Horizon, trading_days
 
+__all__ = [
+    "DAYS_A_YEAR",
+    "FEWEST_CHANGES",
+    "Codependence",
+    "Joint",
+    "LeftOut",
+    "Marginal",
+    "Modelled",
+    "Period",
+    "Preprocessor",
+    "Process",
+    "Reweighter",
+    "Sample",
+    "Sampler",
+    "Transformation",
+    "Transformed",
+    "leave_out",
+]
+
 DAYS_A_YEAR = 252
 FEWEST_CHANGES = 20
 """No parameter is estimated from fewer daily changes."""

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from shockbook.files.numbers import plain_cell
 
+__all__ = ["one_date"]
+
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _MONTH_NAMES = (
     "january januar janvier enero gennaio jänner",

@@ -21,6 +21,8 @@ from shockbook.errors import BadInput
 from shockbook.files.limits import MAX_DEPTH, MAX_DOCUMENT_BYTES, MAX_VALUES, require_within
 from shockbook.files.text import decode, read_bytes
 
+__all__ = ["LIST"]
+
 LIST = "list"
 """The one key of a document whose file holds a list."""
 _CHECK = "Check the indentation and quotes"

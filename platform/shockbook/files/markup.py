@@ -12,6 +12,8 @@ from shockbook.files.options import ReadOptions
 from shockbook.files.text import decode, read_bytes
 from shockbook.model import parse
 
+__all__ = ["read_xml"]
+
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?(?:encoding=["']([\w-]+)["'][^>]*)?\?>""")
 
 

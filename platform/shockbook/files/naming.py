@@ -9,6 +9,8 @@ from shockbook.errors import listing, suggestion
 from shockbook.files.options import ReadOptions, unsettled
 from shockbook.market import Market
 
+__all__ = ["Names", "aliases", "id_from", "name_key"]
+
 
 def name_key(name: str) -> str:
     """`UST 10y` and `ust-10Y` as `ust_10y`. Other punctuation counts, since 1.5Y is not 15Y."""

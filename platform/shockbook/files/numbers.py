@@ -14,6 +14,8 @@ from shockbook.files.grid import Mask, mask
 from shockbook.files.text import tidy
 from shockbook.market import Floats
 
+__all__ = ["plain_cell", "shifted"]
+
 MISSING = (
     *(
         "",

@@ -8,6 +8,8 @@ from pydantic import Field, field_validator
 from shockbook.errors import BadInput
 from shockbook.model import Model
 
+__all__ = ["ReadOptions", "unsettled"]
+
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
 
 

@@ -10,6 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+__all__ = ["places_of"]
+
 _MANY = 5000
 # The last long answer: each block of scenarios asks the same of the same portfolio.
 _last: deque[tuple[Any, Any, NDArray[np.intp]]] = deque(maxlen=1)

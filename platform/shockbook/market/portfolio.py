@@ -7,6 +7,8 @@ import pandas as pd
 
 from shockbook.market.shocks import Shocks
 
+__all__ = ["ExternalPnl", "fingerprint"]
+
 
 @dataclass(frozen=True, eq=False)
 class Portfolio:

@@ -6,6 +6,8 @@ import pandas as pd
 from shockbook.errors import BadInput, listing
 from shockbook.market.shocks import Floats
 
+__all__ = ["ROLES", "turned"]
+
 ROLES = {
     "equity": "A developed market's stock index or sector",
     "em_equity": "An emerging market's stock index",

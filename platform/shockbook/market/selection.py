@@ -23,6 +23,8 @@ from shockbook.errors import BadInput, listing, suggestion
 from shockbook.market.market import Market
 from shockbook.model import Model
 
+__all__ = ["Mask", "Selector", "Tenor", "tenor_years", "years_of"]
+
 Mask = NDArray[np.bool_]
 
 _YEARS = {"D": 1 / 365, "W": 7 / 365, "M": 1 / 12, "Y": 1.0}

@@ -16,6 +16,8 @@ from shockbook.risk.conditioning import SINGULAR
 from shockbook.risk.gram import Covariance
 from shockbook.risk.repair import nearest_correlation, root_of
 
+__all__ = ["betas_on", "residuals_of"]
+
 
 class BlockCorrelation(Model):
     between: tuple[Selector, Selector]

@@ -10,6 +10,8 @@ from shockbook.errors import BadInput, listing
 from shockbook.market import Floats
 from shockbook.risk.gram import Covariance
 
+__all__ = ["SINGULAR", "Implied", "implied", "whitener"]
+
 SINGULAR = 1e-10
 """A correlation matrix with an eigenvalue under this has no usable inverse."""
 

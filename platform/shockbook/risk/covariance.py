@@ -24,7 +24,7 @@ from shockbook.units import Shock
 if TYPE_CHECKING:
     from shockbook.extension.estimator import Estimator
 
-__all__ = ["DEFAULT_ESTIMATOR", "Covariance", "CovarianceSpec", "Estimation", "estimate"]
+__all__ = ["DEFAULT_ESTIMATOR", "Covariance", "CovarianceSpec", "Estimation", "EstimatorName", "estimate"]
 
 DEFAULT_ESTIMATOR = "standard"
 EstimatorName = Annotated[str, WithJsonSchema({"type": "string", "format": "estimator"})]

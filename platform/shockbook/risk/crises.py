@@ -9,6 +9,8 @@ from shockbook.errors import BadInput, suggestion
 from shockbook.model import Day, Identifier, Model, Settings
 from shockbook.units import Shock
 
+__all__ = ["REFERENCE_MARKETS", "Crises", "Crisis"]
+
 REFERENCE_MARKETS = {
     "equity": "S&P 500",
     "safe_rate": "10-year Treasury yield",

@@ -8,6 +8,8 @@ import numpy as np
 from shockbook.errors import BadInput
 from shockbook.market import Floats
 
+__all__ = ["Constraint", "Contradiction", "pool"]
+
 TOLERANCE = 1e-10
 """How nearly a constraint is met, in standard deviations of its values."""
 _MOST_STEPS = 200

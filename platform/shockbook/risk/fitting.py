@@ -14,6 +14,8 @@ from shockbook.model import Progress
 from shockbook.risk.exceedance import rolling, sampling_of, scores
 from shockbook.risk.gram import Covariance
 
+__all__ = ["Criterion", "require_criterion", "through_time"]
+
 Criterion = Literal["likelihood", "z", "correlation_z"]
 
 

@@ -16,6 +16,8 @@ from shockbook.market import Floats
 from shockbook.model import Model, Settings
 from shockbook.units import Horizon, trading_days
 
+__all__ = ["Materiality", "Profile", "links_of", "profile_of"]
+
 _WEEK = 5
 _FEWEST_WEEKS = 26
 _SERIES_PER_CHUNK = 2_000

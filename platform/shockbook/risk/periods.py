@@ -15,6 +15,8 @@ from shockbook.market import Dates, Floats
 from shockbook.market.history import MAX_GAP
 from shockbook.risk.sample import unbroken
 
+__all__ = ["Lookback", "Percent", "Periods", "at_percentile", "past_periods"]
+
 FEWEST_PERIODS = 20
 
 

@@ -10,6 +10,8 @@ from shockbook import display
 from shockbook.errors import BadInput
 from shockbook.market import Floats
 
+__all__ = ["nearest_correlation", "read_correlations", "root_of"]
+
 _TOLERANCE = 1e-9
 _MOST_STEPS = 200
 

@@ -15,6 +15,8 @@ from shockbook.market import Dates, Floats, Market
 from shockbook.market.history import MAX_GAP
 from shockbook.risk.gram import Covariance
 
+__all__ = ["FEWEST_CHANGES", "moves", "sample_of", "unbroken"]
+
 FEWEST_CHANGES = 10
 """A window that history cuts to fewer changes than this is refused."""
 

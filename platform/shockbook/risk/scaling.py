@@ -13,6 +13,8 @@ from shockbook.market import Floats, Market
 from shockbook.risk.covariance import CovarianceSpec, estimate
 from shockbook.units import Shock
 
+__all__ = ["in_units", "modelled", "quoted"]
+
 Ids: TypeAlias = Sequence[str] | pd.Index
 
 

@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 
 from shockbook.model import Settings
 
+__all__ = ["SEVERITIES", "SeverityMultiples"]
+
 Severity = Literal["mild", "moderate", "severe", "extreme"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 
