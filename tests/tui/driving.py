@@ -7,6 +7,7 @@ from contextlib import asynccontextmanager
 from textual import events
 
 from shockbook_tui.app import ShockbookApp
+from shockbook_tui.widgets.tabs import LazyPane
 
 
 def in_event_loop(test):
@@ -29,6 +30,8 @@ class Driver:
         for _ in range(3000):
             await self.pilot.pause(0.005)
             working = any(not worker.is_finished and worker.group != "poll" for worker in self.app.workers)
+            screen = self.app.screen
+            working |= screen._layout_required or any(pane.is_behind for pane in screen.query(LazyPane))
             busy = working and not self.app.passphrases.waiting
             calm = 0 if busy else calm + 1
             if calm == 2:

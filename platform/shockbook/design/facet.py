@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from shockbook.design.crises import NamedCrisis
+    from shockbook.design.curves import Curve
     from shockbook.design.groups import Comparison, GroupListing
     from shockbook.design.ladders import Ladder
     from shockbook.extension.component import Choice, Params
@@ -131,6 +132,16 @@ class Design(Facet):
         ladder = {"factor": factor, "low": low, "high": high, "step": step, "rungs": rungs}
         version = self._preview("ladder", "hypothetical", {"ladder": ladder}, horizon)
         return ladder_of(factor, Pricing(self._desk).preview(version, portfolio, engine, params=params))
+
+    def curves(
+        self, scenario: "str | Version", version: Which = None, *, time: str | None = None
+    ) -> "list[Curve]":
+        """Each shocked curve before and after, from the levels that the version pinned."""
+        from shockbook.design.curves import curves_of
+        from shockbook.propagation.pinned import pinned_context, row_of
+
+        chosen = Scenarios(self._desk).get(scenario, version) if isinstance(scenario, str) else scenario
+        return curves_of(chosen, pinned_context(self._desk, chosen).market, row_of(chosen, time))
 
     def resize(
         self, scenario: "str | Version", sizing: "Sizing | Mapping[str, Any] | None", version: Which = None

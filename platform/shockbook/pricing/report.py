@@ -90,6 +90,10 @@ class Pnl:
         """What `by` takes: the portfolio's columns, its factors' attributes, `root`, `origin` and `part`."""
         return self._labels.columns
 
+    def separates(self, column: str) -> bool:
+        """Whether each position has one value of the column, so that `within` can take it."""
+        return not self._labels.cuts_across(column)
+
     def at(self, time: str | None) -> "Pnl":
         """The same P&L, at one step of the path. None leaves the step as it is."""
         return self if time is None else replace(self, _row=row_of(self.version, time))

@@ -80,6 +80,12 @@ class Version:
         """The generator's parameters, with defaults filled in."""
         return self.recipe.components[0].params
 
+    @property
+    def is_ladder(self) -> bool:
+        """Whether its steps are alternatives on one day, and not a path through time."""
+        steps = self.shocks.steps
+        return len(steps) > 1 and len({step.days for step in steps}) == 1
+
     @cached_property
     def factor_shocks(self) -> Shocks:
         return self.shocks.take(np.arange(self.factor_count))

@@ -2,20 +2,22 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeGuard, TypeVar
 
 from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
 from rich.style import Style
 from textual import events
 from textual.binding import Binding, BindingType
+from textual.color import Color
 from textual.geometry import Region, Size
 from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from shockbook.display import plain
-from shockbook_tui.widgets.text import STYLES, Toned
+from shockbook_tui.widgets.room import watch_room
+from shockbook_tui.widgets.text import STYLES, Toned, literal
 
 R = TypeVar("R")
 _GAP = 2
@@ -26,15 +28,17 @@ _MEASURED_ROWS = 60
 class Column(Generic[R]):
     header: str
     cell: Callable[[R], object] = lambda _: ""
-    """A row's text, `Toned` text, or None."""
+    """A row's text, `Toned` text, a list of `Toned` pieces, or None."""
     right: bool = False
     """For numbers. They are never cut short: the grid scrolls sideways instead."""
     flex: int = 0
     """If set, the column may be cut short down to this width, and takes a share of any spare room."""
     optional: bool = False
     """Left out, last first, where there is no room."""
-    draw: Callable[[R, int], Toned] | None = None
+    draw: Callable[[R, int], Toned | list[Toned]] | None = None
     """In place of `cell`, for a picture of a given width. It needs `flex`."""
+    tint: Callable[[R], float] | None = None
+    """Shades the cell, from -1 for the deepest loss to 1 for the greatest gain."""
 
 
 class Grid(ScrollView, Generic[R], can_focus=True):
@@ -51,7 +55,7 @@ class Grid(ScrollView, Generic[R], can_focus=True):
     ]
     COMPONENT_CLASSES: ClassVar[set[str]] = {f"grid--{name}" for name in ("header", "cursor", *STYLES)}
     DEFAULT_CSS = """
-    Grid { height: 1fr; overflow: auto auto; background: $background; }
+    Grid { height: 1fr; overflow: auto auto; background: $background; border-subtitle-color: $text-muted; }
     Grid > .grid--header { color: $text-muted; text-style: bold; }
     Grid > .grid--cursor { background: $panel; }
     Grid:focus > .grid--cursor { background: $block-cursor-background; text-style: bold; }
@@ -97,7 +101,7 @@ class Grid(ScrollView, Generic[R], can_focus=True):
         self.rows: Sequence[R] = ()
         self.cursor = 0
         self.empty = empty
-        self.border_title = title
+        self.border_title = literal(title)
         self._key = key
         self._loaded = False
         self._natural: list[int] = []
@@ -145,17 +149,24 @@ class Grid(ScrollView, Generic[R], can_focus=True):
             return
         index = self.scroll_offset.y + offset.y - 1
         if offset.y == 0:
-            edge = 1 - self.scroll_offset.x
-            for column, width in self._layout:
-                if offset.x < (edge := edge + width + _GAP):
-                    self.post_message(self.HeaderClicked(self, column))
-                    break
+            if column := self.column_at(offset.x):
+                self.post_message(self.HeaderClicked(self, column))
         elif index == self.cursor:
             self.action_select()
         elif index < len(self.rows):
             self.move_to(index)
 
-    def on_resize(self) -> None:
+    def column_at(self, x: int) -> Column[R] | None:
+        edge = 1 - self.scroll_offset.x
+        for column, width in self._layout:
+            if x < (edge := edge + width + _GAP):
+                return column
+        return None
+
+    def on_mount(self) -> None:
+        watch_room(self, lambda room: None if room is None else self.resized())
+
+    def resized(self) -> None:
         self._fit()
         if not self.scroll_offset.y <= self.cursor < self.scroll_offset.y + self._page:
             self.move_to(self.cursor)
@@ -198,16 +209,35 @@ class Grid(ScrollView, Generic[R], can_focus=True):
                 cursor = self.get_component_rich_style("grid--cursor")
                 over = Style(bgcolor=cursor.bgcolor, bold=cursor.bold)
             for column, width in self._layout:
-                text, tone = column.draw(row, width) if column.draw else _toned(column.cell(row))
-                segments.append(Segment(_pad(column, text, width), self._tones[tone] + over))
+                segments += self._cell(column, row, width, over)
             base += over
         else:
             message = (self.empty if self._loaded else "Reading…") if index == 0 else ""
             segments = [Segment(f" {plain(message)}", self._tones["muted"])]
         return Strip(segments).crop_extend(self.scroll_offset.x, self.scroll_offset.x + self.size.width, base)
 
+    def _cell(self, column: Column[R], row: R, width: int, over: Style) -> list[Segment]:
+        drawn = column.draw(row, width) if column.draw else column.cell(row)
+        gap = Segment(" " * _GAP, self.rich_style + over)
+        if column.tint and (tint := column.tint(row)):
+            deepest = Color.parse(self.app.theme_variables["error" if tint < 0 else "success"])
+            over += Style(
+                bgcolor=self.background_colors[1].blend(deepest, 0.08 + 0.47 * abs(tint)).rich_color
+            )
+        if not _in_pieces(drawn):
+            text, tone = _toned(drawn)
+            return [Segment(_pad(column, text, width)[:-_GAP], self._tones[tone] + over), gap]
+        parts = [Segment(text, self._tones[tone] + over) for text, tone in map(_toned, drawn)]
+        return [*Segment.adjust_line_length(parts, width, gap.style), gap]
+
+
+def _in_pieces(cell: object) -> TypeGuard[list[Toned]]:
+    return isinstance(cell, list) and all(isinstance(piece, Toned) for piece in cell)
+
 
 def _toned(cell: object) -> Toned:
+    if _in_pieces(cell):
+        cell = "".join(piece.text for piece in cell)
     text, tone = cell if isinstance(cell, Toned) else Toned("" if cell is None else str(cell))
     return Toned(plain(text).replace("\n", " ").replace("\t", " "), tone)
 

@@ -36,8 +36,8 @@ class Table:
     right: Collection[int] = ()
 
 
-class _Text(Widget):
-    DEFAULT_CSS = "_Text { height: auto; text-wrap: nowrap; }"
+class _SheetText(Widget):
+    DEFAULT_CSS = "_SheetText { height: auto; text-wrap: nowrap; }"
     items: Sequence[object] = ()
 
     def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
@@ -50,12 +50,10 @@ class _Text(Widget):
 class Sheet(VerticalScroll):
     """Shows `Heading`, `Entry` and `Table`, and anything else as a literal paragraph. None is left out."""
 
-    DEFAULT_CSS = "Sheet { scrollbar-gutter: stable; }"
-
     def __init__(self, *, title: str = "", id: str | None = None, classes: str | None = None) -> None:
         super().__init__(id=id, classes=classes)
         self.border_title = literal(title)
-        self._text = _Text()
+        self._text = _SheetText()
 
     def compose(self) -> ComposeResult:
         yield self._text

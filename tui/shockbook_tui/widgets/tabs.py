@@ -1,23 +1,28 @@
 """Tabs that `[` and `]` step through, and panes that read only when someone looks at them."""
 
+import asyncio
+import re
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
 from textual import getters
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
+from textual.geometry import Size
 from textual.widget import Widget
 from textual.widgets import Static, TabbedContent, TabPane, Tabs
 
 from shockbook import Workspace
 from shockbook.model import Progress
 from shockbook_tui.widgets.jobs import compute
+from shockbook_tui.widgets.room import watch_room
 from shockbook_tui.widgets.text import Toned, literal
 
 if TYPE_CHECKING:
     from shockbook_tui.app import ShockbookApp
 
 D = TypeVar("D")
+_REST_SECONDS = 0.12
 
 
 class LazyPane(Vertical, Generic[D]):
@@ -31,6 +36,8 @@ class LazyPane(Vertical, Generic[D]):
     def __init__(self, *, id: str | None = None, classes: str | None = None) -> None:
         super().__init__(id=id, classes=classes)
         self.data: D | None = None
+        self.room = Size()
+        """Its size, which `load` may read."""
         self._state = Static(classes="state")
         self._body: Vertical | None = None
         self._stale, self._in_view = True, False
@@ -54,14 +61,30 @@ class LazyPane(Vertical, Generic[D]):
         if self._in_view:
             self._read()
 
-    def on_show(self) -> None:
-        self._in_view = True
-        if self._stale:
-            self._read()
+    def reload_soon(self) -> None:
+        """For a pane that follows a cursor: read once the cursor has come to rest."""
 
-    def on_hide(self) -> None:
-        self._in_view = False
-        if any(worker.node is self and not worker.is_finished for worker in self.workers):
+        async def rest() -> None:
+            await asyncio.sleep(_REST_SECONDS)
+            self.reload()
+
+        self.run_worker(rest(), group="rest", exclusive=True)
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether it is on the screen and has yet to start reading."""
+        return self._stale and self.is_on_screen
+
+    def on_mount(self) -> None:
+        watch_room(self, self._placed)
+
+    def _placed(self, room: Size | None) -> None:
+        self._in_view = room is not None
+        if room is not None:
+            self.room = room
+            if self._stale:
+                self._read()
+        elif any(worker.node is self and worker.group == "pane" for worker in self.workers):
             self.workers.cancel_group(self, "pane")
             self._stale = True
 
@@ -122,10 +145,10 @@ class TabSet(TabbedContent):
     """
 
     def __init__(self, panes: dict[str, Widget], *, id: str | None = None, initial: str = "") -> None:
-        super().__init__(id=id, initial=initial)
-        for title, widget in panes.items():
-            name = "-".join("".join(c if c.isalnum() else " " for c in title.replace("&", "n")).split())
-            self.compose_add_child(TabPane(literal(title), widget, id=name.lower()))
+        ids = ["-".join(re.findall(r"[a-z0-9]+", title.lower().replace("&", "n"))) for title in panes]
+        super().__init__(id=id, initial=initial if initial in ids else "")
+        for name, (title, widget) in zip(ids, panes.items(), strict=True):
+            self.compose_add_child(TabPane(literal(title), widget, id=name))
 
     def reload(self) -> None:
         """Have every lazy pane read again when it is in view."""

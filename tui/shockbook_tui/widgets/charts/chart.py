@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle
 
 import numpy as np
-from textual.app import ComposeResult, RenderResult
+from textual.app import ComposeResult
 from textual.color import Color
 from textual.containers import Vertical
 from textual.content import Content
 from textual.widgets import Static
-from textual_hires_canvas import Canvas, HiResMode
-from textual_plot import PlotWidget
-from textual_plot.plot_widget import BarPlot
+from textual_hires_canvas import HiResMode
 
 from shockbook_tui.widgets.charts.axes import Axis, is_dated, positions
 from shockbook_tui.widgets.charts.layers import Band, Bars, Layer, Level, Line, Mark, Points
+from shockbook_tui.widgets.charts.plot import ThinPlot
+from shockbook_tui.widgets.room import watch_room
 from shockbook_tui.widgets.text import Tone, Toned, literal
 
 _TURNS: tuple[Tone, ...] = ("accent", "warning", "gain", "loss", "plain")
@@ -24,55 +24,13 @@ _SHADES = "░▒▓"
 _MARKED_POINTS = 12
 
 
-class _Plot(PlotWidget, can_focus=False, inherit_bindings=False):
-    DEFAULT_CSS = """
-    _Plot > .plot--axis { color: $panel-lighten-2; }
-    _Plot > .plot--tick { color: $foreground 60%; text-style: none; }
-    """
-
-    def render(self) -> RenderResult:
-        canvas = next(iter(self.query("#plot").results(Canvas)), None)
-        # textual-plot fails on a canvas that has no room inside its frame.
-        if canvas is None or min(canvas.size) < 4 or not self._needs_rerender:
-            return ""
-        self._needs_canvas_resize = True
-        super().render()
-        # Its heavy frame would outweigh the data, and the boxes around it.
-        right, bottom = canvas.size.width - 1, canvas.size.height - 1
-        colour = str(self.get_component_rich_style("plot--axis"))
-        canvas.draw_rectangle_box(0, 0, right, bottom, thickness=1, style=colour)
-        for x, y, corner in ((0, 0, "╭"), (right, 0, "╮"), (0, bottom, "╰"), (right, bottom, "╯")):
-            canvas.set_pixel(x, y, corner, colour)
-        return ""
-
-    def _render_bar_plot(self, dataset: BarPlot) -> None:
-        """In eighths of a line. textual-plot's own bars blank out their neighbours' edges."""
-        canvas, place = self.query_one("#plot", Canvas), self.get_hires_pixel_from_coordinate
-        tops: dict[int, float] = {}
-        base = round(place(0.0, 0.0)[1])
-        for x, y, width in zip(dataset.x, dataset.y, dataset.width, strict=True):
-            (left, top), (right, _) = place(x - width / 2, y), place(x + width / 2, y)
-            for column in range(round(left), round(right)) or [int(left)]:
-                tops[column] = max(tops.get(column, 0.0), float(place(0.0, 0.0)[1] - top), key=abs)
-        for column, height in tops.items():
-            whole, eighths = divmod(max(round(abs(height) * 8), 1), 8)
-            tip = " ▁▂▃▄▅▆▇"[eighths] if height > 0 else " ▔▔▀▀▀▀█"[eighths]
-            for up, block in enumerate(("█" * whole + tip).rstrip()):
-                canvas.set_pixel(
-                    column, base - 1 - up if height > 0 else base + up, block, str(dataset.bar_style)
-                )
-
-    def combine_quad_with_pixel(self, quad: tuple[int, int, int, int], canvas: Canvas, x: int, y: int) -> str:
-        return "─" if y in (0, canvas.size.height - 1) else "│"
-
-
 class Chart(Vertical):
     """Several lines get a marker each, so that they can be told apart without colour."""
 
     DEFAULT_CSS = """
     Chart { padding: 0 1; }
     Chart > Static { height: auto; max-height: 3; }
-    Chart > _Plot { height: 1fr; }
+    Chart > ThinPlot { height: 1fr; }
     """
 
     def __init__(
@@ -87,7 +45,7 @@ class Chart(Vertical):
         self.title, self.empty = title, empty
         self.layers_shown: Sequence[Layer] = ()
         self._x, self._y = Axis(2), Axis(2)
-        self._legend, self._plot = Static(), _Plot(allow_pan_and_zoom=False)
+        self._legend, self._plot = Static(), ThinPlot(allow_pan_and_zoom=False)
 
     def compose(self) -> ComposeResult:
         yield self._legend
@@ -111,9 +69,7 @@ class Chart(Vertical):
 
     def on_mount(self) -> None:
         self.app.theme_changed_signal.subscribe(self, lambda _: self._draw())
-
-    def on_resize(self) -> None:
-        self.call_after_refresh(self._draw)
+        watch_room(self, lambda room: self._draw() if room else None)
 
     def _colour(self, tone: Tone) -> str:
         colours = self.app.theme_variables
@@ -132,7 +88,6 @@ class Chart(Vertical):
         self._x.most = self.size.width // (14 if self._x.dated else 7 if self._x.names else 11)
         self._y.most = (self.size.height - 2) // (2 if self._y.names else 3)
         labels = self._y.labels(self._y.get_ticks(*limits[1]))
-        plot.margin_top, plot.margin_bottom = 0, 1
         plot.margin_left = max(map(len, labels), default=1) + 1
         plot.clear()
         plot.set_x_formatter(self._x)
@@ -156,7 +111,7 @@ class Chart(Vertical):
                 keys.append(literal(Toned(key, tone), Toned(f"\xa0{layer.label}", "muted")))
         self._legend.update(Content("   ").join(keys))
         self._legend.display = bool(keys)
-        self.call_after_refresh(plot.refresh, layout=True)
+        self.call_after_refresh(plot.paint)
 
     def _add(self, layer: Layer, colour: str, marker: str, limits: "_Limits") -> str:
         """Draws a layer, and returns its sign for the legend."""

@@ -1,5 +1,6 @@
 """A version's factor shocks, with whatever it leaves out."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from textual.app import ComposeResult
@@ -67,15 +68,19 @@ class ShocksPane(Vertical):
         self._remarks.display = bool(said)
 
 
+def by_reason(reasons: Mapping[str, str]) -> dict[str, list[str]]:
+    grouped: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        grouped.setdefault(reason, []).append(name)
+    return grouped
+
+
 def remarks(version: "Version") -> list[Entry]:
     """The unshocked factors, by reason, and the notes."""
-    by_reason: dict[str, list[str]] = {}
-    for id, reason in version.unshocked.items():
-        by_reason.setdefault(reason, []).append(id)
     return [
         *(
             Entry(Toned("! no shock", "warning"), literal(listing(ids, 30), Toned(f" ({reason})", "muted")))
-            for reason, ids in by_reason.items()
+            for reason, ids in by_reason(version.unshocked).items()
         ),
         *(Entry("· note", Toned(note, "muted")) for note in version.notes),
     ]

@@ -1,0 +1,226 @@
+"""Every scenario on every portfolio."""
+
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+from textual import events, on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+
+from shockbook import Workspace, display
+from shockbook.model import Progress
+from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.panes.pnl import Waterfall, bars_for, column_name, lacking, limits
+from shockbook_tui.widgets.sheet import Entry, Sheet
+from shockbook_tui.widgets.tabs import LazyPane
+from shockbook_tui.widgets.text import Tone, Toned, literal, money, status
+
+if TYPE_CHECKING:
+    from shockbook.pricing.matrix import Cell, Matrix
+    from shockbook.pricing.report import Bar
+
+_SHADES = "░▒▓█"
+_NAME_WIDTH = 18
+_ROOMY_CELL = 18
+
+
+class _Row(NamedTuple):
+    scenario: dict[str, Any]
+    cells: tuple["Cell", ...]
+
+
+class HeatMap(Grid[_Row]):
+    """The cursor is on a cell. Where the portfolios do not all fit, the ones in view follow it."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left,h", "across(-1)", show=False),
+        Binding("right,l", "across(1)", show=False),
+    ]
+
+    portfolios: tuple[str, ...] = ()
+    place = 0
+    _first = 0
+    _largest: tuple[float, ...] = ()
+    _cell_width = 0
+
+    def fill(self, rows: list[_Row], portfolios: tuple[str, ...]) -> None:
+        self.portfolios, self.place = portfolios, min(self.place, max(len(portfolios) - 1, 0))
+        columns = zip(*(row.cells for row in rows), strict=True)
+        self._largest = tuple(max(abs(cell.total or 0) for cell in column) for column in columns)
+        self._cell_width = len(display.number(-max(self._largest, default=0))) + 8
+        self.show(rows if portfolios else [], self._columns())
+
+    def action_across(self, by: int) -> None:
+        self.place = max(0, min(self.place + by, len(self.portfolios) - 1))
+        self.show(self.rows, self._columns())
+
+    def resized(self) -> None:
+        if self.rows:
+            self.show(self.rows, self._columns())
+
+    def on_click(self, event: events.Click) -> None:
+        offset = event.get_content_offset(self)
+        column = None if offset is None else self.column_at(offset.x)
+        if offset is not None and column and column.tint:
+            place = self._first + [one for one in self.columns if one.tint].index(column)
+            if place != self.place:
+                event.prevent_default()
+                self.cursor = (
+                    min(self.scroll_offset.y + offset.y - 1, len(self.rows) - 1) if offset.y else self.cursor
+                )
+                self.action_across(place - self.place)
+
+    def _columns(self) -> list[Column[_Row]]:
+        room, count = self.size.width - _NAME_WIDTH - 4, len(self.portfolios)
+        width = max(self._cell_width, min(_ROOMY_CELL, room // max(count, 1) - 2 - 20 // max(count, 1)))
+        fit = max(room // (width + 2), 1)
+        self._first = max(0, min(max(self._first, self.place - fit + 1), self.place, count - fit))
+        places = range(self._first, min(self._first + fit, count))
+        some = f"portfolios {places[0] + 1} to {places[-1] + 1} of {count} · " if count > fit else ""
+        self.border_subtitle = literal(f"{some}░▒▓█ loss · ✗ breach · ! not all shocked")
+        return [
+            Column("Scenario", lambda row: row.scenario["id"], flex=_NAME_WIDTH),
+            *(self._portfolio(place, width) for place in places),
+            Column("Version", _version, optional=True),
+            Column("Severity", lambda row: Toned(row.scenario["severity"] or "", "muted"), optional=True),
+            Column("Name", lambda row: Toned(row.scenario["name"], "muted"), flex=20, optional=True),
+        ]
+
+    def _portfolio(self, place: int, width: int) -> Column[_Row]:
+        def share(row: _Row) -> float:
+            return (row.cells[place].total or 0) / (self._largest[place] or 1)
+
+        def text(row: _Row) -> list[Toned]:
+            cell, here = row.cells[place], row is self.current and place == self.place
+            shade = _SHADES[min(int(-share(row) * 4), 3)] if share(row) < 0 else " "
+            figure = "no P&L" if cell.total is None else display.number(cell.total, signed=True)
+            figure = f"[{figure}]" if here else f"{figure} "
+            tone: Tone = "strong" if here or cell.breached else "muted" if cell.total is None else "plain"
+            return [Toned(shade * 2, "loss"), Toned(f"{figure:>{width - 5}}{_flags(cell):<3}", tone)]
+
+        name = self.portfolios[place]
+        header = (name if len(name) < width - 3 else name[: width - 5] + "…") + "    "
+        return Column(header, text, right=True, tint=share)
+
+
+def _flags(cell: "Cell") -> str:
+    unchecked = any(use.status == "unchecked" for use in cell.limits)
+    return "✗" * cell.breached + "!" * bool(cell.unshocked or cell.partial) + "?" * unchecked
+
+
+def _version(row: _Row) -> Toned:
+    said = status(row.scenario["status"])
+    return Toned(f"v{row.scenario['version']} {said.text}", said.tone)
+
+
+class _Inside(LazyPane[tuple[str, list["Bar"]]]):
+    """The waterfall of the cell under the cursor."""
+
+    cell: tuple[str, int, str] | None = None
+
+    def __init__(self, column: str, *, classes: str) -> None:
+        super().__init__(classes=classes)
+        self._column = column
+
+    def body(self) -> ComposeResult:
+        yield Waterfall(classes="box", empty="")
+
+    def load(self, workspace: Workspace, progress: Progress) -> tuple[str, list["Bar"]]:
+        if (cell := self.cell) is None:
+            return "", []
+        id, number, portfolio = cell
+        pnl = workspace.pnl.preview(workspace.scenarios.get(id, number), portfolio)
+        return f"{id} on {portfolio}, by {column_name(self._column)}", pnl.waterfall(
+            self._column, bars_for(self.room.height)
+        )
+
+    def show(self, data: tuple[str, list["Bar"]]) -> None:
+        self.query_one(Waterfall).draw(data[1], self._column)
+        self.query_one(Waterfall).border_title = literal(data[0])
+
+
+class HeatMapTab(LazyPane["Matrix"]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("v", "versions", "Approved or newest", tooltip="Only the versions in force, or the newest"),
+        Binding("o", "order", "Order", tooltip="Worst first in this portfolio, or by id"),
+    ]
+    DEFAULT_CSS = """
+    HeatMapTab Sheet { height: auto; min-height: 2; max-height: 5; padding: 0 2; }
+    Screen.-tall HeatMapTab HeatMap { height: auto; min-height: 4; max-height: 55%; }
+    Screen.-tall HeatMapTab Sheet { height: 5; }
+    HeatMapTab _Inside { width: 1fr; }
+    """
+    SCOPED_CSS = False
+
+    _approved = False
+    _by: str | None = None
+
+    def body(self) -> ComposeResult:
+        yield HeatMap(key=lambda row: row.scenario["id"], classes="box")
+        yield Sheet()
+        with Horizontal(id="inside", classes="tall-only"):
+            yield _Inside("position", classes="")
+            yield _Inside("root", classes="wide-only")
+
+    def load(self, workspace: Workspace, progress: Progress) -> "Matrix":
+        return workspace.pnl.matrix(approved=self._approved, progress=progress)
+
+    def show(self, data: "Matrix") -> None:
+        grid, rows = self.query_one(HeatMap), list(map(_Row, data.scenarios, data.cells))
+        title = "Versions in force" if self._approved else "Newest versions"
+        if self._by in data.portfolios:
+            place = data.portfolios.index(self._by)
+            rows.sort(key=lambda row: (row.cells[place].total is None, row.cells[place].total))
+            title += f", worst for {self._by} first"
+        breaches = sum(cell.breached for row in rows for cell in row.cells)
+        grid.border_title = literal(title, Toned(f"  ✗ {breaches} in breach" * bool(breaches), "loss"))
+        if not data.portfolios:
+            grid.empty = "There is no portfolio yet. Import one under 6 Data."
+        elif self._approved:
+            grid.empty = "No version is in force. Press v for the newest ones."
+        else:
+            grid.empty = "There is no scenario yet. Write one under 1 Library."
+        grid.fill(rows, data.portfolios)
+
+    @on(Grid.Highlighted, "HeatMap")
+    def _moved(self, event: Grid.Highlighted) -> None:
+        if self.data is None:
+            return
+        row, items = event.row, list[object]()
+        cell = row and row.cells[self.query_one(HeatMap).place]
+        if cell:
+            worst = self.data.worst.get(cell.portfolio) == cell and (cell.total or 0) < 0
+            total = Toned(cell.problem, "loss") if cell.total is None else money(cell.total)
+            more = Toned(f"  by {cell.engine}" * bool(cell.engine) + ", its worst scenario" * worst, "muted")
+            items = [literal(Toned(row.scenario["name"], "strong"), f" on {cell.portfolio}: ", total, more)]
+            items += [*limits(cell.limits), *lacking(cell.unshocked, cell.partial)]
+        self.query_one(Sheet).write(
+            [*items, *(Entry("· note", Toned(one, "muted")) for one in self.data.notes)]
+        )
+        chosen = (
+            (cell.scenario, row.scenario["version"], cell.portfolio) if cell and not cell.problem else None
+        )
+        for inside in self.query(_Inside):
+            if inside.cell != chosen:
+                inside.cell = chosen
+                inside.reload_soon()
+
+    @on(Grid.Selected, "HeatMap")
+    def _opened(self, event: Grid.Selected) -> None:
+        from shockbook_tui.screens.scenario.page import ScenarioPage
+
+        scenario, cell = event.row.scenario, event.row.cells[self.query_one(HeatMap).place]
+        self.app.push_screen(ScenarioPage(scenario["id"], scenario["version"], "pnl", cell.portfolio))
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return action != "order" or bool(self.data and self.data.portfolios)
+
+    def action_versions(self) -> None:
+        self._approved = not self._approved
+        self.reload()
+
+    def action_order(self) -> None:
+        grid = self.query_one(HeatMap)
+        if self.data:
+            self._by = None if self._by == grid.portfolios[grid.place] else grid.portfolios[grid.place]
+            self.show(self.data)

@@ -1,0 +1,118 @@
+"""Tiers 1 and 2, with the shocks and their cost at a glance."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+
+from shockbook import Version, Workspace, display
+from shockbook.errors import listing
+from shockbook.model import Progress
+from shockbook.pricing.matrix import Matrix
+from shockbook.scenarios.checking import Check
+from shockbook_tui.screens.scenario.losses import Breakdown
+from shockbook_tui.screens.scenario.shocks import overrides
+from shockbook_tui.screens.scenario.viewing import ViewPane
+from shockbook_tui.widgets.panes.check import plausibility, verdict
+from shockbook_tui.widgets.panes.shocks import ShocksPane
+from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
+from shockbook_tui.widgets.text import Toned, literal, money
+
+_MOST_PORTFOLIOS = 4
+
+
+class _Glance(ViewPane[tuple[Check, Matrix | None]]):
+    DEFAULT_CSS = (
+        "_Glance, _Glance > Vertical, _Glance Sheet { height: auto; } _Glance Sheet { max-height: 40vh; }"
+    )
+
+    def body(self) -> ComposeResult:
+        yield Sheet(title="At a glance", classes="box")
+
+    def load(self, workspace: Workspace, progress: Progress) -> tuple[Check, Matrix | None]:
+        version, known = self.view.version, self.view.portfolios
+        names = [name for name in version.scenario.portfolios if name in known] or known[:_MOST_PORTFOLIOS]
+        return workspace.scenarios.check(version), workspace.pnl.matrix([version], names) if names else None
+
+    def show(self, data: tuple[Check, Matrix | None]) -> None:
+        check, matrix = data
+        items: list[object] = []
+        for cell in matrix.cells[0] if matrix else ():
+            flags = {
+                "✗ limit breached": cell.breached,
+                f"! no shock for {listing(cell.unshocked, 3)}": cell.unshocked,
+            }
+            said = [
+                Toned(f"  {flag}", "loss" if flag[0] == "✗" else "warning") for flag in flags if flags[flag]
+            ]
+            total = Toned(f"not priced: {cell.problem}", "muted") if cell.total is None else money(cell.total)
+            items.append(Entry(f"P&L of {cell.portfolio}", literal(total, *said)))
+        unmeasured = [Entry("Scenario Z", Toned("not measured; Checks says why", "muted"))]
+        items += plausibility(check.plausibility) if check.plausibility else unmeasured
+        self.query_one(Sheet).write([*items, Entry("Findings", verdict(check.findings))])
+
+
+class _Story(NamedTuple):
+    version: Version
+    facts: dict[str, object]
+
+
+class SummaryTab(ViewPane[_Story]):
+    DEFAULT_CSS = (
+        "SummaryTab #story { height: 1fr; } SummaryTab ShocksPane { height: auto; max-height: 60%; }"
+    )
+
+    def body(self) -> ComposeResult:
+        with Horizontal():
+            with Vertical():
+                yield Sheet(title="Story", id="story", classes="box")
+                yield _Glance(self.viewing)
+            with Vertical(classes="wide-only"):
+                yield ShocksPane(title="Factor shocks", classes="box")
+                yield Breakdown(self.viewing, "root", classes="tall-only")
+
+    def load(self, workspace: Workspace, progress: Progress) -> _Story:
+        version, library = self.view.version, workspace.library
+        scenario, group = version.scenario, version.scenario.group
+        schedule, origin = library.schedule(version.id, version.number), library.origin(version.id)
+        facts: dict[str, object] = {
+            "Library name": library.name(version.id, version.number),
+            "Tags": scenario.tags,
+            "Event": group
+            and " ".join(filter(None, [f"{group.event}: the {group.outcome}", group.probability])),
+            "Regime": scenario.regime,
+            "Portfolios": scenario.portfolios,
+            "Effective": schedule.effective if schedule else scenario.effective_date,
+            "Next review": schedule.next_review if schedule else scenario.next_review,
+            "Copied from": origin,
+        }
+        return _Story(version, facts)
+
+    def show(self, data: _Story) -> None:
+        self.query_one("#story", Sheet).write(_story(data))
+        pane = self.query_one(ShocksPane)
+        pane.show(data.version, self.view.step)
+        pane.grid.styles.height = min(len(pane.grid.rows) + 1, max(self.size.height // 2 - 4, 8))
+
+
+def _story(story: _Story) -> Iterator[object]:
+    scenario = story.version.scenario
+    narrative = scenario.narrative.model_dump(exclude_defaults=True)
+    yield narrative.pop("description", None) or Toned("It has no description yet.", "muted")
+    assumptions = narrative.pop("macro_assumptions", {})
+    for title, entries in (
+        ("Narrative", narrative),
+        ("Macro assumptions", assumptions),
+        ("Themes", scenario.themes),
+    ):
+        if entries:
+            yield Heading(title)
+            yield from (Entry(_label(name), text) for name, text in entries.items())
+    yield from overrides(story.version)
+    yield Heading("In the library")
+    yield from (Entry(name, display.value(fact)) for name, fact in story.facts.items() if fact)
+
+
+def _label(name: str) -> str:
+    return name[:1].upper() + display.words(name[1:])

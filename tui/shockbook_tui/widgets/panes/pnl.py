@@ -1,0 +1,110 @@
+"""A P&L as a waterfall, and what must be read beside it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from shockbook import display
+from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.sheet import Entry, Heading, Table
+from shockbook_tui.widgets.text import Tone, Toned, literal, meter, money
+
+if TYPE_CHECKING:
+    from shockbook.pricing.limits import LimitUse
+    from shockbook.pricing.report import Bar, Pnl
+
+_LIMITS: dict[str, Toned] = {
+    "within": Toned("✓ within", "gain"),
+    "near": Toned("! near", "warning"),
+    "breached": Toned("✗ BREACHED", "loss"),
+    "unchecked": Toned("? not checked", "warning"),
+}
+_MOST_NAMED = 20
+
+
+class Waterfall(Grid["Bar"]):
+    """Each part starts where the one above it ends. The last row is the total."""
+
+    def draw(self, bars: Sequence["Bar"], column: str) -> None:
+        ends = [0.0, *(bar.end for bar in bars)]
+        low, high = min(ends), max(ends)
+
+        def picture(bar: "Bar", width: int) -> list[Toned]:
+            return span(
+                bar.start, bar.end, low, high, width, "accent" if bar is bars[-1] else money(bar.pnl).tone
+            )
+
+        self.show(
+            bars,
+            [
+                Column(
+                    column_name(column).capitalize(),
+                    lambda bar: Toned(bar.key, "strong" if bar is bars[-1] else "plain"),
+                    flex=10,
+                ),
+                Column("P&L", lambda bar: money(bar.pnl), right=True),
+                Column("", draw=picture, flex=10),
+            ],
+        )
+
+
+def bars_for(height: int) -> int:
+    """How many parts a boxed waterfall can show above the others and the total."""
+    return max(height - 5, 5)
+
+
+def column_name(column: str) -> str:
+    return "root factor" if column == "root" else display.words(column)
+
+
+def span(start: float, end: float, low: float, high: float, width: int, tone: Tone) -> list[Toned]:
+    """A block from `start` to `end`, on a scale from `low` to `high` with zero dotted."""
+    halves = (2 * width - 1) / ((high - low) or 1)
+    left, right = (round((at - low) * halves) for at in sorted((start, end)))
+    covered = range(left, max(right, left + (start != end)))
+    zero, cells = round(-low * halves) // 2, []
+    for cell in range(width):
+        block = " ▌▐█"[(2 * cell in covered) + 2 * (2 * cell + 1 in covered)]
+        cells.append(Toned("┊", "muted") if cell == zero and block == " " else Toned(block, tone))
+    return cells
+
+
+def beside(pnl: "Pnl") -> Iterator[object]:
+    """For a `Sheet`: what the total leaves out, the limits, the parts and the notes."""
+    yield from lacking(pnl.unshocked, pnl.partial)
+    yield from limits(pnl.limits)
+    parts = {name: value for name, value in pnl.parts.items() if name != "remainder" or len(pnl.parts) > 1}
+    if parts:
+        named = (literal(f"{display.words(name)}\xa0", money(value)) for name, value in parts.items())
+        yield Entry("Parts", literal("   ").join(named))
+    yield from (Entry("· note", Toned(note, "muted")) for note in pnl.notes)
+
+
+def lacking(unshocked: Mapping[str, float], partial: Mapping[str, float]) -> Iterator[Entry]:
+    for label, sizes in (("! no shock", unshocked), ("! part shock", partial)):
+        if sizes:
+            named = [f"{id} ({display.number(sizes[id])})" for id in list(sizes)[:_MOST_NAMED]]
+            more = f" and {len(sizes) - _MOST_NAMED:,} more" if len(sizes) > _MOST_NAMED else ""
+            why = Toned("  In brackets, the gross P&L of a move of one unit.", "muted")
+            yield Entry(Toned(label, "warning"), literal(", ".join(named), more, why))
+
+
+def limits(uses: Sequence["LimitUse"]) -> Iterator[Entry]:
+    for use in uses:
+        state = _LIMITS[use.status]
+        if use.used is None:
+            yield Entry(state, f"{use.name}: {use.remark}")
+            continue
+        used = meter(use.used, 1, 10, state.tone)
+        gauge = literal(used, Toned("┄" * (10 - len(used.text)), "muted"))
+        yield Entry(
+            state,
+            literal(gauge, f" {use.used:.0%} of {display.number(use.limit)}  ", Toned(use.name, "muted")),
+        )
+
+
+def steps(pnl: "Pnl") -> Iterator[object]:
+    """The total at each step of a path, or on each rung of a ladder."""
+    if path := pnl.path():
+        yield Heading("On each rung" if pnl.version.is_ladder else "Along the path")
+        rows = [["▸" * (one["time"] == pnl.time), one["time"], money(one["total"])] for one in path]
+        yield Table(["", "", "P&L"], rows, right=[2])
