@@ -324,3 +324,10 @@ def test_levels_in_a_stated_quote_are_converted_to_the_factors(market, write, he
 )
 def test_even_a_few_returns_are_not_taken_for_levels(market, header, values):
     asks_for("values", market.import_history, daily(**{header: values}), factor="EQ")
+
+
+def test_history_over_several_blobs_reads_back_whole(market, monkeypatch):
+    monkeypatch.setattr("shockbook.inputs.storage._LEVELS_PER_BLOB", 3000)
+    levels = support.levels()
+    market.import_history(levels)
+    assert all(market.levels(id).tolist() == levels[id].tolist() for id in levels)
