@@ -23,7 +23,7 @@ def bench_library_search(scale, folder):
         for number in range(count):
             workspace.scenarios.save(support.scenario(f"s{number}", tags=["even"] * (number % 2 == 0)))
         (ours, found), (theirs, listed) = race(
-            lambda: workspace.library.search("risky", tags="even"), workspace.scenarios.list
+            lambda: workspace.library.search("risky", tags="even"), workspace.scenarios.list, repeat=30
         )
     assert [row.id for row in found] == [row.id for row in listed if row.labels.get("tags")]
     yield Ratio(f"Search {count:,} scenarios", "listing them", ours, theirs, 5)

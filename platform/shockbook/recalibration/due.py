@@ -12,7 +12,7 @@ from shockbook.model import Settings
 
 Trigger = Literal["quarter", "volatility", "correlation", "new_factor", "market_move", "positions", "review"]
 ACTIONS: dict[Trigger, str] = {
-    "quarter": "Recalibrate.",
+    "quarter": "Bring the history up to date, and recalibrate.",
     "volatility": "Recalibrate, and look again at sizes that were set by judgement.",
     "correlation": "Recalibrate, and look again at the betas.",
     "new_factor": "Give it a shock or a rule, and have the new version approved.",

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from shockbook.extension.component import Choice
 from shockbook.governance.review_events import Finding, Submitted
 from shockbook.governance.versions import VersionRecord
 from shockbook.governance.workflow import subject_state
@@ -103,13 +104,12 @@ class Dossier:
 
     def pnl(self, portfolio: str) -> "tuple[Pnl, Run | None]":
         """The P&L on the portfolio as it stands, with the last recorded run, whose engine it takes."""
-        from shockbook.extension.component import Choice
         from shockbook.pricing.runs import Pricing
 
         run, engine = next(self._runs(portfolio), (None, None))
-        return Pricing(self._desk).preview(self.version, portfolio, engine and Choice(**engine)), run
+        return Pricing(self._desk).preview(self.version, portfolio, engine), run
 
-    def _runs(self, portfolio: str) -> Iterator[tuple[Run, dict[str, Any]]]:
+    def _runs(self, portfolio: str) -> Iterator[tuple[Run, Choice]]:
         """Newest first."""
         from shockbook.log.view import open_event
         from shockbook.pricing.events import PnlRecorded
@@ -120,7 +120,7 @@ class Dossier:
             event = open_event(self.log_id, one)
             if isinstance(event, PnlRecorded) and event.version == self.version.number:
                 used = next(part for part in event.recipe.components if part.kind == "engine")
-                yield Run(event.total, Stamp.of(one)), {"name": used.name, "params": used.params}
+                yield Run(event.total, Stamp.of(one)), Choice(name=used.name, params=used.params)
 
     @property
     def _library(self) -> "Library":

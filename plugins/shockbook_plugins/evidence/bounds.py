@@ -1,12 +1,13 @@
 """Keeping the page to a readable size, and keeping count of what that leaves out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 from shockbook import display
 
-T = TypeVar("T")
+Rows = TypeVar("Rows", bound=Any)
+"""A list, a tuple or a data frame."""
 _MOST_COLUMNS = 10
 _MOST_TABLES = 12
 _LONGEST_CELL = 2_000
@@ -33,8 +34,8 @@ class Bounds:
     rows: int
     left_out: list[str] = field(default_factory=list)
 
-    def first(self, items: Sequence[T], what: str, most: int | None = None) -> Sequence[T]:
-        shown = items[: most or self.rows]
+    def first(self, items: Rows, what: str, most: int | None = None) -> Rows:
+        shown: Rows = items[: most or self.rows]
         self.count(what, len(shown), len(items))
         return shown
 

@@ -109,17 +109,27 @@ def _method(dossier: Dossier, bounds: Bounds) -> list[Table]:
 
 
 def _compact(params: dict[str, Any]) -> dict[str, Any]:
-    """Each judged shock on one line, and rules without an `optional: false` on every row."""
+    """Each judged shock on one line, and each rule with its move in one column."""
     shocks, rules, compact = params.get("shocks"), params.get("rules"), dict(params)
     if isinstance(shocks, dict) and all(isinstance(one, dict) for one in shocks.values()):
         compact["shocks"] = {
             id: "; ".join(map(str, filter(None, one.values()))) for id, one in shocks.items()
         }
     if isinstance(rules, list) and all(isinstance(rule, dict) for rule in rules):
-        compact["rules"] = [{key: one for key, one in rule.items() if one is not False} for rule in rules]
+        compact["rules"] = [_rule(number, rule) for number, rule in enumerate(rules, 1)]
     if isinstance(path := params.get("path"), list) and all(isinstance(step, dict) for step in path):
         compact["path"] = [{"time": step.get("time")} | _compact(step) for step in path]
     return compact
+
+
+def _rule(number: int, rule: dict[str, Any]) -> dict[str, Any]:
+    rest = {key: value for key, value in rule.items() if value is not False}
+    moves = [rest.pop(kind, None) for kind in ("shock", "curve", "surface")]
+    return {
+        "rule": str(number),
+        "select": rest.pop("select", None),
+        "move": next(filter(None, moves), None),
+    } | rest
 
 
 def _level(value: float, quoted: str) -> str:

@@ -43,7 +43,7 @@ def recalibrate(
 
 
 def _show(done: "Recalibrated", most: int) -> None:
-    outcomes = _WOULD if done.dry_run else _DONE
+    outcomes = (_WOULD if done.dry_run else _DONE) | {"unchanged": "unchanged: already up to that date"}
     say(f"Recalibration to {done.as_of}{': a dry run, so nothing is recorded' * done.dry_run}", bold=True)
     summary = (
         [
@@ -62,8 +62,9 @@ def _show(done: "Recalibrated", most: int) -> None:
     for fit in done.betas:
         _show_betas(fit, most)
     for change in done.changes:
-        heading(f"{change.id}: {outcomes.get(change.outcome, change.outcome)}")
-        _show_change(change, most)
+        if change.outcome != "unchanged":
+            heading(f"{change.id}: {outcomes.get(change.outcome, change.outcome)}")
+            _show_change(change, most)
 
 
 def _show_betas(fit: "BetaFit", most: int) -> None:
