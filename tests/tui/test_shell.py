@@ -7,7 +7,7 @@ import pytest
 from textual.widget import Widget
 from textual.widgets import Static
 
-from shockbook import Workspace
+from shockbook import Refused, Workspace
 from shockbook_tui.sections import sections
 from shockbook_tui.stray_output import held_back
 from shockbook_tui.widgets.jobs import wind_down
@@ -55,6 +55,25 @@ async def test_among_several_keys_nobody_acts_until_chosen_and_a_revoked_key_sto
             assert (ui.app.user, ui.app.current_mode, ui.app.current_theme.dark) == ("quinn", "1", True)
             ws.people.revoke_key("quinn", "Lost")
             await ui.until(lambda: not ui.app.may())
+
+
+@in_event_loop
+async def test_a_page_that_fails_to_read_does_not_go_on_showing_its_old_rows(ws, monkeypatch):
+    ws.scenarios.save(scenario())
+    ws.scenarios.submit("sell-off")
+
+    def refuse(_):
+        raise Refused("Unreachable")
+
+    async with driving(ws) as ui:
+        await ui.press("2")
+        with monkeypatch.context() as patch:
+            patch.setattr("shockbook.review.facet.Reviews.waiting", refuse)
+            ui.app.look_at(1)
+            await ui.settle()
+            assert "✗ Unreachable" in ui.text and "sell-off" not in ui.text
+        await ui.press("N")
+        assert "sell-off" in ui.text and ui.app.focused is not None
 
 
 def fail(*_):

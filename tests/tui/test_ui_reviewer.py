@@ -83,6 +83,7 @@ async def test_a_set_is_signed_with_a_locked_key_whose_passphrase_is_asked_in_a_
             "blocks": blocks,
             "codependence": codependence,
             "times": ["1d"],
+            "draws": 200,
         }
     )
     ws.sets.submit("var")

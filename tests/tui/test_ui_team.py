@@ -52,7 +52,8 @@ async def test_rules_are_edited_in_forms_and_a_broken_plugin_and_a_backup_are_sh
             await ui.type("0.25")
             await ui.press("ctrl+s")
             assert "0.25  * default 0.1" in ui.text
-            await fill(ui, "s", "model_review")
+            await ui.press("s")
+            await fill(ui, "down", "model_review")
             await ui.press(NEXT)
             await fill(ui, "e", "0.125", "Tighter")
             assert "0.125" in ui.text and ws.settings.list()[0].changed == {"threshold": 0.125}

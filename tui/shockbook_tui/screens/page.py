@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 D = TypeVar("D")
 T = TypeVar("T")
+_CANCEL = Binding("escape", "cancel_job", "Cancel", tooltip="Stop the work in progress")
 
 
 class Page(Screen[Any], Generic[D]):
@@ -30,7 +31,7 @@ class Page(Screen[Any], Generic[D]):
     """
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("escape", "cancel_job", "Cancel", tooltip="Stop the work in progress"),
+        _CANCEL,
         Binding("escape", "back", "Back"),
     ]
     DEFAULT_CSS = """
@@ -44,6 +45,13 @@ class Page(Screen[Any], Generic[D]):
 
     unsaved = False
     """Set while leaving would lose someone's work."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        # A subclass's binding replaces all of its base's for that key, and work must stay cancellable.
+        own = vars(cls).get("BINDINGS", [])
+        if _CANCEL not in own and any(one.key == _CANCEL.key for one in Binding.make_bindings(own)):
+            cls.BINDINGS = [_CANCEL, *own]
+        super().__init_subclass__(**options)
 
     def __init__(self) -> None:
         super().__init__()
@@ -96,6 +104,9 @@ class Page(Screen[Any], Generic[D]):
     def _loaded(self, data: D) -> None:
         self.data = data
         self.query_one("#failure").display = False
+        if self.has_class("-failed"):
+            self.remove_class("-failed")
+            self.call_after_refresh(lambda: self.focused or self.focus_next())
         self.show(data)
         self.refresh_bindings()
 
@@ -104,6 +115,7 @@ class Page(Screen[Any], Generic[D]):
         failure = self.query_one("#failure", Static)
         failure.update(literal(Toned(f"✗ {self.app.explain(error)}", "loss")))
         failure.display = True
+        self.set_class(not self.unsaved, "-failed")
         self.refresh_bindings()
 
     def job(

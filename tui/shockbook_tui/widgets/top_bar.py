@@ -51,7 +51,7 @@ class TopBar(Widget):
         bar = bar.truncate(max(width - user.cell_length - 1, 0), ellipsis=True, pad=True) + " " + user
         if app.past is not None:
             notice = f" THE PAST  event {app.past:,}, {app.past_time} UTC. Read-only. N returns to now."
-            banner = Content(notice.ljust(width)).stylize("bold reverse $warning")
+            banner = Content(notice.ljust(width)).stylize("bold reverse $error")
             bar += Content("\n") + banner
         return bar
 

@@ -73,9 +73,8 @@ def _show(found: "Briefing") -> None:
         heading("Overrides and waivers")
     for one in found.overrides:
         target = " at ".join(filter(None, (one.target, one.time)))
-        say(
-            f"{target}, from {_shock(one.computed, one.unit)} to {_shock(one.value, one.unit)}: {one.rationale}"
-        )
+        was, now = _shock(one.computed, one.unit), _shock(one.value, one.unit)
+        say(f"{target}, from {was} to {now}: {one.rationale}")
     for waiver in found.waivers:
         say(f"{waiver.target}, waived: {waiver.reason}")
     heading("Findings" if found.findings or found.lapsed else "No findings")

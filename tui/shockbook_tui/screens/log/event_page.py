@@ -42,6 +42,8 @@ def facts(event: Event, key: Key | None = None) -> Iterator[object]:
     yield Entry("Signer", literal(event.actor, Toned(f"  {key_story(key)}" if key else "", "muted")))
     yield Entry("Key", event.key_id)
     yield Entry("Hash", event.hash)
+    yield Entry("Previous", event.previous_hash)
+    yield Entry("Signature", event.signature)
 
 
 def key_story(key: Key) -> str:
@@ -70,7 +72,7 @@ class EventPage(Page[_Opened]):
         Binding("right_square_bracket", "step(1)", "Later"),
     ]
     DEFAULT_CSS = """
-    EventPage Sheet { height: auto; max-height: 55%; }
+    EventPage Sheet { height: auto; max-height: 60%; }
     EventPage.-wide > Container { layout: horizontal; }
     EventPage.-wide Sheet { width: 1fr; height: 1fr; max-height: 100%; }
     EventPage.-wide Grid { width: 81; }

@@ -3,8 +3,10 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
+from textual import on
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
+from textual.events import DescendantBlur, DescendantFocus
 from textual.message import Message
 from textual.suggester import SuggestFromList
 from textual.widgets import Input, Static
@@ -40,7 +42,7 @@ class FilterBar(Vertical):
     FilterBar Input { width: 1fr; margin-right: 1; background: $surface; }
     FilterBar Input:focus { background: $primary 25%; }
     FilterBar > #hint { display: none; color: $text-muted; }
-    FilterBar:focus-within > #hint, FilterBar > #hint.-problem { display: block; }
+    FilterBar > #hint.-typing, FilterBar > #hint.-problem { display: block; }
     """
 
     @dataclass
@@ -61,6 +63,11 @@ class FilterBar(Vertical):
         hint = self.query_one("#hint", Static)
         hint.update(literal(Toned(f"✗ {problem}", "loss") if problem else keys))
         hint.set_class(bool(problem), "-problem")
+
+    @on(DescendantFocus)
+    @on(DescendantBlur)
+    def _hint_while_typing(self) -> None:
+        self.query_one("#hint").set_class(self.has_focus_within, "-typing")
 
     def clear(self) -> None:
         for field in self.query(Input):

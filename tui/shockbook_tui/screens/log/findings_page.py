@@ -58,7 +58,7 @@ class FindingsPage(Page[None]):
         self._grid = Grid(_COLUMNS, title=f"Found ({len(self._rows):,})", classes="box")
 
     def body(self) -> ComposeResult:
-        yield Sheet(title=self._title, id="verdict", classes="box")
+        yield Sheet(title="Result", id="verdict", classes="box")
         if self._rows:
             yield self._grid
             yield Sheet(id="message", classes="box")
@@ -74,6 +74,7 @@ class FindingsPage(Page[None]):
         unheld = "No checkpoint was held against it, so a log that was cut short or rebuilt would pass."
         self.query_one("#verdict", Sheet).write(
             [
+                self._title,
                 literal(verdict, Toned(f"  {counts(found, *more)}", "strong")),
                 Entry("Log", found.log_id),
                 Entry("Last hash", found.head),

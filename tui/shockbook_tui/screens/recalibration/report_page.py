@@ -19,6 +19,8 @@ from shockbook_tui.widgets.tabs import TabSet
 from shockbook_tui.widgets.text import Toned, lines, literal, meter, money
 
 _MOST_ROWS = 100
+_FULL_BAR = 5.0
+"""One huge drift should not flatten the bars of all the others."""
 _OUTCOMES = {
     "failed": Toned("✗ failed", "loss"),
     "submitted": Toned("◐ sent for review", "warning"),
@@ -65,7 +67,6 @@ def _summary(change: Change) -> Iterator[object]:
     if change.baseline:
         yield Entry("Against", f"version {change.baseline}, which people approved")
     yield from (Entry(one.field, f"{one.old or 'none'} → {one.new}") for one in change.dates)
-    yield from (Entry("note", note) for note in change.notes)
     tables: dict[str, list[list[object]]] = {
         "P&L": [[one.portfolio, money(one.old), money(one.new), money(one.change)] for one in change.pnl],
         "Fitted figures": [
@@ -79,6 +80,8 @@ def _summary(change: Change) -> Iterator[object]:
         if rows:
             yield Heading(title)
             yield Table(["", "Was", "Now", "Change"][: len(rows[0])], rows[:_MOST_ROWS], right=[1, 2, 3])
+        if title == "P&L":
+            yield from (Entry("note", note) for note in change.notes)
         if len(rows) > _MOST_ROWS:
             yield Toned(f"and {len(rows) - _MOST_ROWS:,} more; the command's --json has them all", "muted")
 
@@ -171,9 +174,9 @@ class ReportPage(Page[None]):
         self.query_one("#words", Sheet).write(_summary(change) if change else ())
         for name in ("words", "moved", "changed"):
             self.query_one(f"#{name}").border_title = literal(change.id if change else "")
-        largest = min(drift.shock_drift, 1.0) if drift else 0.0
+        largest = min(drift.shock_drift, _FULL_BAR) if drift else 0.0
         picture = Column[Any](
-            "", draw=lambda row, width: meter(min(row.drift, 1.0), largest, width, "warning"), flex=8
+            "", draw=lambda row, width: meter(min(row.drift, _FULL_BAR), largest, width, "warning"), flex=8
         )
         self.query_one("#moved", Grid).show(_rows(drift.shocks) if drift else (), [*_SHOCKS, picture])
         self.query_one("#changed", Grid).show(_rows(drift.betas) if drift else ())

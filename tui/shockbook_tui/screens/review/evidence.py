@@ -35,7 +35,7 @@ def changes(briefing: Briefing) -> Topic:
 
 
 def effects(briefing: Briefing) -> Topic:
-    found = sorted(briefing.effects, key=lambda one: (not one.remark, -abs(one.change or 0.0)))
+    found = sorted(briefing.effects, key=lambda one: (-abs(one.change or 0.0), one.new.total or 0.0))
     texts = [
         f"{one.portfolio} {f'{_total(one.old).text} → ' if one.old else ''}{_total(one.new).text}"
         for one in found

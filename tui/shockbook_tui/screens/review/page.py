@@ -44,8 +44,8 @@ class ReviewPage(Page[_Loaded]):
 
     AUTO_FOCUS = "#glance"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("a", "sign('approve')", "Approve", tooltip="Sign this stage of this version"),
-        Binding("r", "sign('reject')", "Reject", tooltip="End this version's review, with a reason"),
+        Binding("a", "approve", "Approve", tooltip="Sign this stage of this version"),
+        Binding("r", "reject", "Reject", tooltip="End this version's review, with a reason"),
         Binding("m", "comment", "Comment"),
         Binding("v", "newest", "Newest version", tooltip="Go to the version that replaced this one"),
         Binding("t", "tiers", "All tiers", tooltip="Open the scenario itself"),
@@ -57,7 +57,7 @@ class ReviewPage(Page[_Loaded]):
     ReviewPage #panes { height: 1fr; }
     ReviewPage #panes > * { display: none; height: 1fr; }
     ReviewPage #panes > .-chosen { display: block; }
-    ReviewPage.-wide.-tall #panes { layout: grid; grid-size: 2 4; grid-rows: 3fr 4fr 4fr 4fr; }
+    ReviewPage.-wide.-tall #panes { layout: grid; grid-size: 2 4; grid-rows: 3fr 6fr 5fr 4fr; }
     ReviewPage.-wide.-tall #panes > * { display: block; height: 100%; }
     ReviewPage.-wide.-tall #panes > #changes { row-span: 2; }
     ReviewPage.-wide.-tall #panes.-set { grid-size: 2 2; grid-rows: 2fr 1fr; }
@@ -98,10 +98,10 @@ class ReviewPage(Page[_Loaded]):
             Toned(standing.title, "accent"),
             "  ",
             status(record.status),
-            Toned(f"  digest {record.digest.rpartition(':')[2][:12]}  ", "muted"),
-            Toned(standing.name, "strong"),
+            Toned(f"  {standing.name}", "strong"),
         )
-        self.query_one("#title", Static).update(lines(title, trail(record), notice(standing, self.app)))
+        signing = literal(Toned(f"digest {record.digest[:12]}  ", "muted"), notice(standing, self.app))
+        self.query_one("#title", Static).update(lines(title, trail(record), signing))
         self._show_topics()
 
         # The evidence may take a while, and who may sign must never wait for it.
@@ -111,7 +111,19 @@ class ReviewPage(Page[_Loaded]):
             )
             return found, _topics(workspace, found)
 
-        compute(self, gather, lambda found: self._brief(*found), group="briefing", failed=self._not_loaded)
+        compute(self, gather, lambda found: self._brief(*found), group="briefing", failed=self._not_briefed)
+
+    def _not_briefed(self, error: Exception) -> None:
+        """With no evidence, a version can still be rejected or commented on, but not approved."""
+        why = Toned(f"✗ {self.app.explain(error)}", "loss")
+        self._briefing, self._topics = None, [Topic("findings", "No evidence", why, [why])]
+        for grid in self.query("#panes > Grid").results(Grid):
+            grid.empty = "Not known."
+            grid.show(())
+        for sheet in self.query(Sheet):
+            sheet.write(())
+        self._show_topics()
+        self.refresh_bindings()
 
     def _brief(self, briefing: Briefing, topics: list[Topic]) -> None:
         self._briefing, self._topics = briefing, topics
@@ -160,19 +172,27 @@ class ReviewPage(Page[_Loaded]):
             (self.focus_next if step > 0 else self.focus_previous)()
 
     def offers(self, action: str) -> bool:
-        if action not in ("sign", "comment", "newest", "tiers"):
+        if action not in ("approve", "reject", "comment", "newest", "tiers"):
             return True
         if self.data is None:
             return False
         standing = self.data.standing
+        may_sign = self.app.may() and standing.obstacle is None
         return {
-            "sign": self.app.may() and standing.obstacle is None and self._briefing is not None,
+            "approve": may_sign and self._briefing is not None,
+            "reject": may_sign,
             "comment": self.app.may(),
             "newest": standing.newest != self.number,
             "tiers": self.subject == "scenario",
         }[action]
 
-    def action_sign(self, verdict: str) -> None:
+    def action_approve(self) -> None:
+        self._sign("approve")
+
+    def action_reject(self) -> None:
+        self._sign("reject")
+
+    def _sign(self, verdict: str) -> None:
         assert self.data is not None
         standing, rejecting = self.data.standing, verdict == "reject"
         seen = standing.record
@@ -199,7 +219,7 @@ class ReviewPage(Page[_Loaded]):
                 "You sign the ", display.words(seen.status), " as ", Toned(str(self.app.user), "accent"), "."
             ),
             Toned("This is the last stage: it brings the version into force.", "warning") if last else None,
-            Toned(seen.digest, "muted"),
+            Toned(f"digest {seen.digest}", "muted"),
             "Why is it rejected?" if rejecting else "Your note for the log",
         )
         title = f"{verdict.capitalize()} {standing.title}"

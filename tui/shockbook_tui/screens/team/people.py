@@ -63,11 +63,7 @@ class _People(NamedTuple):
 
 def unstaffed_warning(stages: list[Stage]) -> Toned | None:
     names = listing(f"{display.words(stage.status)} ({stage.role})" for stage in stages)
-    return (
-        Toned(f"! Nothing can be approved until someone more can sign: {names}.", "warning")
-        if stages
-        else None
-    )
+    return Toned(f"! Too few people can sign {names}.", "warning") if stages else None
 
 
 class PeoplePane(TeamPane[_People]):

@@ -30,10 +30,13 @@ class _Row(NamedTuple):
 _COLUMNS: list[Column[_Row]] = [
     Column("Kind", lambda row: row.component.kind if row.component else Toned("✗ failed", "loss")),
     Column("Name", lambda row: Toned(row.component.name if row.component else row.plugin, "strong"), flex=16),
-    Column("Plugin", lambda row: row.plugin, flex=10),
+    Column("Plugin", lambda row: row.plugin, flex=24),
     Column("Ver", lambda row: row.component and row.component.version, right=True),
     Column(
-        "What", lambda row: Toned(row.component.summary if row.component else row.failure, "muted"), flex=14
+        "What",
+        lambda row: Toned(row.component.summary if row.component else row.failure, "muted"),
+        flex=20,
+        optional=True,
     ),
 ]
 

@@ -215,7 +215,7 @@ class SettingsPane(TeamPane[list[SettingsGroup]]):
                 _with_note(group.model),
                 lambda workspace, answer: workspace.settings.change(group.key, *_edits(answer, group.values)),
                 group.values,
-                about="Later calculations use them. Each recorded result keeps the values that it used.",
+                about="Recorded results keep the values that they used.",
             )
 
     def action_reset(self) -> None:
