@@ -6,6 +6,7 @@ narrative:
   scope: Global
 severity: moderate
 horizon: 3M
+as_of: 2018-09-28
 category: market
 tags: [statistical, fx]
 generator: pca
