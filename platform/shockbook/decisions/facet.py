@@ -1,7 +1,8 @@
 """`Workspace.decisions`. Imports wait until they are needed, so that listing loads no numerical library."""
 
 import builtins
-from typing import TYPE_CHECKING
+import copy
+from typing import TYPE_CHECKING, Any
 
 from shockbook.decisions.events import Decision, DecisionRecorded
 from shockbook.desk import Facet
@@ -114,10 +115,17 @@ class Decisions(Facet):
         """The newest result recorded under an id. `Workspace.at` reaches earlier ones."""
         from shockbook.decisions.recording import result_of
 
+        return result_of(*self._newest(id))
+
+    def problem(self, id: str) -> dict[str, Any]:
+        """What the newest result under an id answered, in the form that `hedge` or `event_safe` takes."""
+        return copy.deepcopy(self._newest(id)[0].problem)
+
+    def _newest(self, id: str) -> tuple[DecisionRecorded, int]:
         view = self._desk.view()
         if (stamp := view.get(Decision, f"decision/{id}").stamp) is None:
             raise unknown_subject("decision", id, view.streams("decision"))
-        return result_of(view.event(DecisionRecorded, stamp.position), stamp.position)
+        return view.event(DecisionRecorded, stamp.position), stamp.position
 
     def _reading(self, *, signing: bool = False) -> "Reading":
         from shockbook.decisions.reading import Reading
