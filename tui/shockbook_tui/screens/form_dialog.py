@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 M = TypeVar("M", bound=BaseModel)
 T = TypeVar("T")
+_TEXT_WIDTH, _FRAME_LINES = 72, 8
 
 
 class FormDialog(ModalScreen[T | None], Generic[M, T]):
@@ -38,7 +39,7 @@ class FormDialog(ModalScreen[T | None], Generic[M, T]):
     ]
     DEFAULT_CSS = """
     FormDialog .dialog > Form { height: auto; }
-    FormDialog .dialog > Form > _Fields { height: auto; max-height: 55vh; }
+    FormDialog .dialog > Form > _Fields { height: auto; }
     FormDialog #buttons { height: 1; }
     FormDialog #buttons > Button { margin-right: 2; }
     FormDialog ProgressBar { display: none; }
@@ -64,6 +65,10 @@ class FormDialog(ModalScreen[T | None], Generic[M, T]):
         self._busy = self._stop_asked = False
         self.unsaved = False
 
+    @property
+    def is_writing(self) -> bool:
+        return self._busy
+
     def compose(self) -> ComposeResult:
         title, verb, about = self._texts
         with dialog(title, f"ctrl+s {verb.lower()} · esc cancel"):
@@ -85,7 +90,14 @@ class FormDialog(ModalScreen[T | None], Generic[M, T]):
 
     async def _build(self, lookups: Lookups) -> None:
         await self.query_one(".dialog").mount(Form(self._model, self._value, lookups), before="#buttons")
+        self.on_resize()
         self.query_one(Form).take_focus()
+
+    def on_resize(self) -> None:
+        """The fields scroll within what the frame, the text, the hint and the buttons leave."""
+        about = literal(self._texts[2]).get_height({}, _TEXT_WIDTH) if self._texts[2] else 0
+        for fields in self.query("_Fields"):
+            fields.styles.max_height = max(self.app.size.height - _FRAME_LINES - about, 3)
 
     def on_form_changed(self, event: Form.Changed) -> None:
         self.unsaved = True

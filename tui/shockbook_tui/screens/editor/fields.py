@@ -1,10 +1,11 @@
 """A scenario's fields, in tabs whose forms are built when they are first opened."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 from textual import on
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widgets import TabbedContent
 
@@ -19,10 +20,10 @@ _PLACED = {
     "sizing": ("as_of", "regime", "measured_on", "sizing", "covariance"),
     "overrides": ("portfolios", "overrides", "waivers"),
     "drivers": ("propagation",),
+    "library": ("category", "theme", "tags", "effective_date", "next_review"),
 }
-TABS = _PLACED | {
-    "library": tuple(key for key in Scenario.model_fields if not any(key in one for one in _PLACED.values()))
-}
+_REST = tuple(key for key in Scenario.model_fields if not any(key in one for one in _PLACED.values()))
+TABS = _PLACED | {"library": _PLACED["library"] + _REST}
 _OPENED = ("narrative", "sizing", "overrides", "waivers", "propagation")
 
 
@@ -30,15 +31,24 @@ def tab_of(path: tuple[str, ...]) -> str | None:
     return next((tab for tab, keys in TABS.items() if path and path[0] in keys), None)
 
 
+class _Tabs(TabSet):
+    """In a text field `]` is text, so the footer shows the page's own key instead."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("right_square_bracket", "step(1)", show=False)]
+
+
 class Fields(Vertical):
+    # Not a `.box`, whose `:focus-within` would restyle every field at each move of the focus.
+    DEFAULT_CSS = "Fields { border: round $primary 60%; padding: 0 1; }"
+
     def __init__(self, definition: Mapping[str, Any], lookups: Lookups, tab: str) -> None:
-        super().__init__(classes="box")
+        super().__init__()
         self._given, self._lookups = dict(definition), lookups
         self._forms: dict[str, Form] = {}
         self._error: Exception | None = None
         self._seeking = False
         self._holders = {name: Vertical(*([self._form(name)] if name == tab else [])) for name in TABS}
-        self.tabs = TabSet({name.capitalize(): holder for name, holder in self._holders.items()}, initial=tab)
+        self.tabs = _Tabs({name.capitalize(): holder for name, holder in self._holders.items()}, initial=tab)
 
     def compose(self) -> ComposeResult:
         yield self.tabs

@@ -32,6 +32,8 @@ class Priced:
     total: float | None
     parts: dict[str, float]
     remarks: list[Entry]
+    gaps: bool = False
+    """Some exposure has no shock, or only part of one."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def _price(workspace: Workspace, version: Version, portfolio: str) -> Priced:
     }
     remarks = [Entry(label, text) for label, text in said.items() if text]
     remarks += [Entry("· note", Toned(note, "muted")) for note in pnl.notes]
-    return Priced(pnl.total, pnl.parts, remarks)
+    return Priced(pnl.total, pnl.parts, remarks, bool(pnl.unshocked or pnl.partial))
 
 
 def headline(figures: Figures) -> Content:
@@ -86,7 +88,7 @@ def headline(figures: Figures) -> Content:
     parts = [literal(Toned("Z ", "muted"), z)]
     if priced:
         total = Toned("✗ not priced", "loss") if priced.total is None else money(priced.total)
-        gaps = Toned(" (see remarks)" * bool(priced.remarks and priced.total is not None), "warning")
+        gaps = Toned(" (with gaps)" * priced.gaps, "warning")
         parts.append(literal(Toned(f"P&L of {figures.portfolio} ", "muted"), total, gaps))
     return Content("   ").join([*parts, literal(verdict(figures.check.findings))])
 

@@ -46,12 +46,11 @@ class EditorPage(Page[Surroundings]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+s", "save", "Save", tooltip="Record a draft, with a note"),
         Binding("ctrl+t", "submit", "Submit", tooltip="Save, and send for review"),
-        Binding("ctrl+l", "compare", "Their changes", tooltip="See what is in the newer version"),
+        Binding("ctrl+l", "compare", "Their changes", show=False, tooltip="See what is in the newer version"),
         Binding("pagedown", "tab(1)", "Next tab", priority=True),
         Binding("pageup", "tab(-1)", "Previous tab", priority=True, show=False),
         Binding("ctrl+o", "results", "Results", tooltip="Go between the form and its figures"),
         Binding("ctrl+b", "portfolio", "Portfolio", show=False, tooltip="Price another portfolio"),
-        Binding("f1", "app.help", "Help"),
     ]
     DEFAULT_CSS = """
     EditorPage > .line { height: 1; padding: 0 1; text-wrap: nowrap; text-overflow: ellipsis; }
@@ -61,8 +60,6 @@ class EditorPage(Page[Surroundings]):
     EditorPage > #alerts { height: auto; max-height: 4; padding: 0 1; display: none; }
     EditorPage Fields { width: 11fr; }
     EditorPage Results { width: 9fr; }
-    EditorPage.-narrow Results, EditorPage.-narrow.-results Fields { display: none; }
-    EditorPage.-narrow.-results Results { display: block; }
     """
 
     def __init__(
@@ -89,6 +86,10 @@ class EditorPage(Page[Surroundings]):
         self._turn, self._ticket = threading.Lock(), 0
         self._uncopied = ""
 
+    @property
+    def recovery_key(self) -> str:
+        return self.work.key
+
     def body(self) -> ComposeResult:
         self._results, self._figures = live.Results(), Static(id="figures")
         yield Static(id="title", classes="line")
@@ -103,6 +104,7 @@ class EditorPage(Page[Surroundings]):
         if self._fields is None:
             self._fields = Fields(self.work.definition, data.lookups, self._tab)
             self.query_one("#work").mount(self._fields, before=0)
+            self._arrange(results=False)
         self._edited()
 
     def offers(self, action: str) -> bool:
@@ -146,11 +148,15 @@ class EditorPage(Page[Surroundings]):
             source = f" from {work.base_id} version {work.base_version}"
         what = f"new scenario{source}" if work.is_new else f"editing version {work.base_version}"
         state = Toned("● unsaved", "warning") if self.unsaved or work.is_new else Toned("✓ saved", "gain")
-        title = literal(Toned(work.id or "No id yet", "strong"), "  ", state, Toned(f"  {what}", "muted"))
+        title = literal(
+            Toned(work.id or "No id yet", "strong"), "  ", state, Toned(f"  {what} · f1 help", "muted")
+        )
         self.query_one("#title", Static).update(title, layout=False)
         alerts = [self._uncopied]
         if self.data and (newer := self.data.overtaken(work)):
             alerts.append(f"{newer.saved.actor} has saved version {newer.number}. Ctrl+L shows what changed.")
+        elif self.data and self.data.newest and self.data.newest.stage and not work.is_new:
+            alerts.append(f"Version {work.base_version} is in review. Saving a change ends that review.")
         if not self.app.may("analyst"):
             alerts.append("Only an analyst can save, and not while looking at the past.")
         said = [Toned(f"! {one}", "warning") for one in alerts if one]
@@ -198,13 +204,14 @@ class EditorPage(Page[Surroundings]):
         return self.data.lookups.names["portfolio"] if self.data else ()
 
     def _priced_on(self) -> str | None:
-        """The one chosen here, or that the scenario names, or else the first."""
+        """The one chosen here, or that the scenario names, or `main`, or else the first."""
         params, targets = (self.work.definition.get(key) for key in ("params", "portfolios"))
         named = [params.get("portfolio")] if isinstance(params, dict) else []
         wished = [
             self._portfolio,
             *named,
             *(targets if isinstance(targets, list) else ()),
+            "main",
             *self._portfolios(),
         ]
         return next((name for name in wished if name in self._portfolios()), None)
@@ -215,11 +222,20 @@ class EditorPage(Page[Surroundings]):
 
     def action_results(self) -> None:
         to_results = not self._results.has_focus_within
-        self.set_class(to_results, "-results")
+        self._arrange(results=to_results)
         if to_results:
             self.call_after_refresh(self._results.shocks.grid.focus)
         elif self._fields:
             self.call_after_refresh(self._fields.take_focus)
+
+    def on_resize(self) -> None:
+        self.call_after_refresh(lambda: self._arrange(results=self._results.has_focus_within))
+
+    def _arrange(self, *, results: bool) -> None:
+        """A narrow screen has room for either the form or the results."""
+        self._results.display = results or self.has_class("-wide")
+        if self._fields:
+            self._fields.display = not results or self.has_class("-wide")
 
     def action_portfolio(self) -> None:
         def chosen(name: str | None) -> None:
@@ -252,7 +268,7 @@ class EditorPage(Page[Surroundings]):
 
     async def _put(self, key: str, value: object) -> None:
         if self._fields:
-            self.remove_class("-results")
+            self._arrange(results=False)
             await self._fields.put(key, value)
             self._edited()
 
@@ -265,7 +281,7 @@ class EditorPage(Page[Surroundings]):
         except BadInput as error:
             self._ticket += 1
             self._failed(error)
-            self.remove_class("-results")
+            self._arrange(results=False)
             self._fields.go_to_error()
             return
         question = Ask(f"{title} {self.work.id}", "A note for the log: what changed, and why?")

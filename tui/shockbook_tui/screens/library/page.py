@@ -1,3 +1,4 @@
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
@@ -14,6 +15,7 @@ from shockbook_tui.screens.editor.recovery import Work
 from shockbook_tui.screens.library import starting
 from shockbook_tui.screens.library.shelf import ALL, ORDERS, Shelf
 from shockbook_tui.screens.page import Page
+from shockbook_tui.sections import sections
 from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.text import Toned, lines, literal
 
@@ -54,7 +56,7 @@ class LibraryPage(Page[Shelf]):
         Binding("n", "new", "New", tooltip="From a template, a clone, a file or nothing"),
         Binding("t", "template", "Template", show=False, tooltip="Start from a standard scenario"),
         Binding("e", "edit", "Edit", tooltip="Write the next version"),
-        Binding("c", "clone", "Clone", show=False, tooltip="Start from a copy"),
+        Binding("c", "clone", "Clone", tooltip="Start from a copy"),
         Binding("s", "submit", "Submit", tooltip="Send the draft for review"),
         Binding("i", "import", "Import", show=False, tooltip="A scenario file, or a table of shocks"),
         Binding("w", "resume", "Unsaved work", show=False, tooltip="Go on with it, or discard it"),
@@ -102,7 +104,12 @@ class LibraryPage(Page[Shelf]):
         """The recovery copies, but for those of editors that are open in another section."""
         if self.data is None or not self.data.unsaved or not self.app.may("analyst"):
             return []
-        in_use = {getattr(getattr(screen, "work", None), "key", None) for screen in self.app.children}
+        in_use: set[object] = set()
+        for section in sections():
+            with suppress(KeyError):  # The section has not been opened.
+                in_use |= {
+                    getattr(one, "recovery_key", None) for one in self.app.get_screen_stack(section.key)
+                }
         return [work for work in self.data.unsaved if work.key not in in_use]
 
     @on(Input.Changed)

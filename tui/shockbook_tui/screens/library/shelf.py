@@ -13,7 +13,7 @@ from shockbook_tui.widgets.grid import Column
 from shockbook_tui.widgets.text import Toned, status
 
 ALL, _DUE = "all", "due"
-_DUE_WORDS = {"quarter": "recalibration"}
+_DUE_WORDS = {"quarter": "recal"}
 ORDERS: dict[str, Callable[[Entry], Any]] = {
     "id": lambda row: row.id,
     "latest change": lambda row: -row.updated.position,

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+from rich.text import Text
+from textual.markup import escape
 from textual.widgets import Input, Select, TextArea
 
+from shockbook.display import plain
 from shockbook_tui.widgets.form.completing import Completer
 from shockbook_tui.widgets.form.lookups import Lookups
 from shockbook_tui.widgets.form.schema import Node
 from shockbook_tui.widgets.form.spelling import Null, fits, text_of, value_of
-from shockbook_tui.widgets.text import literal
 
 _PROSE = ("description", "transmission", "sources")
 _LONG_TEXT = 56
@@ -23,7 +25,11 @@ class TextCell(Input):
         self._yaml = not (node.fits_a_line and fits(node, value))
         self.seen = self._given
         """The text that the form last took note of."""
-        super().__init__(self._given, text_of(node, node.default) or node.example, compact=True)
+        hint = text_of(node, node.default) or node.example
+        # Typing replaces a figure or an id, as in a spreadsheet, but a stray key must not wipe out words.
+        super().__init__(
+            self._given, hint, select_on_focus=node.is_numeric or bool(node.format), compact=True
+        )
         # Only now, or every cell would start a worker to complete its first value.
         self.suggester = self.completer = Completer(node, lookups)
 
@@ -36,6 +42,10 @@ class TextCell(Input):
     def on_resize(self) -> None:
         if not self.has_focus:
             self.on_blur()
+
+    def on_focus(self) -> None:
+        if not self.select_on_focus and not self.cursor_position:
+            self.cursor_position = len(self.value)
 
     def on_blur(self) -> None:
         # A long text shows its start, not its end.
@@ -56,8 +66,9 @@ class ChoiceCell(Select[Any]):
         self.node, self.kind, self._given = node, kind, value
         options = [*options, *([Null] if node.has_explicit_null else [])]
         options += [] if value is None or value in options else [value]
-        prompt = "choose" if node.required else text_of(node, node.default)
-        labelled = [(literal(text_of(node, option)), option) for option in options]
+        prompt = "choose" if node.required else escape(text_of(node, node.default))
+        # Rich's text is as literal as Textual's own, and only it can be found by typing.
+        labelled = [(Text(plain(text_of(node, option))), option) for option in options]
         super().__init__(labelled, prompt=prompt, value=Select.NULL if value is None else value, compact=True)
 
     @property

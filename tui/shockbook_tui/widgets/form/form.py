@@ -19,8 +19,8 @@ from shockbook_tui.widgets.form.cells import ChoiceCell, TextCell
 from shockbook_tui.widgets.form.groups import Group
 from shockbook_tui.widgets.form.lookups import Lookups
 from shockbook_tui.widgets.form.parts import Labelled, Part, focus_within
-from shockbook_tui.widgets.form.schema import Node, spelt_out
-from shockbook_tui.widgets.form.spelling import readable
+from shockbook_tui.widgets.form.schema import Node
+from shockbook_tui.widgets.form.spelling import readable, spelt_out
 from shockbook_tui.widgets.form.tables import Entry
 from shockbook_tui.widgets.text import Toned, literal
 
@@ -51,7 +51,7 @@ class Form(Vertical):
     Form TextCell, Form ChoiceCell, Form ProseCell { width: 1fr; }
     TextCell, ChoiceCell > SelectCurrent, ProseCell { background: $foreground 7%; }
     TextCell:focus, ChoiceCell:focus > SelectCurrent, ProseCell:focus { background: $primary 25%; }
-    Form ProseCell { height: auto; min-height: 1; max-height: 6; }
+    Form ProseCell { height: auto; min-height: 1; max-height: 6; padding: 0; }
     Row > Horizontal > TextCell, Matrix TextCell, .columns > Static { width: 1fr; margin-right: 1; }
     Row > Horizontal > TextCell.-wide, .columns > .-wide { width: 2fr; }
     Row > Section { padding-left: 2; }
@@ -61,7 +61,7 @@ class Form(Vertical):
     .columns > Static { color: $text-muted; text-wrap: nowrap; text-overflow: ellipsis; }
     _Links { width: 3; link-color: $text-muted; link-style: none; }
     Card > _Links { dock: right; width: 2; height: 1; padding-left: 1; }
-    Form Card { border-left: vkey $primary 50%; margin-bottom: 1; }
+    Form Button { min-width: 0; }
     Section > Heading { text-wrap: nowrap; text-overflow: ellipsis; }
     Section > Heading:focus { background: $primary 25%; text-style: bold; }
     Part.inside { padding-left: 2; }

@@ -12,8 +12,8 @@ from shockbook_tui.widgets.form import matrix
 from shockbook_tui.widgets.form.cells import ChoiceCell, TextCell, cell_for
 from shockbook_tui.widgets.form.lookups import Lookups
 from shockbook_tui.widgets.form.parts import Labelled, Part, Path, Section
-from shockbook_tui.widgets.form.schema import Node, spelt_out
-from shockbook_tui.widgets.form.spelling import Null, Unreadable, fits, text_of
+from shockbook_tui.widgets.form.schema import Node
+from shockbook_tui.widgets.form.spelling import Null, Unreadable, fits, spelt_out, text_of
 from shockbook_tui.widgets.form.tables import Collection, put
 
 _KINDS = {
@@ -155,8 +155,9 @@ class Group(Part):
         self._matrices: list[matrix.Matrix] = []
         self._parts: dict[str, Part] = {}
         fields = {field.key: field for field in node.fields}
-        for place, key in enumerate(fields if only is None else only):
-            leads = not (place or self._kept) and fields[key].shape in ("mapping", "array")
+        first = sorted(fields, key=lambda key: not (fields[key].required and fields[key].fits_a_line))
+        for place, key in enumerate(first if only is None else only):
+            leads = not (place or self._kept or node.key) and fields[key].shape in ("mapping", "array")
             self._parts[key] = self._part(fields[key], opened=key in opened or leads)
         self._untouched = {key: part.data for key, part in self._parts.items()}
         self._others = self._other_keys(fields) if only is None else None

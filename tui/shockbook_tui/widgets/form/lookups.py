@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING
 
 from shockbook import Workspace
 
 if TYPE_CHECKING:
     from shockbook.extension.component import Component
+    from shockbook.market.market import Market
 
 _HORIZONS = ("1d", "1W", "10d", "1M", "3M", "6M", "1Y")
 _MOST_VALUES = 500
@@ -40,20 +42,7 @@ class Lookups:
         for plugin, one in offers:
             name = one.name if shared[one.kind, one.name] == 1 else f"{plugin}:{one.name}"
             components.setdefault(one.kind, {})[name] = one
-        defined = market.definitions
-        attributes = {
-            str(column): sorted(filter(None, values))
-            for column in defined.select_dtypes(exclude="number")
-            if column != "description"
-            and len(values := set(map(str, defined[column].dropna()))) <= _MOST_VALUES
-        }
-
-        def about(id: str) -> str:
-            if id not in defined.index:
-                return ""
-            row = defined.loc[id]
-            return f"{id}: " + ", ".join(filter(None, [str(row.get("description", "")), f"in {row['unit']}"]))
-
+        attributes = _attributes(market)
         names = {
             "factor": list(market.factors.index),
             "factor-or-driver": list(market.definitions.index),
@@ -65,4 +54,21 @@ class Lookups:
             "split_by": list(attributes),
             "roles": attributes.get("role", ()),
         }
-        return cls(names, components, attributes, about)
+        return cls(names, components, attributes, partial(_about, market))
+
+
+def _attributes(market: "Market") -> dict[str, list[str]]:
+    found: dict[str, set[str]] = {}
+    for table in (market.factors, market.drivers):
+        for column in table.select_dtypes(exclude="number").columns.difference(["id", "name"], sort=False):
+            found.setdefault(column, set()).update(
+                filter(None, table[column].dropna().unique()[:_MOST_VALUES])
+            )
+    return {column: sorted(map(str, values)) for column, values in found.items() if values}
+
+
+def _about(market: "Market", id: str) -> str:
+    if id not in market.definitions.index:
+        return ""
+    name = market.factors["name"].get(id) if "name" in market.factors else None
+    return f"{name or id}, which moves in {market.definitions.at[id, 'unit']}."

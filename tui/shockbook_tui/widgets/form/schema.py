@@ -7,12 +7,11 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from shockbook import ShockbookError
 from shockbook.display import words
 
 Shape = Literal["scalar", "choice", "list", "selector", "object", "array", "mapping", "either", "any"]
 _SCALARS = ("string", "number", "integer")
-_EXAMPLES = {"date": "yyyy-mm-dd", "shock": "-12%, +35bp"}
+_EXAMPLES = {"date": "yyyy-mm-dd", "shock": "e.g. -12%"}
 _KEYED_BY = {"methods": "asset_class", "themes": "asset_class"}
 
 
@@ -156,12 +155,4 @@ class Node:
         if self.shape == "list":
             count = len(self.schema.get("prefixItems", ()))
             return ", ".join("…" * count) or "…, …"
-        return "role=equity" if self.shape == "selector" else _EXAMPLES.get(self.format, "")
-
-
-def spelt_out(model: type[BaseModel], value: Any) -> Any:
-    """A valid value with its shorthand expanded, as the schema describes it. Any other, as it is."""
-    try:
-        return model.model_validate(value).model_dump(mode="json", exclude_unset=True, by_alias=True)
-    except (ValueError, ShockbookError):
-        return value
+        return "e.g. role=equity" if self.shape == "selector" else _EXAMPLES.get(self.format, "")

@@ -8,7 +8,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any, Self
 
-from shockbook import BadInput
+from pydantic import BaseModel
+
+from shockbook import BadInput, ShockbookError
 from shockbook_tui.widgets.form.schema import Node
 
 EXCEPT = " except "
@@ -37,13 +39,22 @@ def readable(draft: Mapping[str, Any]) -> dict[str, Any]:
     return dict(draft)
 
 
+def spelt_out(model: type[BaseModel], value: Any) -> Any:
+    """A valid value with its shorthand expanded, as the schema describes it. Any other, as it is."""
+    with suppress(ValueError, ShockbookError):
+        if not any(_faults(value, ())):
+            return model.model_validate(value).model_dump(mode="json", exclude_unset=True, by_alias=True)
+    return value
+
+
 def _faults(value: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], str]]:
     if isinstance(value, Unreadable):
         yield path, value.why
     elif isinstance(value, Mapping | list):
         for step, inner in value.items() if isinstance(value, Mapping) else enumerate(value):
-            if isinstance(step, Unreadable):
-                yield (*path, step.strip()), step.why
+            # A draft keeps a blank or repeated name apart by padding it.
+            if isinstance(step, str) and (name := step.strip()) != step and (not name or name in value):
+                yield (*path, name), f"{name} is here twice. Keep one." if name else "This row needs a name."
             yield from _faults(inner, (*path, str(step)))
 
 

@@ -14,10 +14,11 @@ from shockbook_tui.widgets.form.cells import TextCell
 from shockbook_tui.widgets.form.lookups import Lookups
 from shockbook_tui.widgets.form.parts import Labelled, MakePart, Part, Path, Section, focus_within
 from shockbook_tui.widgets.form.schema import Node
-from shockbook_tui.widgets.form.spelling import Null, Unreadable
+from shockbook_tui.widgets.form.spelling import Null
 from shockbook_tui.widgets.text import literal
 
 _AT_A_TIME = 20
+_OPEN_CARDS = 2
 _MOST_COLUMNS = 4
 _WIDE = ("rationale", "reason", "description", "title")
 
@@ -179,6 +180,7 @@ class Collection(Part):
         self._named = node.shape == "mapping"
         self._columns = _columns(node.item)
         self._waiting = list((value or {}).items()) if self._named else [(None, one) for one in value or ()]
+        self._cards = 0
         self._entries = self._next_batch()
         self._box = Vertical(*self._entries)
         self._button = Button(self._button_label(), compact=True)
@@ -191,16 +193,21 @@ class Collection(Part):
             yield Horizontal(*heads, classes="columns")
         yield from (self._box, self._button)
 
-    def _entry(self, name: Any, value: Any) -> Entry:
+    def _entry(self, name: Any, value: Any, *, opened: bool = True) -> Entry:
         key = TextCell(self.node.name, name, self._lookups) if self._named else None
         if self._columns:
             return Row(key, self.node.item, self._columns, value, self._lookups, self._make_part)
-        return Card(key, self._make_part(self.node.item, value, self._lookups))
+        self._cards += 1
+        item, title = self.node.item, "details" if self._named else f"#{self._cards}"
+        heading = replace(item, key=title, required=False)
+        return Card(
+            key, Section(heading, value, lambda: self._make_part(item, value, self._lookups), opened=opened)
+        )
 
     def _next_batch(self) -> list[Entry]:
         batch, self._waiting = self._waiting[:_AT_A_TIME], self._waiting[_AT_A_TIME:]
         blank = [(None, None)] if self._columns and not self._waiting else []
-        return [self._entry(*one) for one in batch + blank]
+        return [self._entry(*one, opened=len(batch) <= _OPEN_CARDS) for one in batch + blank]
 
     def _button_label(self) -> str:
         if self._waiting:
@@ -258,9 +265,9 @@ class Collection(Part):
     def data(self) -> Any:
         values: dict[str, Any] = {}
         for step, _, value in self._filled():
-            name, why = step, f"{step} is here twice. Keep one." if step else "This row needs a name."
+            name = step
             while not name or name in values:
-                name = Unreadable(f"{name} ", why)
+                name += " "
             values[name] = value
         return (values if self._named else list(values.values())) or None
 
