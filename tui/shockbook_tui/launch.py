@@ -1,8 +1,11 @@
 """Starting the terminal UI."""
 
+import os
+import shlex
 import sys
 
 from shockbook import BadInput
+from shockbook.display import plain
 
 
 def has_terminal() -> bool:
@@ -12,8 +15,27 @@ def has_terminal() -> bool:
 def launch(location: str | None, user: str | None) -> None:
     if not has_terminal():
         raise BadInput("The terminal UI needs a terminal. For the commands, see `shockbook --help`.")
-    from shockbook import Workspace
+    from shockbook.admin.locations import is_vacant
+    from shockbook.workspace import Workspace, default_location
     from shockbook_tui.app import ShockbookApp
 
-    with Workspace(location, user=user) as workspace:
-        ShockbookApp(workspace).run()
+    location, elsewhere = default_location(location), False
+    if not is_vacant(location):
+        workspace = Workspace(location, user=user)
+    else:
+        from shockbook_tui.screens.welcome.app import WelcomeApp
+
+        if (chosen := WelcomeApp(location, user).run()) is None:
+            return
+        workspace, elsewhere = chosen, os.path.abspath(chosen.location) != os.path.abspath(location)
+    with workspace:
+        ShockbookApp(workspace, first_section(workspace.position)).run()
+    if elsewhere:
+        print(f"To come back to this workspace: shockbook -w {plain(shlex.quote(workspace.location))}")
+
+
+def first_section(position: int) -> str | None:
+    """A workspace that has only been founded has nothing to show but what to import."""
+    from shockbook_tui.screens.data import SECTION
+
+    return SECTION.key if position == 1 else None

@@ -75,10 +75,8 @@ class FilePicker(ModalScreen[Path | None]):
         Binding("ctrl+s", "choose"),
     ]
     DEFAULT_CSS = """
-    FilePicker > .dialog { height: 85%; min-height: 12; max-height: 36; }
-    FilePicker.-wide > .dialog { width: 110; }
     FilePicker Input { background: $panel; }
-    FilePicker Grid { background: $surface; }
+    FilePicker Grid { height: 60vh; background: $surface; }
     FilePicker #where { height: 1; text-wrap: nowrap; text-overflow: ellipsis; }
     FilePicker #problem { height: auto; max-height: 3; display: none; }
     """
@@ -114,7 +112,7 @@ class FilePicker(ModalScreen[Path | None]):
     def compose(self) -> ComposeResult:
         title, about = self._texts
         verb = "open" if self._save is None else "save"
-        with dialog(title, f"↑↓ browse · tab complete · enter {verb} · esc cancel"):
+        with dialog(title, f"↑↓ browse · tab complete · enter {verb} · esc cancel").add_class("-roomy"):
             if about:
                 yield Static(literal(about))
             yield Static(id="where", classes="muted")

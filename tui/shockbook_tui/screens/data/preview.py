@@ -1,0 +1,80 @@
+"""What an import would record, on tabs."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from textual import on
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.message import Message
+
+from shockbook.inputs.report import ImportReport, Proposal
+from shockbook_tui.screens.data.cells import columns_of
+from shockbook_tui.screens.data.report import summary
+from shockbook_tui.widgets.frame_rows import Row
+from shockbook_tui.widgets.grid import Grid
+from shockbook_tui.widgets.sheet import Sheet
+from shockbook_tui.widgets.tabs import TabSet
+
+
+class Preview(TabSet):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("e", "edit", "Edit definition", tooltip="Change the highlighted new definition")
+    ]
+    DEFAULT_CSS = """
+    Preview Sheet.box { height: 1fr; }
+    Preview Grid.first { height: auto; max-height: 12; }
+    """
+
+    @dataclass
+    class EditWanted(Message):
+        proposal: Proposal
+
+    def __init__(self) -> None:
+        self._report: ImportReport | None = None
+        self._sheet = Sheet(classes="box")
+        self._beside = Grid[Row](title="First rows, as read", classes="box first tall-only")
+        self._grids = {name: Grid[Row](classes="box") for name in ("rows", "series", "definitions")}
+        self._grids["rows"].border_title = "First rows, as read"
+        self._grids["definitions"].border_subtitle = "enter edits"
+        tabs = {name.capitalize(): grid for name, grid in self._grids.items()}
+        super().__init__({"Summary": Vertical(self._sheet, self._beside), **tabs})
+        self.display = False
+
+    def show(self, report: ImportReport | None) -> None:
+        self._report, self.display = report, report is not None
+        if report is None:
+            return
+        self._sheet.write(summary(report))
+        tables = {
+            "rows": list(report.preview),
+            "series": [
+                one.model_dump() | {"column": "" if one.column == one.id else one.column}
+                for one in report.series
+            ],
+            "definitions": [{"id": one.id, **one.definition} for one in report.proposed if report.defined],
+        }
+        for name, rows in tables.items():
+            columns = columns_of(rows)
+            if name == "definitions":
+                rows = [row | {"why": one.why} for row, one in zip(rows, report.proposed, strict=False)]
+                columns += columns_of([{"why": row["why"]} for row in rows])
+            self._grids[name].show(rows, columns)
+            self.offer(name, bool(rows))
+        self._beside.show(tables["rows"], self._grids["rows"].columns)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "edit":
+            return bool(self._report and self._report.defined)
+        return super().check_action(action, parameters)
+
+    def action_edit(self) -> None:
+        if self._report and (self.active == "definitions" or len(self._report.proposed) == 1):
+            self.post_message(self.EditWanted(self._report.proposed[self._grids["definitions"].cursor]))
+        else:
+            self.open("definitions")
+
+    @on(Grid.Selected)
+    def _selected(self, event: Grid.Selected) -> None:
+        if event.grid is self._grids["definitions"]:
+            self.action_edit()

@@ -1,0 +1,1 @@
+"""What `shockbook` shows where there is no workspace yet."""
