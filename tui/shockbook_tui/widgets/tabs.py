@@ -9,6 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.geometry import Size
+from textual.timer import Timer
 from textual.widget import Widget
 from textual.widgets import Static, TabbedContent, TabPane, Tabs
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 D = TypeVar("D")
 _REST_SECONDS = 0.12
+_PATIENCE_SECONDS = 0.5
 
 
 class LazyPane(Vertical, Generic[D]):
@@ -40,7 +42,8 @@ class LazyPane(Vertical, Generic[D]):
         """Its size, which `load` may read."""
         self._state = Static(classes="state")
         self._body: Vertical | None = None
-        self._stale, self._in_view = True, False
+        self._waiting: Timer | None = None
+        self._stale, self._reading, self._in_view = True, False, False
 
     def body(self) -> ComposeResult:
         raise NotImplementedError
@@ -72,8 +75,8 @@ class LazyPane(Vertical, Generic[D]):
 
     @property
     def is_behind(self) -> bool:
-        """Whether it is on the screen and has yet to start reading."""
-        return self._stale and self.is_on_screen
+        """Whether it is on the screen and has yet to show its answer."""
+        return (self._stale or self._reading) and self.is_on_screen
 
     def on_mount(self) -> None:
         watch_room(self, self._placed)
@@ -89,38 +92,66 @@ class LazyPane(Vertical, Generic[D]):
             self._stale = True
 
     def _read(self) -> None:
-        workspace, self._stale = self.app.workspace, False
+        workspace, self._stale, self._reading = self.app.workspace, False, True
+        self._stop_waiting()
         if self.data is None:
             self._say(Toned("Reading…", "muted"))
+        else:
+            self._waiting = self.set_timer(
+                _PATIENCE_SECONDS,
+                lambda: self._say(Toned("Reading… What is below is out of date.", "warning")),
+            )
         compute(
             self,
             lambda progress: self.load(workspace, progress),
             lambda data: self.call_next(self._loaded, data),
             group="pane",
             failed=self._failed,
-            progress=lambda done, total: self._say(Toned(f"Working… {done:,} of {total:,}", "muted")),
+            progress=self._advanced,
         )
 
+    def _advanced(self, done: int, total: int) -> None:
+        if self._state.display:
+            self._say(Toned(f"Working… {done:,} of {total:,}", "muted" if self.data is None else "warning"))
+
+    def _stop_waiting(self) -> None:
+        if self._waiting is not None:
+            self._waiting.stop()
+
     async def _loaded(self, data: D) -> None:
+        self._stop_waiting()
         if self._body is None:
             self._body = Vertical()
             await self.mount(self._body)
             await self._body.mount_compose(self.body())
-        self.data, self._body.display = data, True
+        if self._pruning or not self.is_attached:
+            return
+        self.data, self._body.display, self.can_focus = data, True, False
         self._say(None)
         with self.app.guard():
             self.show(data)
-        self.refresh_bindings()
-        for tabs in self.ancestors:
-            if isinstance(tabs, TabSet) and isinstance(self.screen.focused, Tabs | None):
-                tabs.focus_pane()
+        self._reading = False
+        self._take_loose_focus()
 
     def _failed(self, error: Exception) -> None:
-        self.data = None
+        self._stop_waiting()
+        # With no body to hold the focus, the pane's own keys would be out of reach.
+        self.data, self.can_focus = None, True
         self._say(Toned(f"✗ {self.app.explain(error)}", "loss"))
         if self._body is not None:
+            if self._body.has_focus_within:
+                self.screen.set_focus(self)
             # What it showed before would pass for the answer to the new question.
             self._body.display = False
+        self._reading = False
+        self._take_loose_focus()
+
+    def _take_loose_focus(self) -> None:
+        screen = self.screen
+        if screen.focused is self or isinstance(screen.focused, Tabs | None):
+            home = next((one for one in self.ancestors if isinstance(one, TabPane)), self)
+            if first := next((one for one in screen.focus_chain if home in one.ancestors_with_self), None):
+                screen.set_focus(first)
         self.refresh_bindings()
 
     def _say(self, text: Toned | None) -> None:

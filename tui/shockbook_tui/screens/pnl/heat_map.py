@@ -10,14 +10,14 @@ from textual.containers import Horizontal
 from shockbook import Workspace, display
 from shockbook.model import Progress
 from shockbook_tui.widgets.grid import Column, Grid
-from shockbook_tui.widgets.panes.pnl import Waterfall, bars_for, column_name, lacking, limits
+from shockbook_tui.widgets.panes.pnl import Breakdown, lacking, limits
 from shockbook_tui.widgets.sheet import Entry, Sheet
 from shockbook_tui.widgets.tabs import LazyPane
 from shockbook_tui.widgets.text import Tone, Toned, literal, money, status
 
 if TYPE_CHECKING:
     from shockbook.pricing.matrix import Cell, Matrix
-    from shockbook.pricing.report import Bar
+    from shockbook.pricing.report import Pnl
 
 _SHADES = "░▒▓█"
 _NAME_WIDTH = 18
@@ -113,32 +113,6 @@ def _version(row: _Row) -> Toned:
     return Toned(f"v{row.scenario['version']} {said.text}", said.tone)
 
 
-class _Inside(LazyPane[tuple[str, list["Bar"]]]):
-    """The waterfall of the cell under the cursor."""
-
-    cell: tuple[str, int, str] | None = None
-
-    def __init__(self, column: str, *, classes: str) -> None:
-        super().__init__(classes=classes)
-        self._column = column
-
-    def body(self) -> ComposeResult:
-        yield Waterfall(classes="box", empty="")
-
-    def load(self, workspace: Workspace, progress: Progress) -> tuple[str, list["Bar"]]:
-        if (cell := self.cell) is None:
-            return "", []
-        id, number, portfolio = cell
-        pnl = workspace.pnl.preview(workspace.scenarios.get(id, number), portfolio)
-        return f"{id} on {portfolio}, by {column_name(self._column)}", pnl.waterfall(
-            self._column, bars_for(self.room.height)
-        )
-
-    def show(self, data: tuple[str, list["Bar"]]) -> None:
-        self.query_one(Waterfall).draw(data[1], self._column)
-        self.query_one(Waterfall).border_title = literal(data[0])
-
-
 class HeatMapTab(LazyPane["Matrix"]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("v", "versions", "Approved or newest", tooltip="Only the versions in force, or the newest"),
@@ -148,19 +122,20 @@ class HeatMapTab(LazyPane["Matrix"]):
     HeatMapTab Sheet { height: auto; min-height: 2; max-height: 5; padding: 0 2; }
     Screen.-tall HeatMapTab HeatMap { height: auto; min-height: 4; max-height: 55%; }
     Screen.-tall HeatMapTab Sheet { height: 5; }
-    HeatMapTab _Inside { width: 1fr; }
+    HeatMapTab Breakdown { width: 1fr; }
     """
     SCOPED_CSS = False
 
     _approved = False
     _by: str | None = None
+    _cell: tuple[str, int, str] | None = None
 
     def body(self) -> ComposeResult:
         yield HeatMap(key=lambda row: row.scenario["id"], classes="box")
         yield Sheet()
         with Horizontal(id="inside", classes="tall-only"):
-            yield _Inside("position", classes="")
-            yield _Inside("root", classes="wide-only")
+            yield Breakdown(self._price, "position")
+            yield Breakdown(self._price, "root", classes="wide-only")
 
     def load(self, workspace: Workspace, progress: Progress) -> "Matrix":
         return workspace.pnl.matrix(approved=self._approved, progress=progress)
@@ -200,10 +175,14 @@ class HeatMapTab(LazyPane["Matrix"]):
         chosen = (
             (cell.scenario, row.scenario["version"], cell.portfolio) if cell and not cell.problem else None
         )
-        for inside in self.query(_Inside):
-            if inside.cell != chosen:
-                inside.cell = chosen
-                inside.reload_soon()
+        if chosen != self._cell:
+            self._cell = chosen
+            for pane in self.query(Breakdown):
+                pane.reload_soon()
+
+    def _price(self, workspace: Workspace) -> "Pnl | None":
+        cell = self._cell
+        return cell and workspace.pnl.preview(workspace.scenarios.get(cell[0], cell[1]), cell[2])
 
     @on(Grid.Selected, "HeatMap")
     def _opened(self, event: Grid.Selected) -> None:

@@ -19,7 +19,7 @@ from shockbook_tui.screens.dialogs import Pick
 from shockbook_tui.screens.scenario.choosing import pick_component, with_params
 from shockbook_tui.screens.scenario.viewing import Chosen, View, Viewing, ViewPane
 from shockbook_tui.widgets.grid import Grid
-from shockbook_tui.widgets.panes.pnl import Waterfall, bars_for, beside, column_name, steps
+from shockbook_tui.widgets.panes.pnl import Breakdown, Waterfall, beside, column_name, steps
 from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.split import Split
 from shockbook_tui.widgets.text import Toned, literal, money
@@ -38,28 +38,11 @@ def priced(workspace: Workspace, view: View) -> Pnl:
     return workspace.pnl.preview(view.version, view.portfolio, view.engine).at(view.time)
 
 
-class Breakdown(ViewPane[tuple[str, list[Bar]]]):
-    """The whole portfolio's largest parts, by one column."""
+def breakdown(viewing: Viewing, column: str, classes: str) -> Breakdown:
+    def price(workspace: Workspace) -> Pnl | None:
+        return priced(workspace, viewing.view) if viewing.view.portfolio else None
 
-    def __init__(self, viewing: Viewing, column: str, *, classes: str | None = None) -> None:
-        super().__init__(viewing, classes=classes)
-        self._column = column
-
-    def body(self) -> ComposeResult:
-        yield Waterfall(classes="box", empty="There is no portfolio to price yet.")
-
-    def load(self, workspace: Workspace, progress: Progress) -> tuple[str, list[Bar]]:
-        if self.view.portfolio is None:
-            return "P&L", []
-        pnl = priced(workspace, self.view)
-        title = f"P&L of {pnl.portfolio.name}, by {column_name(self._column)}" + (
-            f", at {pnl.time}" if pnl.time else ""
-        )
-        return title, pnl.waterfall(self._column, bars_for(self.room.height))
-
-    def show(self, data: tuple[str, list[Bar]]) -> None:
-        self.query_one(Waterfall).draw(data[1], self._column)
-        self.query_one(Waterfall).border_title = literal(data[0])
+    return Breakdown(price, column, classes=classes)
 
 
 class _Drilled(NamedTuple):
@@ -98,10 +81,10 @@ class LossesTab(ViewPane[_Drilled]):
         with Split():
             with Vertical(classes="main"):
                 yield Waterfall(key=lambda bar: bar.key, id="drill", classes="box")
-                yield Breakdown(self.viewing, "position", classes="tall-only")
+                yield breakdown(self.viewing, "position", classes="tall-only")
             with Vertical(id="side", classes="aside"):
                 yield Sheet(id="more", title="Limits, parts and notes", classes="box")
-                yield Breakdown(self.viewing, "root", classes="wide-only")
+                yield breakdown(self.viewing, "root", classes="wide-only")
 
     def reload(self) -> None:
         if self._portfolio != self.view.portfolio:

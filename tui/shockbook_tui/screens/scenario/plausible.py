@@ -25,6 +25,7 @@ from shockbook_tui.widgets.panes.details import described
 from shockbook_tui.widgets.panes.shocks import by_reason
 from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
 from shockbook_tui.widgets.split import Split
+from shockbook_tui.widgets.tabs import TabSet
 from shockbook_tui.widgets.text import Toned, bar, literal, meter
 
 Row = dict[str, Any]
@@ -204,7 +205,6 @@ class RiskRuler(Vertical):
     Screen.-short RiskRuler.-turned > _ThroughTime { display: block; }
     """
     SCOPED_CSS = False
-    can_focus = True
 
     def __init__(self, viewing: Viewing) -> None:
         super().__init__(_Crises(viewing), _ThroughTime(viewing))
@@ -213,5 +213,6 @@ class RiskRuler(Vertical):
         return action != "turn" or self.screen.has_class("-short")
 
     def action_turn(self) -> None:
-        self.focus()
         self.toggle_class("-turned")
+        self.query_ancestor(TabSet).open("ruler")
+        self.call_after_refresh(self.query_ancestor(TabSet).focus_pane)

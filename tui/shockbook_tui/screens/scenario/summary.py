@@ -11,7 +11,7 @@ from shockbook.errors import listing
 from shockbook.model import Progress
 from shockbook.pricing.matrix import Matrix
 from shockbook.scenarios.checking import Check
-from shockbook_tui.screens.scenario.losses import Breakdown
+from shockbook_tui.screens.scenario.losses import breakdown
 from shockbook_tui.screens.scenario.shocks import overrides
 from shockbook_tui.screens.scenario.viewing import ViewPane
 from shockbook_tui.widgets.panes.check import plausibility, verdict
@@ -70,7 +70,7 @@ class SummaryTab(ViewPane[_Story]):
                 yield _Glance(self.viewing)
             with Vertical(classes="wide-only"):
                 yield ShocksPane(title="Factor shocks", classes="box")
-                yield Breakdown(self.viewing, "root", classes="tall-only")
+                yield breakdown(self.viewing, "root", classes="tall-only")
 
     def load(self, workspace: Workspace, progress: Progress) -> _Story:
         version, library = self.view.version, workspace.library

@@ -1,11 +1,16 @@
 """A P&L as a waterfall, and what must be read beside it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from shockbook import display
+from textual.app import ComposeResult
+
+from shockbook import Workspace, display
+from shockbook.errors import listing
+from shockbook.model import Progress
 from shockbook_tui.widgets.grid import Column, Grid
 from shockbook_tui.widgets.sheet import Entry, Heading, Table
+from shockbook_tui.widgets.tabs import LazyPane
 from shockbook_tui.widgets.text import Tone, Toned, literal, meter, money
 
 if TYPE_CHECKING:
@@ -47,9 +52,31 @@ class Waterfall(Grid["Bar"]):
         )
 
 
-def bars_for(height: int) -> int:
-    """How many parts a boxed waterfall can show above the others and the total."""
-    return max(height - 5, 5)
+class Breakdown(LazyPane[tuple["Pnl", list["Bar"]] | None]):
+    """The largest parts of a P&L by one column, as many as fit. `price` runs in a thread."""
+
+    def __init__(
+        self, price: Callable[[Workspace], "Pnl | None"], column: str, *, classes: str | None = None
+    ) -> None:
+        super().__init__(classes=classes)
+        self._price, self._column = price, column
+
+    def body(self) -> ComposeResult:
+        yield Waterfall(classes="box", empty="Nothing to price.")
+
+    def load(self, workspace: Workspace, progress: Progress) -> tuple["Pnl", list["Bar"]] | None:
+        pnl = self._price(workspace)
+        return None if pnl is None else (pnl, pnl.waterfall(self._column, max(self.room.height - 5, 5)))
+
+    def show(self, data: tuple["Pnl", list["Bar"]] | None) -> None:
+        grid, title, left_out = self.query_one(Waterfall), "P&L", ""
+        grid.draw(data[1] if data else [], self._column)
+        if pnl := data and data[0]:
+            title = f"{pnl.version.id} on {pnl.portfolio.name}, by {column_name(self._column)}"
+            title += f", at {pnl.time}" * bool(pnl.time)
+            left_out = f"! no shock for {listing(pnl.unshocked, 3)}" if pnl.unshocked else ""
+        grid.border_title = literal(title)
+        grid.border_subtitle = literal(Toned(left_out, "warning"))
 
 
 def column_name(column: str) -> str:
