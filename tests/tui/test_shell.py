@@ -21,7 +21,9 @@ async def test_library_is_first_and_shows_users_text_literally(ws):
     async with driving(ws) as ui:
         assert "[/x] [bp] \ufffd[2J" in ui.text
         await ui.press("enter")
-        assert "+100bp" in ui.text and "-12.00" in ui.text
+        assert "-12.00" in ui.text
+        await ui.press("]")
+        assert "+100bp" in ui.text
 
 
 @in_event_loop

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from shockbook.governance import automatic
 from shockbook_tui.screens.scenario.page import ScenarioPage
 from tests.support import approve, scenario
 from tests.tui.driving import driving, in_event_loop
@@ -187,3 +188,18 @@ async def test_an_empty_workspace_says_what_to_do_next(empty):
         for key, advice in (("3", "Import one under 6 Data"), ("]", "under `group`"), ("]", "Import them")):
             await ui.press(key, "right", "enter", "o", "p")
             assert advice in ui.text and not ui.messages
+
+
+@in_event_loop
+async def test_a_version_that_nobody_reviewed_is_marked_as_automatic(ws):
+    def at(day):
+        return scenario(generator="conditional", params={"anchors": {"EQ": "-10%"}}, as_of=day)
+
+    ws.scenarios.save(at("2019-12-30"))
+    approve(ws, "sell-off")
+    automatic.apply(ws._desk, automatic.assess(ws._desk, ws.scenarios.preview(at("2019-12-31"))))
+    async with driving(ws) as ui:
+        await ui.press("3")
+        assert "v2 ✓ approved, automatic" in ui.text
+        await ui.press("enter")
+        assert "v2 ✓ approved, automatic" in ui.text and "people last approved v1" in ui.text

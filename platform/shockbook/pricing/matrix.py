@@ -27,7 +27,7 @@ class Cell(Model):
 
 class Matrix(Model):
     scenarios: tuple[dict[str, Any], ...]
-    """Each version's id, number, status, digest, name and severity."""
+    """Each version's id, number, status, digest, name and severity, and whether it is `automatic`."""
     portfolios: tuple[str, ...]
     cells: tuple[tuple[Cell, ...], ...]
     """A row for each scenario, and a column for each portfolio."""
@@ -56,9 +56,9 @@ def price_all(
     notes: dict[str, None] = {}
     for load in versions:
         version, row = load(), []
-        scenarios.append(
-            {**version.identity(), "name": version.scenario.name, "severity": version.scenario.severity}
-        )
+        about = {"name": version.scenario.name, "severity": version.scenario.severity}
+        automatic = bool(version.record and version.record.automatic)
+        scenarios.append({**version.identity(), **about, "automatic": automatic})
         for portfolio in portfolios:
             try:
                 result = price(version, portfolio)

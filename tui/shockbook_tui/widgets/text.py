@@ -61,9 +61,10 @@ def percent(share: float) -> str:
     return f"{display.number(100 * share)}%"
 
 
-def status(name: str) -> Toned:
+def status(name: str, *, automatic: bool = False) -> Toned:
     mark, tone = _STATUSES.get(name, ("◐", "warning"))
-    return Toned(f"{mark} {display.words(name)}", tone)
+    said = f"{mark} {display.words(name)}"
+    return Toned(f"{said}, automatic", "warning") if automatic else Toned(said, tone)
 
 
 def level(name: str) -> Toned:

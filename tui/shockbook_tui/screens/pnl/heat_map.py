@@ -109,7 +109,7 @@ def _flags(cell: "Cell") -> str:
 
 
 def _version(row: _Row) -> Toned:
-    said = status(row.scenario["status"])
+    said = status(row.scenario["status"], automatic=row.scenario["automatic"])
     return Toned(f"v{row.scenario['version']} {said.text}", said.tone)
 
 

@@ -26,8 +26,7 @@ _TONES: dict[str, Tone] = {"approved": "gain", "rejected": "loss", "automatic": 
 
 
 def standing(record: VersionRecord) -> Toned:
-    said = status(record.status)
-    return Toned(f"{said.text}, automatic", "warning") if record.automatic else said
+    return status(record.status, automatic=record.automatic)
 
 
 class _VersionChanges(ViewPane[Diff | None]):
