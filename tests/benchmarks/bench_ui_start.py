@@ -1,4 +1,4 @@
-"""How long someone waits for the first screen, against the imports that no Textual and SQLModel app avoids."""
+"""The wait for the first screen, against the imports that no Textual and SQLModel app avoids."""
 
 import fcntl
 import os

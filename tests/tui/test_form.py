@@ -1,11 +1,12 @@
 from contextlib import asynccontextmanager
 
 import pytest
+from pydantic import Field
 from textual.screen import Screen
 
 from shockbook import BadInput, Scenario
-from shockbook.sets.definition import SetDefinition
 from shockbook.model import Model
+from shockbook.sets.definition import SetDefinition
 from shockbook_tui.screens.form_dialog import FormDialog
 from shockbook_tui.widgets.form import Form, Lookups
 from tests.support import scenario
@@ -146,7 +147,7 @@ async def test_an_explicit_null_is_kept_apart_from_a_blank_and_an_emptied_table_
     class Limits(Model):
         cap: float | None = 5
         floor: float | None = 1
-        weights: dict[str, float] = {"a": 1}
+        weights: dict[str, float] = Field(default_factory=lambda: {"a": 1})
 
     async with editing(ws, {"cap": None, "floor": 2, "weights": {"b": 3}}, model=Limits) as (ui, form):
         await focus_on(ui, form, "2.0")

@@ -79,11 +79,11 @@ class Heading(Static, can_focus=True):
         super().__init__()
         self.node = node
 
-    def action_flip(self) -> None:
-        self.query_ancestor(Section).flip()
+    async def action_flip(self) -> None:
+        await self.query_ancestor(Section).flip()
 
-    def on_click(self) -> None:
-        self.action_flip()
+    async def on_click(self) -> None:
+        await self.action_flip()
 
 
 class Section(Part):
@@ -109,11 +109,11 @@ class Section(Part):
             literal(f"{'▾' if self.is_open else '▸'} {node.label}  ", Toned(summary, "muted"))
         )
 
-    def flip(self) -> None:
+    async def flip(self) -> None:
         if self.content is None:
             self.content = self._make().add_class("inside")
             self._untouched = self.content.data
-            self.mount(self.content)
+            await self.mount(self.content)
         self.content.display = self.is_open = not self.is_open
         self._retitle()
 

@@ -115,7 +115,7 @@ class Row(Entry):
         if self._more:
             if not self._more.is_attached:
                 await self.mount(self._more)
-            self._more.flip()
+            await self._more.flip()
             shown = self._more.content if self._more.is_open else None
             self.call_after_refresh(focus_within, shown or self)
 
@@ -214,23 +214,23 @@ class Collection(Part):
             return f"Show more ({len(self._waiting):,} left)"
         return "" if self._columns else "+ Add"
 
-    def _extend(self, entries: list[Entry]) -> None:
+    async def _extend(self, entries: list[Entry]) -> None:
         self._entries += entries
-        self._box.mount_all(entries)
+        await self._box.mount_all(entries)
         self._button.label = self._button_label()
         self._button.display = bool(self._button.label)
 
     @on(Button.Pressed)
-    def _more(self, event: Button.Pressed) -> None:
+    async def _more(self, event: Button.Pressed) -> None:
         event.stop()
         entries = self._next_batch() if self._waiting else [self._entry(None, None)]
-        self._extend(entries)
+        await self._extend(entries)
         self.call_after_refresh(focus_within, entries[0])
 
     @on(Input.Changed)
-    def _keep_a_blank_row(self, event: Input.Changed) -> None:
+    async def _keep_a_blank_row(self, event: Input.Changed) -> None:
         if self._columns and not self._waiting and event.value and self._entries[-1] in event.input.ancestors:
-            self._extend([self._entry(None, None)])
+            await self._extend([self._entry(None, None)])
 
     def discard(self, entry: Entry) -> None:
         if not entry.display or (self._columns and not self._waiting and entry is self._entries[-1]):
