@@ -127,7 +127,8 @@ class Grid(ScrollView, Generic[R], can_focus=True):
         top = min(max(self.scroll_offset.y, self.cursor - self._page + 1), self.cursor)
         self.scroll_to(y=top, animate=False, immediate=True, force=True)
         self.refresh()
-        self.post_message(self.Highlighted(self, self.current))
+        # Textual stops a message at its sender, which by default is whoever called this.
+        self.post_message(self.Highlighted(self, self.current).set_sender(self))
 
     @property
     def _page(self) -> int:
@@ -191,10 +192,11 @@ class Grid(ScrollView, Generic[R], can_focus=True):
 
     def render_lines(self, crop: Region) -> list[Strip]:
         self._tones = {tone: self.get_component_rich_style(f"grid--{tone}") for tone in STYLES}
+        self._base = self.rich_style
         return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
-        index, base = self.scroll_offset.y + y - 1, self.rich_style
+        index, base = self.scroll_offset.y + y - 1, self._base
         if y == 0:
             style = self.get_component_rich_style("grid--header")
             cells = [(_pad(column, plain(column.header), width), style) for column, width in self._layout]
@@ -218,7 +220,7 @@ class Grid(ScrollView, Generic[R], can_focus=True):
 
     def _cell(self, column: Column[R], row: R, width: int, over: Style) -> list[Segment]:
         drawn = column.draw(row, width) if column.draw else column.cell(row)
-        gap = Segment(" " * _GAP, self.rich_style + over)
+        gap = Segment(" " * _GAP, self._base + over)
         if column.tint and (tint := column.tint(row)):
             deepest = Color.parse(self.app.theme_variables["error" if tint < 0 else "success"])
             over += Style(

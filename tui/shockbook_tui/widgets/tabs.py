@@ -1,6 +1,5 @@
 """Tabs that `[` and `]` step through, and panes that read only when someone looks at them."""
 
-import asyncio
 import re
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
@@ -66,12 +65,9 @@ class LazyPane(Vertical, Generic[D]):
 
     def reload_soon(self) -> None:
         """For a pane that follows a cursor: read once the cursor has come to rest."""
-
-        async def rest() -> None:
-            await asyncio.sleep(_REST_SECONDS)
-            self.reload()
-
-        self.run_worker(rest(), group="rest", exclusive=True)
+        self.workers.cancel_group(self, "pane")
+        self._stop_waiting()
+        self._reading, self._waiting = True, self.set_timer(_REST_SECONDS, self.reload)
 
     @property
     def is_behind(self) -> bool:

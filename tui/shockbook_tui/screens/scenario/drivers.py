@@ -1,8 +1,6 @@
 """Tier 4: every driver's shock."""
 
-from collections.abc import Sequence
-from functools import lru_cache
-from typing import Any, ClassVar, NamedTuple, overload
+from typing import Any, ClassVar, NamedTuple
 
 from textual import on
 from textual.app import ComposeResult
@@ -17,11 +15,11 @@ from shockbook_tui.explanation import shock_text
 from shockbook_tui.screens.dialogs import Pick
 from shockbook_tui.screens.scenario.explaining import Explainer
 from shockbook_tui.screens.scenario.viewing import ViewPane
+from shockbook_tui.widgets.frame_rows import FrameRows
 from shockbook_tui.widgets.grid import Column, Grid
 from shockbook_tui.widgets.text import Toned, bar, literal
 
 Row = dict[str, Any]
-_BLOCK = 128
 _STATES = {
     "shocked": Toned(""),
     "partial": Toned("! partial", "warning"),
@@ -30,28 +28,6 @@ _STATES = {
 }
 _DESCRIBING = ("factor", "method", "asset_class", "sector", "rating", "tenor")
 _HEADERS = {"id": "Driver", "factor": "Follows", "asset_class": "Class"}
-
-
-class _Rows(Sequence[Row]):
-    """Taken from the table a block at a time, as the grid asks for them."""
-
-    def __init__(self, table: DriverTable) -> None:
-        self._length = len(table)
-        self._block = lru_cache(maxsize=16)(lambda number: table.page(number * _BLOCK, _BLOCK))
-
-    def __len__(self) -> int:
-        return self._length
-
-    @overload
-    def __getitem__(self, index: int) -> Row: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Row]: ...
-    def __getitem__(self, index: int | slice) -> Row | list[Row]:
-        places = range(self._length)[index]
-        if isinstance(places, range):
-            return [self[place] for place in places]
-        row: Row = self._block(places // _BLOCK)[places % _BLOCK]
-        return row
 
 
 class _Listed(NamedTuple):
@@ -131,7 +107,7 @@ class DriversTab(ViewPane[_Listed]):
         grid.empty = (
             "No driver matches." if len(data.whole) else "It has no drivers. Import them under 6 Data."
         )
-        grid.show(_Rows(data.shown), [*columns, *map(describing, data.filled)])
+        grid.show(FrameRows(data.shown.frame), [*columns, *map(describing, data.filled)])
         some = f"{len(data.shown):,} of " if len(data.shown) < len(data.whole) else ""
         grid.border_title = literal(f"Drivers: {some}{len(data.whole):,}")
         grid.border_subtitle = literal(

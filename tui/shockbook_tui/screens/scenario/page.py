@@ -26,7 +26,7 @@ from shockbook_tui.screens.scenario.curves import CurvesTab
 from shockbook_tui.screens.scenario.drivers import DriversTab
 from shockbook_tui.screens.scenario.losses import LossesTab
 from shockbook_tui.screens.scenario.plausible import ChecksTab, RiskRuler
-from shockbook_tui.screens.scenario.shocks import ShocksTab
+from shockbook_tui.screens.scenario.shocks import FactorShocksTab
 from shockbook_tui.screens.scenario.steps import StepsTab
 from shockbook_tui.screens.scenario.summary import SummaryTab
 from shockbook_tui.screens.scenario.viewing import Chosen, View, Viewing
@@ -275,7 +275,7 @@ class ScenarioPage(Page[_Loaded]):
 
 def _tabs_of(data: _Loaded) -> dict[str, _Maker]:
     version = data.version
-    tabs: dict[str, _Maker] = {"Summary": SummaryTab, "Shocks": ShocksTab, "Drivers": DriversTab}
+    tabs: dict[str, _Maker] = {"Summary": SummaryTab, "Shocks": FactorShocksTab, "Drivers": DriversTab}
     if data.has_curves:
         tabs["Curves"] = CurvesTab
     if len(version.shocks.steps) > 1:

@@ -16,11 +16,11 @@ from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
 from shockbook_tui.widgets.text import Toned, literal
 
 
-class ShocksTab(VersionPane):
+class FactorShocksTab(VersionPane):
     DEFAULT_CSS = """
-    ShocksTab #left { width: 3fr; }
-    ShocksTab Explainer { width: 2fr; }
-    ShocksTab #overrides { height: auto; max-height: 30%; }
+    FactorShocksTab #left { width: 3fr; }
+    FactorShocksTab Explainer { width: 2fr; }
+    FactorShocksTab #overrides { height: auto; max-height: 30%; }
     """
 
     def body(self) -> ComposeResult:
