@@ -57,7 +57,7 @@ class Trial(Model):
             with within(key):
                 market.require_factors(filter(None, ids))
         factors = market.factors
-        factors = factors[[len(history.series(id).dates) > 2 * _YEAR for id in factors.index]]
+        factors = factors.loc[[len(history.series(id).dates) > 2 * _YEAR for id in factors.index]]
         equities = factors.index[(factors["role"] == "equity") | (factors["asset_class"] == "equity")]
         led_by = self.led_by or next(iter([*self.anchors, *equities, *factors.index]), None)
         if led_by is None or led_by not in factors.index:
