@@ -106,13 +106,13 @@ class Workbench(Page[Lookups], Generic[M, R]):
     def show(self, data: Lookups) -> None:
         if self.form is None:
             self.form = Form(self.model, self._value, data)
-            self.query_one("#asking").mount(self.form)
-            self._said.write([Toned("Fill in the form. F5 works it out, and records nothing.", "muted")])
-            self.call_after_refresh(self._opened, self.form)
+            self.call_next(self._open, self.form)
         else:
             self.retitle()
 
-    def _opened(self, form: Form) -> None:
+    async def _open(self, form: Form) -> None:
+        await self.query_one("#asking").mount(form)
+        self._said.write([Toned("Fill in the form. F5 works it out, and records nothing.", "muted")])
         self.kept = form.draft if self.kept is None else self.kept
         form.take_focus()
         form.flag(BadInput(self._fault) if self._fault else None)
@@ -142,7 +142,7 @@ class Workbench(Page[Lookups], Generic[M, R]):
     def offers(self, action: str) -> bool:
         if action not in ("run", "record", "results", "write"):
             return True
-        return self.form is not None and (action != "record" or self.app.may())
+        return self.form is not None and self.kept is not None and (action != "record" or self.app.may())
 
     def given(self) -> M | None:
         """What is in the form, or None with its errors shown."""

@@ -26,8 +26,10 @@ from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.text import Toned
 
 STARTER = {
-    "blocks": [{"name": "equity", "select": {"asset_class": "equity"}, "model": "percentage_change"}],
-    "codependence": "historical",
+    "blocks": [
+        {"name": "equity", "select": {"asset_class": "equity"}, "model": {"kind": "percentage_change"}}
+    ],
+    "codependence": {"kind": "historical"},
     "draws": 2000,
     "times": ["1d", "10d"],
 }

@@ -56,6 +56,8 @@ class SetPage(TabbedPage[_Loaded]):
         Binding("ctrl+k", "scheduler", "Scheduler", show=False, tooltip="Run sets on a Dask cluster"),
     ]
 
+    DEFAULT_CSS = "SetPage > #title { text-wrap: nowrap; text-overflow: ellipsis; }"
+
     def __init__(self, id: str, number: int | None = None) -> None:
         super().__init__()
         self.set_id, self.number = id, number
