@@ -44,7 +44,8 @@ def test_ticks_fall_on_round_numbers_and_whole_years():
 
 
 @in_event_loop
-async def test_a_chart_survives_awkward_data_and_any_size_with_its_labels_literal():
+async def test_a_chart_survives_awkward_data_any_size_and_no_colour_with_its_labels_literal(monkeypatch):
+    monkeypatch.setenv("NO_COLOR", "1")
     chart = Chart("[/x]")
     awkward = [
         [],

@@ -119,8 +119,10 @@ class LazyPane(Vertical, Generic[D]):
         if self._body is None:
             self._body = Vertical()
             await self.mount(self._body)
-            await self._body.mount_compose(self.body())
-        if self._pruning or not self.is_attached:
+            if self._body.is_attached:
+                await self._body.mount_compose(self.body())
+        # The page may have been closed meanwhile.
+        if self._pruning or not self._body.is_attached:
             return
         self.data, self._body.display, self.can_focus = data, True, False
         self._say(None)

@@ -47,7 +47,8 @@ class HeatMap(Grid[_Row]):
         self.portfolios, self.place = portfolios, min(self.place, max(len(portfolios) - 1, 0))
         columns = zip(*(row.cells for row in rows), strict=True)
         self._largest = tuple(max(abs(cell.total or 0) for cell in column) for column in columns)
-        self._cell_width = len(display.number(-max(self._largest, default=0))) + 8
+        figures = len(display.number(-max(self._largest, default=0))) + 8
+        self._cell_width = max(figures, min(max(map(len, portfolios), default=0) + 4, _ROOMY_CELL))
         self.show(rows if portfolios else [], self._columns())
 
     def action_across(self, by: int) -> None:

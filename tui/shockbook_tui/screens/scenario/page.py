@@ -137,7 +137,8 @@ class ScenarioPage(Page[_Loaded]):
             TabSet({title: make(viewing) for title, make in makers.items()}, initial=tab),
             list(makers),
         )
-        await holder.mount(self._tabs)
+        if holder.is_attached:
+            await holder.mount(self._tabs)
 
     def _entitle(self, data: _Loaded) -> None:
         version, scenario = self.view.version, data.version.scenario

@@ -31,9 +31,9 @@ from shockbook_tui.widgets.text import Toned, bar, literal, meter
 Row = dict[str, Any]
 
 
-class _PastScores(ViewPane[Plausibility | None]):
+class PastScores(ViewPane[Plausibility | None]):
     def body(self) -> ComposeResult:
-        yield Chart("The Z of past periods", empty="There is too little history of the anchors.")
+        yield Chart("The Z of past periods", empty="Not measured. The findings say why.")
 
     def load(self, workspace: Workspace, progress: Progress) -> Plausibility | None:
         with suppress(BadInput):  # The findings say why.
@@ -60,7 +60,7 @@ class ChecksTab(ViewPane[Check]):
             yield Sheet(title="Plausibility and findings", classes="box")
             with Vertical(id="measured"):
                 yield Grid[Row](title="Anchors, the most surprising first", classes="box")
-                yield _PastScores(self.viewing, classes="tall-only")
+                yield PastScores(self.viewing, classes="tall-only")
 
     def load(self, workspace: Workspace, progress: Progress) -> Check:
         view = self.view

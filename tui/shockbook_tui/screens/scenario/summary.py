@@ -12,10 +12,11 @@ from shockbook.model import Progress
 from shockbook.pricing.matrix import Matrix
 from shockbook.scenarios.checking import Check
 from shockbook_tui.screens.scenario.losses import breakdown
+from shockbook_tui.screens.scenario.plausible import PastScores
 from shockbook_tui.screens.scenario.shocks import overrides
 from shockbook_tui.screens.scenario.viewing import ViewPane
 from shockbook_tui.widgets.panes.check import plausibility, verdict
-from shockbook_tui.widgets.panes.shocks import ShocksPane
+from shockbook_tui.widgets.panes.shocks import ShocksPane, remarks
 from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
 from shockbook_tui.widgets.text import Toned, literal, money
 
@@ -37,6 +38,7 @@ class _Glance(ViewPane[tuple[Check, Matrix | None]]):
 
     def show(self, data: tuple[Check, Matrix | None]) -> None:
         check, matrix = data
+        self.query_ancestor(SummaryTab).set_class(not (check.plausibility or {}).get("past"), "-unmeasured")
         items: list[object] = []
         for cell in matrix.cells[0] if matrix else ():
             flags = {
@@ -59,15 +61,20 @@ class _Story(NamedTuple):
 
 
 class SummaryTab(ViewPane[_Story]):
-    DEFAULT_CSS = (
-        "SummaryTab #story { height: 1fr; } SummaryTab ShocksPane { height: auto; max-height: 60%; }"
-    )
+    DEFAULT_CSS = """
+    Screen.-tall SummaryTab #story { height: auto; max-height: 58%; }
+    Screen.-tall SummaryTab.-unmeasured #story { height: 1fr; max-height: 100%; }
+    SummaryTab.-unmeasured PastScores { display: none; }
+    SummaryTab ShocksPane { height: auto; max-height: 60%; }
+    """
+    SCOPED_CSS = False
 
     def body(self) -> ComposeResult:
         with Horizontal():
             with Vertical():
                 yield Sheet(title="Story", id="story", classes="box")
                 yield _Glance(self.viewing)
+                yield PastScores(self.viewing, classes="tall-only")
             with Vertical(classes="wide-only"):
                 yield ShocksPane(title="Factor shocks", classes="box")
                 yield breakdown(self.viewing, "root", classes="tall-only")
@@ -93,7 +100,8 @@ class SummaryTab(ViewPane[_Story]):
         self.query_one("#story", Sheet).write(_story(data))
         pane = self.query_one(ShocksPane)
         pane.show(data.version, self.view.step)
-        pane.grid.styles.height = min(len(pane.grid.rows) + 1, max(self.size.height // 2 - 4, 8))
+        room = self.size.height * 3 // 5 - (9 if remarks(data.version) else 2)
+        pane.grid.styles.height = min(len(pane.grid.rows) + 1, max(room, 4))
 
 
 def _story(story: _Story) -> Iterator[object]:
@@ -115,4 +123,4 @@ def _story(story: _Story) -> Iterator[object]:
 
 
 def _label(name: str) -> str:
-    return name[:1].upper() + display.words(name[1:])
+    return "FX" if name == "fx" else name[:1].upper() + display.words(name[1:])

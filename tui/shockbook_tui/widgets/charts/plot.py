@@ -2,12 +2,19 @@
 
 from textual.app import ComposeResult, RenderResult
 from textual.containers import Container
+from textual.strip import Strip
 from textual.widgets import Static
 from textual_hires_canvas import Canvas
 from textual_plot import PlotWidget
 from textual_plot.plot_widget import BarPlot
 
 from shockbook_tui.widgets.room import watch_room
+
+
+class _StyledCanvas(Canvas):
+    def render_line(self, y: int) -> Strip:
+        """Before its first painting a canvas gives lines with no style, on which NO_COLOR's filter fails."""
+        return super().render_line(y).apply_style(self.rich_style)
 
 
 class ThinPlot(PlotWidget, can_focus=False, inherit_bindings=False):
@@ -22,7 +29,7 @@ class ThinPlot(PlotWidget, can_focus=False, inherit_bindings=False):
         """textual-plot's own container is named Grid, so it would take on every style meant for our table."""
         with Container():
             for part in ("margin-top", "margin-left", "plot", "margin-bottom"):
-                yield Canvas(1, 1, id=part)
+                yield _StyledCanvas(1, 1, id=part)
         yield Static(id="legend")
 
     def _update_margin_sizes(self) -> None:
