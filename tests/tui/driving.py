@@ -32,7 +32,9 @@ class Driver:
             working = any(not worker.is_finished and worker.group != "poll" for worker in self.app.workers)
             screen = self.app.screen
             working |= screen._layout_required or any(pane.is_behind for pane in screen.query(LazyPane))
-            busy = working and not self.app.passphrases.waiting
+            nodes = (self.app, *self.app.screen.walk_children(with_self=True))
+            queued = any(node.message_queue_size or node._next_callbacks for node in nodes)
+            busy = (working and not self.app.passphrases.waiting) or queued or self.app.screen._callbacks
             calm = 0 if busy else calm + 1
             if calm == 2:
                 return

@@ -88,10 +88,10 @@ class ShockbookApp(Resilient[None]):
 
     def _identify(self) -> None:
         self.changed()
-        named = None
+        named, demo = None, self._live.people.team().demo
         with suppress(ShockbookError):
             named = self._live.user
-        if named is None and self.holders and self._live.people.team().demo:
+        if named is None and self.holders and demo:
             named = self.holders[0]
         if named in self.holders:
             self.act_as(named)

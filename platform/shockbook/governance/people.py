@@ -148,6 +148,10 @@ class People(Facet):
             self._desk.record(parse(events.KeyReplaced, {**fields, "note": reason}))
         return self.team().members[name]
 
+    def new_key(self, name: str, passphrase: str | None = None) -> KeyFile:
+        """Make a key pair in the key folder, and record nothing. An admin can then add its `.pub` file."""
+        return self._desk.keyring.create(name, passphrase)
+
     def key_file(self) -> KeyFile:
         """The acting member's private key file."""
         return self._desk.keyring.file_of(self.team(), self._desk.actor())

@@ -20,7 +20,7 @@ from shockbook_tui.widgets.text import Toned, literal
 if TYPE_CHECKING:
     from shockbook_tui.app import ShockbookApp
 
-_PAYLOAD_WIDTH = 74
+_PAYLOAD_WIDTH = 73
 
 
 def look_back(app: "ShockbookApp", moment: int | str) -> None:
@@ -93,7 +93,9 @@ class EventPage(Page[_Opened]):
         event = present.audit.event(self.position)
         with suppress(ShockbookError):  # The event may be the very damage that stops the team being read.
             keys = [key for key in present.people.team().keys if key.key_id == event.key_id]
-        text = json.dumps(event.payload, indent=2, ensure_ascii=False)
+        text = (
+            json.dumps(event.payload, indent=2, ensure_ascii=False) if is_readable(event) else event.payload
+        )
         payload = [part for line in text.split("\n") for part in _wrapped(line)]
         return _Opened(event, next(iter(keys), None), payload, present.position)
 

@@ -127,7 +127,9 @@ class ReviewPage(Page[_Loaded]):
 
     def _brief(self, briefing: Briefing, topics: list[Topic]) -> None:
         self._briefing, self._topics = briefing, topics
-        self.query_one(DiffPane).compare(briefing.fields, briefing.shocks)
+        pane = self.query_one(DiffPane)
+        pane.empty = "Nothing changed." if briefing.standing.baseline else "All is new: read its description."
+        pane.compare(briefing.fields, briefing.shocks)
         for grid in self.query("#effects").results(Grid):
             grid.show(briefing.effects, evidence.effect_columns(briefing.effects))
         self._show_topics()
@@ -151,7 +153,7 @@ class ReviewPage(Page[_Loaded]):
             pane.border_title = literal(topic.title)
             if isinstance(pane, Sheet):
                 pane.write(topic.detail or ())
-        self.query_one(DiffPane).border_subtitle = literal(topics[0].summary)
+        self.query_one(DiffPane).border_subtitle = literal(topics[0].summary if self._briefing else "")
         self.query_one("#glance", Grid).show(topics)
 
     @on(Grid.Highlighted, "#glance")

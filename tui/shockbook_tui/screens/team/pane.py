@@ -15,14 +15,6 @@ M = TypeVar("M", bound=BaseModel)
 
 
 class TeamPane(LazyPane[D]):
-    DEFAULT_CSS = """
-    TeamPane .split { height: 1fr; }
-    TeamPane .split > * { height: 1fr; }
-    .-wide TeamPane .split { layout: horizontal; }
-    .-wide TeamPane .split > * { width: 1fr; }
-    """
-    SCOPED_CSS = False
-
     @property
     def page(self) -> Page[Any]:
         return cast(Page[Any], self.screen)

@@ -1,6 +1,7 @@
 """Members and their keys."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import ClassVar, NamedTuple
 
 from pydantic import Field
@@ -10,9 +11,10 @@ from textual.binding import Binding, BindingType
 
 from shockbook import BadInput, Workspace, display
 from shockbook.errors import listing
+from shockbook.governance.key_files import KeyFile
 from shockbook.governance.team import Key, Member, Role, Stage, Team
 from shockbook.model import Identifier, Model, Progress, Prose
-from shockbook_tui.screens.dialogs import Ask
+from shockbook_tui.screens.dialogs import Ask, Read
 from shockbook_tui.screens.log.event_page import EventPage, key_story
 from shockbook_tui.screens.team.pane import TeamPane
 from shockbook_tui.widgets.grid import Column, Grid
@@ -72,6 +74,7 @@ class PeoplePane(TeamPane[_People]):
         Binding("e", "roles", "Roles"),
         Binding("K", "rotate", "Rotate my key"),
         Binding("P", "passphrase", "My passphrase", tooltip="Set, change or remove it"),
+        Binding("G", "new_key", "Make a key", tooltip="To join with: an admin adds its .pub file"),
         Binding("R", "replace", "Replace key", show=False, tooltip="For a member who has lost theirs"),
         Binding("V", "revoke", "Revoke key", show=False, tooltip="From now on it signs nothing"),
         Binding("D", "remove_member", "Remove member", show=False),
@@ -139,6 +142,7 @@ class PeoplePane(TeamPane[_People]):
         admin, mine = self.app.may("admin"), self.app.may() and member.name == self.app.user
         return {
             "add": admin,
+            "new_key": self.app.user is None and self.app.past is None,
             "roles": admin and bool(member.roles),
             "rotate": self.app.may(),
             "passphrase": self.app.may(),
@@ -224,6 +228,24 @@ class PeoplePane(TeamPane[_People]):
 
         if self.app.user:
             self._new_passphrase(f"{self.app.user}'s passphrase", change)
+
+    def action_new_key(self) -> None:
+        def made(file: KeyFile) -> None:
+            advice = "Give an admin this file, which is not secret. You can act once they have added it."
+            self.app.push_screen(Read("Your key is made", advice, "", file.public_path, file.key_id))
+
+        def make(name: str, passphrase: str) -> None:
+            self.page.job(
+                "Making the key", lambda workspace, _: workspace.people.new_key(name, passphrase), made
+            )
+
+        def named(name: str | None) -> None:
+            if name is not None:
+                self._new_passphrase("Make a key", partial(make, name.strip()))
+
+        self.app.push_screen(
+            Ask("Make a key", "The name that the log will know you by", required=True), named
+        )
 
     def _new_passphrase(self, title: str, then: Callable[[str], None]) -> None:
         """Asked twice, even if blank, since a slip either locks the key or leaves it bare."""

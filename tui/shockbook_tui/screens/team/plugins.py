@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from textual import on
 from textual.app import ComposeResult
-from textual.containers import Container
 
 from shockbook import Workspace
 from shockbook.model import Progress
@@ -15,6 +14,7 @@ from shockbook_tui.screens.team.rules import spelt
 from shockbook_tui.widgets.form.schema import Node
 from shockbook_tui.widgets.grid import Column, Grid
 from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
+from shockbook_tui.widgets.split import Split
 from shockbook_tui.widgets.text import Toned, lines, literal
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def _about(component: "Component") -> Iterator[object]:
 
 class PluginsPane(TeamPane[list[_Row]]):
     def body(self) -> ComposeResult:
-        with Container(classes="split"):
+        with Split():
             yield Grid(_COLUMNS, classes="box", empty="No plugin is installed.")
             yield Sheet(classes="box")
 

@@ -7,7 +7,6 @@ from pydantic import BaseModel, Field, create_model
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Container
 
 from shockbook import Workspace, display
 from shockbook.governance.policy import Policy
@@ -19,6 +18,7 @@ from shockbook_tui.screens.team.people import unstaffed_warning
 from shockbook_tui.widgets.diff_pane import exact
 from shockbook_tui.widgets.grid import Column, Grid
 from shockbook_tui.widgets.sheet import Entry, Heading, Sheet, Table
+from shockbook_tui.widgets.split import Split
 from shockbook_tui.widgets.text import Toned, lines, literal
 
 _WHY = "note_for_log"
@@ -172,7 +172,7 @@ class SettingsPane(TeamPane[list[SettingsGroup]]):
             Column("Values", _state),
             Column("What", lambda row: Toned(row.summary, "muted"), flex=20),
         ]
-        with Container(classes="split"):
+        with Split():
             yield Grid(columns, key=lambda row: row.key, title="Settings", classes="box")
             yield Sheet(classes="box")
 

@@ -1,16 +1,18 @@
 """Backups, moves and the read table."""
 
 from datetime import date
+from pathlib import Path
 from typing import ClassVar, NamedTuple
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from shockbook import Workspace
-from shockbook.admin.copying import label_of
+from shockbook.admin.copying import label_of, restore
 from shockbook.model import Model, Progress, Prose
 from shockbook_tui.cli.audit_text import plural
 from shockbook_tui.screens.dialogs import Ask, Confirm
+from shockbook_tui.screens.file_picker import FilePicker
 from shockbook_tui.screens.log.findings_page import FindingsPage
 from shockbook_tui.screens.team.pane import TeamPane
 from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
@@ -19,6 +21,7 @@ from shockbook_tui.widgets.text import Toned
 _TARGET = "A new file, or the URL of an empty PostgreSQL database"
 _TASKS = {
     "b Back up": "Copy the workspace while others work on, and verify the copy. The copy is a workspace.",
+    "i Restore": "Make a new workspace from an exported log, if that verifies. This one is left as it is.",
     "M Move": "Copy it to another database with every hash kept, and make this one read-only. For an admin.",
     "R Rebuild": "Write the read table, which lists are drawn from, anew from the log. No event changes.",
     "C Correct clock": "Record that the last event's clock was ahead, so that work can go on. For an admin.",
@@ -39,6 +42,7 @@ class _Place(NamedTuple):
 class UpkeepPane(TeamPane[_Place]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("b", "backup", "Back up"),
+        Binding("i", "restore", "Restore", show=False, tooltip="A new workspace from an exported log"),
         Binding("M", "move", "Move", tooltip="To another database"),
         Binding("R", "rebuild", "Rebuild", tooltip="The read table"),
         Binding("C", "clock", "Correct clock"),
@@ -78,6 +82,22 @@ class UpkeepPane(TeamPane[_Place]):
                 )
 
         self.app.push_screen(Ask("Back up", _TARGET, value=f"backup-{date.today()}.db", required=True), copy)
+
+    def action_restore(self) -> None:
+        def make(export: Path, place: str) -> None:
+            title = f"Restored {export} into {label_of(place)}"
+            self.page.job(
+                "Restoring",
+                lambda _, progress: restore(export, place, progress=progress),
+                lambda found: self.app.push_screen(FindingsPage(title, found, of_this_log=False)),
+            )
+
+        def chosen(export: Path | None) -> None:
+            if export is not None:
+                question = Ask("Restore into", _TARGET, value="restored.db", required=True)
+                self.app.push_screen(question, lambda place: make(export, place.strip()) if place else None)
+
+        self.app.push_screen(FilePicker("Restore an exported log", suffixes=[".zip"]), chosen)
 
     def action_move(self) -> None:
         def move(place: str) -> None:
