@@ -48,7 +48,7 @@ class ReviewPage(Page[_Loaded]):
         Binding("r", "reject", "Reject", tooltip="End this version's review, with a reason"),
         Binding("m", "comment", "Comment"),
         Binding("v", "newest", "Newest version", tooltip="Go to the version that replaced this one"),
-        Binding("t", "tiers", "All tiers", tooltip="Open the scenario itself"),
+        Binding("t", "whole", "See it all", tooltip="Open the scenario or the set itself"),
         Binding("right_square_bracket", "topic(1)", "Next topic", show=False),
         Binding("left_square_bracket", "topic(-1)", "Previous topic", show=False),
     ]
@@ -174,7 +174,7 @@ class ReviewPage(Page[_Loaded]):
             (self.focus_next if step > 0 else self.focus_previous)()
 
     def offers(self, action: str) -> bool:
-        if action not in ("approve", "reject", "comment", "newest", "tiers"):
+        if action not in ("approve", "reject", "comment", "newest"):
             return True
         if self.data is None:
             return False
@@ -185,7 +185,6 @@ class ReviewPage(Page[_Loaded]):
             "reject": may_sign,
             "comment": self.app.may(),
             "newest": standing.newest != self.number,
-            "tiers": self.subject == "scenario",
         }[action]
 
     def action_approve(self) -> None:
@@ -254,10 +253,12 @@ class ReviewPage(Page[_Loaded]):
         assert self.data is not None
         self.app.switch_screen(ReviewPage(self.subject_id, self.data.standing.newest, self.subject))
 
-    def action_tiers(self) -> None:
+    def action_whole(self) -> None:
         from shockbook_tui.screens.scenario.page import ScenarioPage
+        from shockbook_tui.screens.sets.page import SetPage
 
-        self.app.push_screen(ScenarioPage(self.subject_id, self.number))
+        page = SetPage if self.subject == "set" else ScenarioPage
+        self.app.push_screen(page(self.subject_id, self.number))
 
 
 def _topics(workspace: Workspace, briefing: Briefing) -> list[Topic]:
