@@ -140,7 +140,7 @@ class FirmSettings(Facet):
 
     def _readers(self) -> dict[str, dict[type[Settings], builtins.list[str]]]:
         readers: dict[str, dict[type[Settings], builtins.list[str]]] = {}
-        for model in _platform_models():
+        for model in platform_models():
             readers.setdefault(model.key, {})[model] = ["platform"]
         for _, component in self._desk.registry.offers():
             for model in component.settings:
@@ -184,7 +184,7 @@ def _locate(values: Values, name: str) -> tuple[Values, str]:
 
 
 @cache
-def _platform_models() -> tuple[type[Settings], ...]:
+def platform_models() -> tuple[type[Settings], ...]:
     """Found by importing the whole platform, so that there is no list to forget one from."""
     for module in pkgutil.walk_packages(shockbook.__path__, "shockbook."):
         importlib.import_module(module.name)

@@ -1,5 +1,6 @@
 """What every command shares: the workspace, the actor, `--json`, and errors with no traceback."""
 
+import copy
 import functools
 import inspect
 import json
@@ -7,12 +8,13 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
 
 from shockbook import ShockbookError
 from shockbook.display import plain
+from shockbook_tui.cli.completion import completer
 
 if TYPE_CHECKING:
     from shockbook import Workspace
@@ -84,6 +86,17 @@ def friendly_errors() -> Iterator[None]:
         raise typer.Exit(1) from None
 
 
+def _completing(example: str, parameter: inspect.Parameter) -> inspect.Parameter:
+    """The parameter with its shell completion, if it has any. An example starts with its command."""
+    complete, annotated = completer(example, parameter.name), get_args(parameter.annotation)
+    if complete is None or not hasattr(parameter.annotation, "__metadata__"):
+        return parameter
+    # A copy, since commands share their options.
+    option = copy.copy(annotated[-1])
+    option.autocompletion = option.autocompletion or complete
+    return parameter.replace(annotation=Annotated[annotated[0], option])
+
+
 def command(name: str, example: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Make a command of a function whose first argument is a `Call`. It gains `-w`, `--as` and `--json`."""
 
@@ -92,7 +105,11 @@ def command(name: str, example: str) -> Callable[[Callable[..., None]], Callable
             context: typer.Context, workspace: str | None, actor: str | None, as_json: bool, **given: Any
         ) -> None:
             outer = context.obj or Call()
-            call = Call(workspace or outer.location, actor or outer.actor, as_json)
+            call = Call(workspace or outer.location, actor or outer.actor, as_json or outer.json)
+            if context.invoked_subcommand:
+                # This is what a group does when it is named alone.
+                context.obj = call
+                return
             try:
                 with friendly_errors():
                     function(call, **given)
@@ -108,6 +125,7 @@ def command(name: str, example: str) -> Callable[[Callable[..., None]], Callable
             keyword("workspace", annotation=WorkspaceOption, default=None),
             keyword("actor", annotation=ActorOption, default=None),
         ]
+        parameters = [_completing(example, parameter) for parameter in parameters]
         run.__doc__ = function.__doc__
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         vars(run).update(

@@ -1,7 +1,9 @@
 """The entry point. Commands are found in `commands/`: a module is a command, and a package is a group."""
 
+import difflib
 import importlib
 import pkgutil
+import re
 from types import ModuleType
 from typing import Annotated, Any
 
@@ -12,41 +14,86 @@ from shockbook_tui.cli import commands
 from shockbook_tui.cli.call import ActorOption, Call, WorkspaceOption, friendly_errors
 
 _STYLE: dict[str, Any] = {"rich_markup_mode": None, "pretty_exceptions_enable": False}
+_SECTIONS = {
+    "The main job": "demo init user factors history drivers portfolio "
+    "scenario pnl simulate recalibrate audit",
+    "Design": "template crisis analogs group covariance backtest formats",
+    "Results": "matrix ladder explain set decision external",
+    "Review and upkeep": "review due policy settings key backup admin plugins",
+}
+_EPILOG = "Run `shockbook COMMAND --help` for a command's options.\n\n\b\nExample: shockbook demo"
 
 
 def _names(package: ModuleType) -> list[str]:
     return [found.name for found in pkgutil.iter_modules(package.__path__) if not found.name.startswith("_")]
 
 
+def _module(name: str) -> ModuleType:
+    return importlib.import_module(f"{commands.__name__}.{name.replace('-', '_')}")
+
+
+def _commands_in(module: ModuleType) -> list[Any]:
+    return [function for function in vars(module).values() if hasattr(function, "command_name")]
+
+
+def summary(name: str) -> str:
+    """The first sentence of a command's help. A group's own commands are not imported for it."""
+    module = _module(name)
+    own = _commands_in(module)
+    text = " ".join(((own[0] if own else module).__doc__ or "").partition("\n\n")[0].split())
+    return re.split(r"(?<=\.) (?=[A-Z-])", text)[0]
+
+
+def sections() -> dict[str, list[str]]:
+    """Every command, under its heading."""
+    rest = dict.fromkeys(name.replace("_", "-") for name in _names(commands))
+    placed = {title: [name for name in names.split() if name in rest] for title, names in _SECTIONS.items()}
+    others = [name for name in rest if not any(name in names for names in placed.values())]
+    return placed | ({"Other commands": others} if others else {})
+
+
 class _OnDemand(TyperGroup):
     """Imports only the command that is run."""
 
     def list_commands(self, ctx: Any) -> list[str]:
-        return [name.replace("_", "-") for name in _names(commands)]
+        return [name for names in sections().values() for name in names]
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in self.list_commands(ctx):
             return None
-        module = importlib.import_module(f"{commands.__name__}.{cmd_name.replace('-', '_')}")
-        app = typer.Typer(
-            name=cmd_name, help=module.__doc__, add_completion=False, no_args_is_help=True, **_STYLE
-        )
-        grouped = hasattr(module, "__path__")
-        if grouped:
-            app.callback()(lambda: None)
-        parts = (
-            [importlib.import_module(f"{module.__name__}.{name}") for name in _names(module)]
-            if grouped
-            else []
-        )
+        module = _module(cmd_name)
+        own, parts = _commands_in(module), []
+        help = (own[0] if own else module).__doc__
+        app = typer.Typer(name=cmd_name, help=help, add_completion=False, no_args_is_help=not own, **_STYLE)
+        if hasattr(module, "__path__"):
+            parts = [importlib.import_module(f"{module.__name__}.{name}") for name in _names(module)]
+            # A command in the package itself is what the group does when it is named alone.
+            if own:
+                app.callback(invoke_without_command=True, epilog=own[0].command_epilog)(own[0])
+            else:
+                app.callback()(lambda: None)
         for part in parts or [module]:
-            for function in vars(part).values():
-                if hasattr(function, "command_name"):
-                    app.command(function.command_name, epilog=function.command_epilog)(function)
+            for function in _commands_in(part):
+                app.command(function.command_name, epilog=function.command_epilog)(function)
         return typer.main.get_command(app)
 
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        known = self.list_commands(ctx)
+        if not ctx.resilient_parsing and args[0] not in known and not args[0].startswith("-"):
+            close = difflib.get_close_matches(args[0], known, n=1)
+            ctx.fail(f"No such command {args[0]!r}." + "".join(f" Did you mean {one}?" for one in close))
+        return super().resolve_command(ctx, args)
 
-app = typer.Typer(cls=_OnDemand, context_settings={"help_option_names": ["-h", "--help"]}, **_STYLE)
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.list_commands(ctx)))
+        for title, names in sections().items():
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(width), summary(name)) for name in names])
+
+
+app = typer.Typer(
+    cls=_OnDemand, epilog=_EPILOG, context_settings={"help_option_names": ["-h", "--help"]}, **_STYLE
+)
 
 
 @app.callback(invoke_without_command=True)

@@ -17,6 +17,7 @@ def _readable(text: str) -> str:
 
 class NagpalParams(Model):
     portfolio: PortfolioName
+    """The portfolio whose past losses are measured."""
     years: float = Field(10, gt=0)
     """The return period: the loss is one that comes once in this many years."""
     distribution: Literal["gamma", "chi2", "gumbel", "pareto"] = "gamma"
@@ -40,6 +41,7 @@ class NagpalParams(Model):
     resamples: int = Field(1000, ge=0, le=100_000)
     """For the bootstrap. 0 leaves it out."""
     seed: int = Field(0, ge=0)
+    """The same seed gives the same resamples."""
 
     @field_validator("where", mode="before")
     @classmethod

@@ -7,7 +7,7 @@ from shockbook_tui.cli.output import table
 
 @command("plugins", "plugins --json")
 def plugins(call: Call) -> None:
-    """List the installed components."""
+    """List the installed components, or start a plugin."""
     from shockbook import Registry
 
     registry = Registry()

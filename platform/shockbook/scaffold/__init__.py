@@ -1,0 +1,1 @@
+"""New plugins, each a small working example of its kind."""
