@@ -1,6 +1,7 @@
 """Excel workbooks."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 from io import BytesIO
 from typing import Any
 
@@ -22,7 +23,11 @@ def to_xlsx(params: TableParams, dossier: Dossier, context: Context) -> bytes:
     version, file = dossier.version, BytesIO()
     table = shock_table(version, params.only)
     with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
-        book.set_properties({"title": version.title, "status": version.status, "comments": version.digest})
+        # Dated by the version and not by the clock, so that exporting it again gives the same bytes.
+        created = datetime.fromisoformat(dossier.versions[version.number - 1].saved.time)
+        book.set_properties(
+            {"title": version.title, "status": version.status, "comments": version.digest, "created": created}
+        )
         for count, start in enumerate(range(0, max(len(table), 1), ROWS_PER_SHEET), 1):
             part = table.iloc[start : start + ROWS_PER_SHEET]
             rows = zip(*(part[name].tolist() for name in part.columns), strict=True)
