@@ -23,7 +23,7 @@ INTRODUCTION = """\
 |---|---|---|
 | `-w`, `--workspace` | `SHOCKBOOK_WORKSPACE` | A file or a `postgresql://` URL. The default is `./shockbook.db` |
 | `--as` | `SHOCKBOOK_USER` | Who acts. The default is the only member whose private key is here |
-| | `SHOCKBOOK_KEYS` | The folder of private keys. The default is among the user's configuration |
+| | `SHOCKBOOK_KEYS` | Where private keys are. The default is the user's configuration folder |
 | | `SHOCKBOOK_DISABLE` | [Plugins or components](plugins.md#disabling-and-replacing) to leave out |
 | `--json` | | Print one JSON value, and nothing else, on standard output |
 

@@ -3,7 +3,7 @@
 import math
 import re
 
-__all__ = ["number", "plain", "shock"]
+__all__ = ["moment", "number", "plain", "shock", "value", "words"]
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
