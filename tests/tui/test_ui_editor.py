@@ -136,7 +136,7 @@ async def test_figures_of_earlier_text_are_never_shown_as_current(ws):
         await ui.settle()
         await ui.press("down", "down", "tab")
         assert "P&L of main -18.00" in ui.text
-        with ui.app.screen._turn:
+        with ui.app.screen.results.turn:
             await ui.pilot.press("5", "%")
             await ui.pilot.pause()
             assert "P&L of main -18.00" not in ui.text and "Shocks · out of date" in ui.text

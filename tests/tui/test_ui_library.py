@@ -54,10 +54,17 @@ async def test_a_file_becomes_a_version_of_a_scenario_only_if_that_is_chosen(ws,
     path = write("s.json", scenario("s", {"EQ": "-3%"}))
     async with driving(ws) as ui:
         await ui.press("i", "ctrl+u")
+        await ui.type(str(write("slip.json", scenario("t", sevrity="mild"))))
+        await ui.press("enter")
+        assert "Did you mean severity?" in ui.messages[-1] and "slip.json" in ui.messages[-1]
+        await ui.press("i", "ctrl+u")
         await ui.type(str(path))
         await ui.press("enter")
         assert "There is already a scenario s" in ui.text
-        await ui.press("down", "enter", "ctrl+s", "enter")
+        await ui.press("down", "enter", "ctrl+s", "enter", "escape", "i", "ctrl+u")
+        await ui.type(str(write("table.csv", "factor,shock,unit\nEQ,-9,%\n")))
+        await ui.press("enter", "ctrl+s")
+    assert list(ws.scenarios.get("table").table()["value"]) == [-9]
     assert (ws.scenarios.get("s").number, list(ws.scenarios.get("s").table()["value"])) == (2, [-3])
 
 

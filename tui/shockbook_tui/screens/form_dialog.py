@@ -57,10 +57,8 @@ class FormDialog(ModalScreen[T | None], Generic[M, T]):
         *,
         verb: str = "Run",
         about: str = "",
-        lookups: Callable[[Workspace], Lookups] = Lookups.of,
     ) -> None:
         super().__init__()
-        self._lookups = lookups
         self._texts, self._model, self._work, self._value = (title, verb, about), model, work, value
         self._busy = self._stop_asked = False
         self.unsaved = False
@@ -83,7 +81,7 @@ class FormDialog(ModalScreen[T | None], Generic[M, T]):
         workspace = self.app.workspace
         compute(
             self,
-            lambda _: self._lookups(workspace),
+            lambda _: Lookups.of(workspace),
             lambda found: self.call_later(self._build, found),
             group="lookups",
         )

@@ -54,6 +54,7 @@ class Fields(Vertical):
         yield self.tabs
 
     def on_mount(self) -> None:
+        self.call_after_refresh(lambda: self.flag(self._error))
         self.call_after_refresh(self.take_focus)
 
     def _form(self, tab: str) -> Form:
@@ -103,6 +104,8 @@ class Fields(Vertical):
     def flag(self, error: Exception | None) -> None:
         """Show each part of an error beside its field, and mark its tab."""
         self._error = error
+        if not self.is_mounted:
+            return
         fields = error.fields if isinstance(error, BadInput) else {}
         for tab in TABS:
             own = {path: text for path, text in fields.items() if tab_of(path) == tab}

@@ -2,25 +2,30 @@
 
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from textual import getters
 from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.content import Content
+from textual.widgets import Static
 
 from shockbook import BadInput, ShockbookError, Version, Workspace, display
 from shockbook.errors import listing
 from shockbook.model import Progress
 from shockbook_tui.widgets.form import readable
+from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.panes.check import findings, plausibility, verdict
 from shockbook_tui.widgets.panes.shocks import ShocksPane
 from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
-from shockbook_tui.widgets.text import Toned, literal, money
+from shockbook_tui.widgets.text import Toned, lines, literal, money
 
 if TYPE_CHECKING:
     from shockbook.scenarios.checking import Check
+    from shockbook_tui.app import ShockbookApp
 
 _PAUSE_SECONDS = 0.25
 _TICK_SECONDS = 0.05
@@ -44,7 +49,7 @@ class Figures:
     priced: Priced | None = None
 
 
-def figures_of(
+def _figures_of(
     workspace: Workspace,
     draft: Mapping[str, Any],
     portfolio: str | None,
@@ -82,7 +87,7 @@ def _price(workspace: Workspace, version: Version, portfolio: str) -> Priced:
     return Priced(pnl.total, pnl.parts, remarks, bool(pnl.unshocked or pnl.partial))
 
 
-def headline(figures: Figures) -> Content:
+def _headline(figures: Figures) -> Content:
     measured, priced = figures.check.plausibility, figures.priced
     z = Toned(f"{measured['z']:.2f}", "strong") if measured else Toned("not measured", "muted")
     parts = [literal(Toned("Z ", "muted"), z)]
@@ -93,7 +98,7 @@ def headline(figures: Figures) -> Content:
     return Content("   ").join([*parts, literal(verdict(figures.check.findings))])
 
 
-def shock_line(version: Version) -> Content:
+def _shock_line(version: Version) -> Content:
     """The anchors first, for a screen with no room for the table."""
     table = version.table().iloc[: version.factor_count]
     table = table.iloc[(~table["id"].isin(version.anchors)).argsort(kind="stable")][:_MOST_IN_A_LINE]
@@ -107,10 +112,12 @@ def shock_line(version: Version) -> Content:
     return Content("  ").join([literal(f"{count}:"), *shocks])
 
 
-def problem(error: Exception, explain: Callable[[Exception], str]) -> str:
-    fields = error.fields if isinstance(error, BadInput) else {}
-    said = [f"{' › '.join(path)}: {text}" if path else text for path, text in fields.items()]
-    return "\n".join(said) or explain(error)
+def priced_on(draft: Mapping[str, Any], chosen: str | None, known: Sequence[str]) -> str | None:
+    """The portfolio that was chosen, or that the scenario names, or `main`, or else the first."""
+    params, targets = draft.get("params"), draft.get("portfolios")
+    named = [params.get("portfolio")] if isinstance(params, dict) else []
+    wished = [chosen, *named, *(targets if isinstance(targets, list) else ()), "main", *known]
+    return next((name for name in wished if name in known), None)
 
 
 class Results(Vertical):
@@ -123,8 +130,16 @@ class Results(Vertical):
     Results.-stale Grid, Results.-stale Sheet > * { opacity: 45%; }
     """
 
+    if TYPE_CHECKING:
+        app = getters.app(ShockbookApp)
+
     def __init__(self) -> None:
         super().__init__()
+        self.headline = Static(id="figures")
+        """For the page to place where it is always in view."""
+        self.problem: BadInput | None = None
+        """Why the newest draft has no figures."""
+        self.turn, self._ticket = threading.Lock(), 0
         self.shocks, self._sheet = ShocksPane(classes="box"), Sheet(classes="box")
 
     def compose(self) -> ComposeResult:
@@ -135,15 +150,43 @@ class Results(Vertical):
         for box, title in ((self.shocks, "Shocks"), (self._sheet, "Findings and P&L")):
             box.border_title = literal(title, " · out of date" * stale)
 
-    def expire(self) -> None:
-        self._retitle(stale=True)
+    def _head(self, text: Content, *, wraps: bool = False) -> None:
+        self.headline.set_class(not wraps, "-lines").update(text, layout=False)
 
-    def fail(self, why: str) -> None:
+    def follow(
+        self, draft: Mapping[str, Any], portfolio: str | None, then: Callable[[Exception | None], object]
+    ) -> None:
+        """Work out a draft's figures, and drop those of any earlier draft."""
+        self._ticket, self.problem = self._ticket + 1, None
+        ticket, workspace = self._ticket, self.app.workspace
+
+        def arrived(outcome: Figures | Exception) -> None:
+            if ticket != self._ticket:
+                return
+            if isinstance(outcome, Exception):
+                self.fail(outcome)
+                self.problem = outcome if isinstance(outcome, BadInput) else None
+            else:
+                self._show(outcome)
+            then(outcome if isinstance(outcome, Exception) else None)
+
+        self._retitle(stale=True)
+        self._head(literal(Toned("Working out the figures…", "muted")))
+        work = partial(_figures_of, workspace, draft, portfolio, self.turn)
+        compute(self, work, arrived, group="live", failed=arrived)
+
+    def fail(self, error: Exception) -> None:
+        self._ticket += 1
+        fields = error.fields if isinstance(error, BadInput) else {}
+        said = [f"{' › '.join(path)}: {text}" if path else text for path, text in fields.items()]
+        why = "\n".join(said) or self.app.explain(error)
         self._retitle(stale=False)
+        self._head(literal(Toned(f"✗ {why}", "loss")), wraps=True)
         self.shocks.show(None)
         self._sheet.write([Toned(f"✗ {why}", "loss")])
 
-    def show(self, figures: Figures) -> None:
+    def _show(self, figures: Figures) -> None:
+        self._head(lines(_headline(figures), _shock_line(figures.version)))
         self._retitle(stale=False)
         self.shocks.show(figures.version)
         measured, priced = figures.check.plausibility, figures.priced

@@ -1,4 +1,3 @@
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -21,7 +20,6 @@ from shockbook_tui.screens.editor.saving import Surroundings
 from shockbook_tui.screens.editor.submitting import Waivers, submit
 from shockbook_tui.screens.page import Page
 from shockbook_tui.widgets.form import Form
-from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.text import Toned, lines, literal
 
 if TYPE_CHECKING:
@@ -83,19 +81,18 @@ class EditorPage(Page[Surroundings]):
         self._notes, self._tab = list(notes), tab
         self._fields: Fields | None = None
         self._portfolio: str | None = None
-        self._turn, self._ticket = threading.Lock(), 0
-        self._uncopied = ""
+        self._uncopied, self._left = "", False
 
     @property
     def recovery_key(self) -> str:
         return self.work.key
 
     def body(self) -> ComposeResult:
-        self._results, self._figures = live.Results(), Static(id="figures")
+        self.results = live.Results()
         yield Static(id="title", classes="line")
-        yield self._figures
+        yield self.results.headline
         yield Static(id="alerts")
-        yield Horizontal(self._results, id="work")
+        yield Horizontal(self.results, id="work")
 
     def load(self, workspace: Workspace) -> Surroundings:
         return Surroundings.of(workspace, self.work)
@@ -112,14 +109,14 @@ class EditorPage(Page[Surroundings]):
         if action == "compare":
             return self.data is not None and self.data.overtaken(self.work) is not None
         if action == "tab":
-            return ready and not self._results.has_focus_within
+            return ready and not self.results.has_focus_within
         if action in ("save", "submit"):
             return ready and self.app.may("analyst")
         return ready or action not in ("results", "portfolio")
 
     @on(Form.Changed)
     def _edited(self) -> None:
-        if self._fields is None:
+        if self._fields is None or self._left:
             return
         now = datetime.now(UTC).isoformat()
         self.work = self.work.model_copy(update={"definition": self._fields.draft, "time": now})
@@ -165,75 +162,31 @@ class EditorPage(Page[Surroundings]):
         self.query_one("#alerts").display = bool(said)
 
     def _recompute(self, fields: Fields) -> None:
-        self._ticket += 1
-        ticket, workspace, work, portfolio = self._ticket, self.app.workspace, self.work, self._priced_on()
-        clash = saving.id_clash(work, self.data.lookups) if self.data else None
-
-        def show(outcome: live.Figures | Exception) -> None:
-            if ticket != self._ticket:
-                return
-            if isinstance(outcome, Exception):
-                self._failed(outcome)
-                return
-            fields.flag(clash)
-            self._results.show(outcome)
-            self._figures.add_class("-lines")
-            self._figures.update(
-                lines(live.headline(outcome), live.shock_line(outcome.version)), layout=False
-            )
-
-        self._results.expire()
-        self._figures.update(literal(Toned("Working out the figures…", "muted")), layout=False)
-        compute(
-            self,
-            lambda wanted: live.figures_of(workspace, work.definition, portfolio, self._turn, wanted),
-            show,
-            group="live",
-            failed=show,
-        )
-
-    def _failed(self, error: Exception) -> None:
-        why = live.problem(error, self.app.explain)
-        self._results.fail(why)
-        self._figures.remove_class("-lines")
-        self._figures.update(literal(Toned(f"✗ {why}", "loss")), layout=False)
-        if self._fields:
-            self._fields.flag(error)
+        clash = saving.id_clash(self.work, self.data.lookups) if self.data else None
+        portfolio = live.priced_on(self.work.definition, self._portfolio, self._portfolios())
+        self.results.follow(self.work.definition, portfolio, lambda error: fields.flag(error or clash))
 
     def _portfolios(self) -> Sequence[str]:
         return self.data.lookups.names["portfolio"] if self.data else ()
 
-    def _priced_on(self) -> str | None:
-        """The one chosen here, or that the scenario names, or `main`, or else the first."""
-        params, targets = (self.work.definition.get(key) for key in ("params", "portfolios"))
-        named = [params.get("portfolio")] if isinstance(params, dict) else []
-        wished = [
-            self._portfolio,
-            *named,
-            *(targets if isinstance(targets, list) else ()),
-            "main",
-            *self._portfolios(),
-        ]
-        return next((name for name in wished if name in self._portfolios()), None)
-
     def action_tab(self, by: int) -> None:
-        if self._fields:
+        if self._fields and self._fields.is_mounted:
             self._fields.tabs.action_step(by)
 
     def action_results(self) -> None:
-        to_results = not self._results.has_focus_within
+        to_results = not self.results.has_focus_within
         self._arrange(results=to_results)
         if to_results:
-            self.call_after_refresh(self._results.shocks.grid.focus)
+            self.call_after_refresh(self.results.shocks.grid.focus)
         elif self._fields:
             self.call_after_refresh(self._fields.take_focus)
 
     def on_resize(self) -> None:
-        self.call_after_refresh(lambda: self._arrange(results=self._results.has_focus_within))
+        self.call_after_refresh(lambda: self._arrange(results=self.results.has_focus_within))
 
     def _arrange(self, *, results: bool) -> None:
         """A narrow screen has room for either the form or the results."""
-        self._results.display = results or self.has_class("-wide")
+        self.results.display = results or self.has_class("-wide")
         if self._fields:
             self._fields.display = not results or self.has_class("-wide")
 
@@ -278,13 +231,18 @@ class EditorPage(Page[Surroundings]):
         self.work = self.work.model_copy(update={"definition": self._fields.draft})
         try:
             saving.scenario_of(self.work, self.data.lookups)
+            if self.results.problem:
+                raise self.results.problem
         except BadInput as error:
-            self._ticket += 1
-            self._failed(error)
+            self.results.fail(error)
+            self._fields.flag(error)
             self._arrange(results=False)
             self._fields.go_to_error()
             return
-        question = Ask(f"{title} {self.work.id}", "A note for the log: what changed, and why?")
+        number = max(self.work.base_version, over) + 1
+        what = "a new scenario" if self.work.is_new else f"version {number}"
+        title += f" {self.work.id}" + f" as {what}" * (self.unsaved or self.work.is_new)
+        question = Ask(title, "A note for the log: what changed, and why?")
         self.app.push_screen(question, lambda note: None if note is None else self._save(note, then, over))
 
     def _save(self, note: str, then: Callable[[str], object], over: int = 0) -> None:
@@ -294,7 +252,7 @@ class EditorPage(Page[Surroundings]):
             if not isinstance(outcome, Version):
                 self._resolve(outcome, note, then)
                 return
-            same = not work.is_new and outcome.number == work.base_version
+            same = not work.is_new and outcome.number == max(work.base_version, over)
             self.app.tell(f"{outcome.title} is unchanged." if same else f"Saved {outcome.title}.")
             base = {"base_id": outcome.id, "base_version": outcome.number, "origin": None}
             self.work, self._notes = self.work.model_copy(update=base), []
@@ -339,7 +297,7 @@ class EditorPage(Page[Surroundings]):
                 self._copy()
                 self._close()
 
-        if self._results.has_focus_within:
+        if self.results.has_focus_within:
             self.action_results()
         elif self.unsaved:
             barred = {"Save": not self.offers("save"), "Set aside": bool(self._uncopied)}
@@ -355,5 +313,6 @@ class EditorPage(Page[Surroundings]):
 
     def _close(self) -> None:
         if self.app.screen is self:
+            self._left = True
             self.app.pop_screen()
             self.app.changed()

@@ -240,10 +240,11 @@ class LibraryPage(Page[Shelf]):
 
     def action_import(self) -> None:
         from shockbook_tui.screens.file_picker import FilePicker
+        from shockbook_tui.screens.library.importing import from_file
 
         def chosen(path: Path | None) -> None:
             if path:
-                starting.from_file(self, path)
+                from_file(self, path)
 
         about = "A scenario file, a table of shocks, or a regulator's or another system's scenario."
         self.app.push_screen(FilePicker("Import a scenario", about=about), chosen)

@@ -2,7 +2,6 @@
 
 import importlib
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from shockbook import Workspace, display
@@ -67,13 +66,6 @@ def from_template(page: Page[Any]) -> None:
     page.job(
         "Reading the templates", read, lambda found: page.app.push_screen(Pick("Templates", found), chosen)
     )
-
-
-def from_file(page: Page[Any], path: Path) -> None:
-    def load(*_: object) -> Any:
-        return importlib.import_module(f"{__package__}.importing")
-
-    page.job(f"Reading {path.name}", load, lambda importing: importing.from_file(page, path))
 
 
 def submit(page: Page[Any], id: str, number: int) -> None:

@@ -46,7 +46,7 @@ class Form(Vertical):
     Form { height: 1fr; }
     Form > _Fields { height: 1fr; }
     Form Part, Part > Vertical, Part > Horizontal { height: auto; }
-    Part .label { width: 13; color: $text-muted; text-wrap: nowrap; text-overflow: ellipsis; }
+    Part .label { width: 14; color: $text-muted; text-wrap: nowrap; text-overflow: ellipsis; }
     Part .label.-current { color: $primary; text-style: bold; }
     Form TextCell, Form ChoiceCell, Form ProseCell { width: 1fr; }
     TextCell, ChoiceCell > SelectCurrent, ProseCell { background: $foreground 7%; }

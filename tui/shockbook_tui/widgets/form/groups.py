@@ -24,7 +24,7 @@ _KINDS = {
 }
 """Fields that choose a component, and are not named after its kind."""
 _ANY_KEYS = {"type": "object"}
-_LABEL_WIDTHS = (13, 22)
+_NARROWEST_LABEL, _WIDEST_LABEL = 16, 22
 
 
 def _is_nested(node: Node, value: Any) -> bool:
@@ -88,6 +88,11 @@ def _field(node: Node, value: Any, lookups: Lookups, *, opened: bool) -> Part:
         return part_for(node, value, lookups)
     opened = opened or node.required or bool(value)
     return Section(node, value, lambda: part_for(node, value, lookups), opened=opened)
+
+
+def _rank(field: Node) -> int:
+    """What must be filled in comes first, and a single line before a table."""
+    return 2 if not field.required or field.key == "params" else 0 if field.fits_a_line else 1
 
 
 class Parameters(Part):
@@ -155,7 +160,7 @@ class Group(Part):
         self._matrices: list[matrix.Matrix] = []
         self._parts: dict[str, Part] = {}
         fields = {field.key: field for field in node.fields}
-        first = sorted(fields, key=lambda key: not (fields[key].required and fields[key].fits_a_line))
+        first = [one.key for one in sorted(node.fields, key=_rank)]
         for place, key in enumerate(first if only is None else only):
             leads = not (place or self._kept or node.key) and fields[key].shape in ("mapping", "array")
             self._parts[key] = self._part(fields[key], opened=key in opened or leads)
@@ -164,7 +169,7 @@ class Group(Part):
         labels = [part.label for part in self._parts.values() if isinstance(part, Labelled)]
         longest = max((len(one.label) + 2 for one in fields.values() if one.fits_a_line), default=0)
         for label in labels:
-            label.styles.width = min(max(longest, _LABEL_WIDTHS[0]), _LABEL_WIDTHS[1])
+            label.styles.width = min(max(longest, _NARROWEST_LABEL - (2 if node.key else 0)), _WIDEST_LABEL)
 
     def _other_keys(self, fields: Keys[str]) -> Part | None:
         others = {key: one for key, one in self._kept.items() if key not in fields}

@@ -34,6 +34,7 @@ def _columns(item: Node) -> list[Node] | None:
         or sum(one.shape in ("array", "mapping") for one in others) > 1
         or item.schema.get("additionalProperties")
         or sum(one.required for one in cells) > _MOST_COLUMNS
+        or (len(cells) > 2 * _MOST_COLUMNS and not any(one.required for one in cells))
     ):
         return None
     if len(cells) > 2:
