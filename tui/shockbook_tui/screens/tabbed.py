@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from pydantic import BaseModel
 from textual.app import ComposeResult
-from textual.binding import Binding
+from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widget import Widget
 from textual.widgets import Static
@@ -14,6 +14,7 @@ from textual.widgets import Static
 from shockbook import Workspace
 from shockbook.model import Progress, parse
 from shockbook_tui.screens.page import Page
+from shockbook_tui.widgets.deck import Deck
 from shockbook_tui.widgets.sheet import Entry, Sheet
 from shockbook_tui.widgets.tabs import LazyPane, TabSet
 from shockbook_tui.widgets.text import Toned, literal
@@ -49,6 +50,19 @@ class Summary(Sheet):
 
 class Pane(LazyPane[D]):
     """A tab of a `TabbedPage`."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("f", "turn", "Next figure", show=False)]
+
+    def _deck(self) -> Deck | None:
+        return next((deck for deck in self.query(Deck) if deck.region), None)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return action != "turn" or self._deck() is not None
+
+    def action_turn(self) -> None:
+        """From anywhere in the tab, and not only from within its deck."""
+        if deck := self._deck():
+            deck.action_turn()
 
     @property
     def page(self) -> Page[Any]:

@@ -26,7 +26,7 @@ def with_frontier(workspace: Workspace, problem: Any, result: EventSafe, progres
     except Cancelled:
         return Solved(result, "Cancelled.")
     except ShockbookError as error:
-        return Solved(result, str(error))
+        return Solved(result, f"There is none to draw. {error}")
 
 
 class _Problem(Workbench[M, R], Generic[M, R]):

@@ -27,7 +27,7 @@ from shockbook_tui.widgets.text import Toned
 
 STARTER = {
     "blocks": [
-        {"name": "equity", "select": {"asset_class": "equity"}, "model": {"kind": "percentage_change"}}
+        {"name": "equity", "select": {"asset_class": ["equity"]}, "model": {"kind": "percentage_change"}}
     ],
     "codependence": {"kind": "historical"},
     "draws": 2000,
