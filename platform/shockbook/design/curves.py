@@ -44,8 +44,9 @@ def curves_of(version: Version, market: Market, row: int) -> list[Curve]:
             continue
         unit, quoted, points = factors["unit"].iloc[0], factors["quoted"].iloc[0], []
         scale = float(market.scales(factors.index[:1])[0])
+        day = version.as_of and market.history.latest(factors.index, version.as_of)
         for id, tenor, years in zip(factors.index, factors["tenor"], factors["years"], strict=True):
-            close = market.history.close(id, version.as_of) if version.as_of else None
+            close = market.history.close(id, day) if day else None
             before, shock, after = close[1] if close else None, shocks.get(id), None
             if before is not None and shock is not None:
                 after = before + shock / scale * (before if unit == "%" else 1)

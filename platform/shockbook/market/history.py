@@ -55,6 +55,19 @@ class History:
     def last_date(self) -> date | None:
         return max((one.dates[-1].item() for one in self._series.values()), default=None)
 
+    def latest(self, leading: Iterable[str], day: date) -> date:
+        """The day that a calculation on `leading` starts from: `day`, or their own last row.
+
+        A scenario's date defaults to the history's last, which an unrelated series may have moved on.
+        """
+        if day != self.last_date:
+            return day
+        leading = list(leading)
+        if any(self.close(id, day) for id in leading) or not len(rows := self.rows(leading)):
+            return day
+        last: date = rows[-1].item()
+        return last
+
     def rows(self, leading: Iterable[str], start: date | None = None, end: date | None = None) -> Dates:
         """The weekdays on which any leading series has a value, up to `end`.
 

@@ -60,7 +60,9 @@ def past_scores(
     levels = market.history.levels(ids, rows)
     realised = moves(market, ids, levels[:-days], levels[days:])
     wanted = ~np.isnan(realised).any(axis=1) & unbroken(rows, days)
-    wanted &= rows[days:] > np.datetime64(sampling.as_of) - np.timedelta64(round(365.25 * years), "D")
+    # From the anchors' own last close, which an unrelated series that runs on longer does not move.
+    last = rows[-1] if len(rows) else np.datetime64(sampling.as_of)
+    wanted &= rows[days:] > last - np.timedelta64(round(365.25 * years), "D")
     z = np.full(len(realised), np.nan)
     for at, matrices in rolling(market, ids, rows, sampling, np.flatnonzero(wanted)):
         z[at] = scores(matrices * days, realised[at])

@@ -1,7 +1,8 @@
 """Exposures in different units on one scale: the money that each makes or loses in a standard move."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -150,10 +151,9 @@ def _measured(ids: Sequence[str], rule: Materiality, context: Context) -> Floats
         return moves
     # Plain weekdays, so that no exposure's size depends on which others are held.
     back = np.arange(-trading_days(rule.look_back), 1)
-    rows = np.busday_offset(np.datetime64(context.as_of), back, roll="backward")
     scale = rule.deviations * np.sqrt(trading_days(rule.horizon) / _WEEK)
-    for start in range(0, len(places), _SERIES_PER_CHUNK):
-        some = places[start : start + _SERIES_PER_CHUNK]
+    for last, some in _by_last_day(ids, places, context):
+        rows = np.busday_offset(np.datetime64(last), back, roll="backward")
         names = [ids[place] for place in some]
         levels = market.history.levels(names, rows)[::-_WEEK][::-1]
         changes = market.changes(names, levels[:-1], levels[1:])
@@ -161,6 +161,17 @@ def _measured(ids: Sequence[str], rule: Materiality, context: Context) -> Floats
         spread = np.sqrt(np.nansum(changes**2, axis=0) / np.maximum(weeks, 1))
         moves[some] = np.where((weeks >= _FEWEST_WEEKS) & (spread > 0), scale * spread, np.nan)
     return moves
+
+
+def _by_last_day(ids: Sequence[str], places: list[int], context: Context) -> Iterator[tuple[date, list[int]]]:
+    """Chunks of places, each with the last day of its series' history, up to the context's date."""
+    groups: dict[date, list[int]] = {}
+    for place in places:
+        last = context.market.history.series(ids[place]).dates[-1].item()
+        groups.setdefault(min(last, context.as_of), []).append(place)
+    for last, group in groups.items():
+        for start in range(0, len(group), _SERIES_PER_CHUNK):
+            yield last, group[start : start + _SERIES_PER_CHUNK]
 
 
 def _fitted(pricer: Pricer, moves: Floats, context: Context) -> Quadratic:

@@ -106,7 +106,8 @@ def _require_disjoint(blocks: list[Members]) -> None:
 def _rows(blocks: list[Members], context: Context) -> pd.DatetimeIndex:
     leading, as_of = [id for one in blocks for id in (*one.ids, *one.reads)], context.as_of
     rows = context.market.history.rows(leading, end=as_of)
-    if not len(rows) or np.busday_count(rows[-1], np.datetime64(as_of)) > MAX_GAP:
+    day = context.market.history.latest(leading, as_of)
+    if not len(rows) or np.busday_count(rows[-1], np.datetime64(day)) > MAX_GAP:
         fix = f"The last is of {rows[-1]}: set `as_of`, or import more." if len(rows) else "Import history."
         raise bad_field("as_of", f"No factor of the set has a level on {as_of}. {fix}")
     if rows[-1].item() != as_of:

@@ -184,7 +184,7 @@ def _base(
     sampling = estimation.sampling if history.last_date else None
 
     def has_history(id: str) -> bool:
-        if sampling is None or history.close(id, sampling.as_of) is None:
+        if sampling is None or history.close(id, history.latest([id], sampling.as_of)) is None:
             return False
         return len(history.rows([id], end=sampling.as_of)) > FEWEST_CHANGES * (sampling.step + 1)
 

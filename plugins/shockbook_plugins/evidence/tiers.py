@@ -25,7 +25,8 @@ def factor_tier(dossier: Dossier, most: int, bounds: Bounds) -> dict[str, Any]:
     ranked = _largest(table, table["value"], table["leads"] | (table["source"] == "override"))
     shown = ranked[:most].sort_index(key=market.factors.index.get_indexer)
     bounds.count("Factors' shocks", len(shown), len(table))
-    closes = [version.as_of and market.history.close(id, version.as_of) for id in shown.index]
+    day = version.as_of and market.history.latest(version.anchors or shown.index, version.as_of)
+    closes = [day and market.history.close(id, day) for id in shown.index]
     start = np.array([close[1] if close else np.nan for close in closes])
     moved = shown["value"].to_numpy() / market.scales(shown.index)
     reach = shown["value"].abs().groupby(shown["unit"]).transform("max")

@@ -74,9 +74,13 @@ def levels(ids: pd.Series, context: Context) -> Floats:
         stated.drop_duplicates("id").set_index("id")["level"].reindex(distinct).to_numpy(copy=True)
     )
     lacking = np.flatnonzero(np.isnan(found))
-    for place, id in zip(lacking, distinct[lacking].tolist(), strict=True):
-        if id in market.history.ids and (close := market.history.close(id, context.as_of)):
-            found[place] = close[1]
+    names = distinct[lacking].tolist()
+    if known := [id for id in names if id in market.history.ids]:
+        if (day := market.history.latest(known, context.as_of)) != context.as_of:
+            context.note(f"The history of {listing(known)} stops on {day}, so that day's levels are used.")
+        for place, id in zip(lacking, names, strict=True):
+            if id in market.history.ids and (close := market.history.close(id, day)):
+                found[place] = close[1]
     return np.asarray(found[codes])
 
 

@@ -78,8 +78,11 @@ def starting_levels(ids: pd.Index, version: Version, market: Market) -> Floats:
     if "level" in drivers:
         stated = pd.to_numeric(drivers["level"], errors="coerce").groupby(drivers["id"]).first()
         levels = stated.reindex(ids).to_numpy(dtype=np.float64, copy=True)
+    day = version.as_of and market.history.latest(
+        version.anchors or ids[~market.relative(ids)], version.as_of
+    )
     for at in np.flatnonzero(np.isnan(levels) & ids.isin(list(market.history.ids))):
-        if version.as_of and (close := market.history.close(ids[at], version.as_of)):
+        if day and (close := market.history.close(ids[at], day)):
             levels[at] = close[1]
     levels *= np.where(market.relative(ids), 1, market.scales(ids))
     return levels
