@@ -157,3 +157,12 @@ def test_a_doubtful_decimal_mark_is_settled_by_the_user(ws, answers, cli):
     command = ("external", "import", "sell-off", "answers.csv", "--portfolio", "main")
     assert "--decimal" in cli(*command, status=2).err
     assert cli(*command, "--decimal", "comma", "--json").json["total"] == 5
+
+
+def test_a_pricers_file_takes_the_reading_options_of_any_table(ws, answers, cli):
+    text = answers.to_csv(index=False, sep="|", decimal=",")
+    Path("answers.csv").write_bytes(f"Résultats\n{text}Fin du rapport|1\n".encode("cp1252"))
+    options = ["--encoding", "cp1252", "--separator", "pipe", "--decimal", "comma"]
+    options += ["--header-row", 2, "--last-row", 6]
+    read = cli("external", "import", "sell-off", "answers.csv", "--portfolio", "main", *options, "--json")
+    assert read.json["total"] == sum(AMOUNTS)

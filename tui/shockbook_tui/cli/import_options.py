@@ -48,6 +48,7 @@ _READING = {
     "names": ("NAME=ID", "The workspace's id for a name in the file; repeat for more."),
     "skip_unknown": ("", "Leave out, and list, the series or shocks that have no factor."),
 }
+_ABOUT_SERIES = ("date_order", "date_column", "duplicates", "values", "quoted", "names", "skip_unknown")
 
 
 @dataclass(frozen=True)
@@ -72,19 +73,22 @@ class Reading:
         call.report(report.to_json(), lambda: show_import(report, dry_run=self.arguments["dry_run"]))
 
 
-def reads_files(*, defines: bool = True) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Put an option for each field of `ReadOptions`, and the rest, in place of a command's `reading`."""
+def reads_files(
+    *, defines: bool = True, only_tables: bool = False
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Put an option for each field of `ReadOptions`, and the rest, in place of a command's `reading`.
+
+    With `only_tables` there is no choice of format, and no option that is about dates or series.
+    """
+    names = [name for name in _READING if not (only_tables and name in _ABOUT_SERIES)]
 
     def decorate(function: Callable[..., None]) -> Callable[..., None]:
-        def run(call: Call, *, format: str | None, assignments: Any, dry_run: bool, **given: Any) -> None:
-            options = {name: value for name in _READING if (value := given.pop(name)) is not None}
+        def run(call: Call, *, dry_run: bool, **given: Any) -> None:
+            options = {name: value for name in names if (value := given.pop(name)) is not None}
             options["names"] = dict(_pair(text, "--map", "NAME=ID") for text in options.get("names", ()))
-            arguments = {
-                "options": options,
-                "format": format,
-                "params": parameters(assignments),
-                "dry_run": dry_run,
-            }
+            arguments: dict[str, Any] = {"options": options, "dry_run": dry_run}
+            if not only_tables:
+                arguments |= {"format": given.pop("format"), "params": parameters(given.pop("assignments"))}
             if defines:
                 accepted, edits = given.pop("define"), _edits(given.pop("amend") or ())
                 arguments["define"] = edits or accepted
@@ -93,9 +97,8 @@ def reads_files(*, defines: bool = True) -> Callable[[Callable[..., None]], Call
         shared: list[tuple[str, Any, Any]] = [
             ("dry_run", DryRunOption, False),
             *([("define", _DEFINE, False), ("amend", _AMEND, None)] if defines else []),
-            ("format", _FORMAT, None),
-            ("assignments", SetOption, None),
-            *map(_option, _READING),
+            *([] if only_tables else [("format", _FORMAT, None), ("assignments", SetOption, None)]),
+            *map(_option, names),
         ]
         keyword = inspect.Parameter.KEYWORD_ONLY
         own = [

@@ -4,7 +4,8 @@ from typing import Annotated
 import typer
 
 from shockbook import display
-from shockbook_tui.cli.call import Call, DryRunOption, IdArgument, VersionOption, command
+from shockbook_tui.cli.call import Call, IdArgument, VersionOption, command
+from shockbook_tui.cli.import_options import Reading, reads_files
 from shockbook_tui.cli.output import notes, say, table
 
 PortfolioOption = Annotated[str, typer.Option(metavar="NAME", help="The portfolio that the pricer prices.")]
@@ -37,22 +38,21 @@ def export(
 
 
 @command("import", "external import risk-off shocks-pnl.csv --portfolio main")
+@reads_files(defines=False, only_tables=True)
 def import_pnl(
     call: Call,
     id: IdArgument,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The file that the pricer returned.")],
     portfolio: PortfolioOption,
+    reading: Reading,
     pricer: Annotated[str, typer.Option(metavar="TEXT", help="The system and release, for the log.")] = "",
-    decimal: Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark.")] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
     version: VersionOption = None,
-    dry_run: DryRunOption = False,
 ) -> None:
     """Record the P&L that the pricer returned. `shockbook pnl --engine external` then serves it."""
     from shockbook.files.options import ReadOptions
     from shockbook.model import parse
 
-    options = parse(ReadOptions, {"decimal": decimal, "sheet": sheet})
+    options, dry_run = parse(ReadOptions, reading.arguments["options"]), reading.arguments["dry_run"]
     receipt = call.workspace.external.import_pnl(
         id, portfolio, file, version=version, pricer=pricer, options=options, dry_run=dry_run
     )
