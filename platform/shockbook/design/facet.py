@@ -119,18 +119,22 @@ class Design(Facet):
         step: str | None = None,
         *,
         rungs: Sequence[str] = (),
+        correlated: bool = False,
         horizon: str = "1M",
         engine: "str | Choice | None" = None,
         params: "Params" = None,
     ) -> "Ladder":
-        """A portfolio's P&L at each size of one factor's shock. With no sizes, from -4sd to +4sd."""
+        """A portfolio's P&L at each size of one factor's shock. With no sizes, from -4sd to +4sd.
+
+        With `correlated`, every other factor takes the move to expect with each rung.
+        """
         from shockbook.design.ladders import ladder_of
         from shockbook.pricing.runs import Pricing
 
         if not (low or high or step or rungs):
             low, high, step = "-4sd", "+4sd", "1sd"
         ladder = {"factor": factor, "low": low, "high": high, "step": step, "rungs": rungs}
-        version = self._preview("ladder", "hypothetical", {"ladder": ladder}, horizon)
+        version = self._preview("ladder", "hypothetical", {"ladder": ladder, "imply": correlated}, horizon)
         return ladder_of(factor, Pricing(self._desk).preview(version, portfolio, engine, params=params))
 
     def curves(

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from shockbook.errors import listing
 from shockbook.model import Model
 from shockbook.pricing.report import Pnl
 
@@ -29,6 +30,8 @@ class Ladder(Model):
 def ladder_of(factor: str, pnl: Pnl) -> Ladder:
     shocks = pnl.version.shocks
     notes = [*pnl.version.notes, *pnl.notes]
+    if "implied" in shocks.sources and pnl.unshocked:
+        notes.append(f"The P&L leaves out, with no shock: {listing(pnl.unshocked)}.")
     if not any(pnl.totals):
         notes.append(f"{factor} does not move {pnl.portfolio.name}.")
     return Ladder(

@@ -1,11 +1,16 @@
 """A hypothetical scenario in each of its forms: one set of shocks, a ladder or a path."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from shockbook.errors import bad_field, listing, within
 from shockbook.extension.context import Context
 from shockbook.extension.generator import Generated
 from shockbook.market import Step
+from shockbook.market.selection import Selector
+from shockbook.risk.conditioning import implied
+from shockbook.risk.covariance import estimate
 from shockbook_plugins.generators.hypothetical.params import HypotheticalParams, Ladder, PathStep
 from shockbook_plugins.generators.hypothetical.rules import Deviations, Resolved, resolve
 
@@ -13,8 +18,32 @@ from shockbook_plugins.generators.hypothetical.rules import Deviations, Resolved
 def hypothetical(params: HypotheticalParams, context: Context) -> Generated:
     """Shocks set by judgement: by factor, by selector, as curves and surfaces, as a ladder or on a path.
 
-    Factors that nothing names stay unshocked.
+    Factors that nothing names stay unshocked, unless they are to be implied.
     """
+    judged = _judged(params, context)
+    if params.imply is False:
+        return judged
+    with within("imply"):
+        return _with_implied(judged, params, context)
+
+
+def _with_implied(judged: Generated, params: HypotheticalParams, context: Context) -> Generated:
+    """At each step, the other factors' regression on the judged ones: S_oa S_aa^-1 a, as in `conditional`."""
+    market, shocks = context.market, judged.shocks
+    peak = -1 if judged.peak is None else judged.peak
+    anchors = dict(zip(judged.anchors, shocks.values[peak].tolist(), strict=True))
+    wanted = params.imply.pick(market) if isinstance(params.imply, Selector) else None
+    # Betas are the same over any horizon, so a scenario with none can still have them.
+    days = context.horizon_days if context.horizon else 1
+    covariance = estimate(params.covariance, anchors, context, wanted, days, anchors=anchors)
+    result = implied(covariance, anchors)
+    moves = np.array([covariance.to_model(anchors, row) for row in shocks.values]) @ result.betas.T
+    following = market.shocks(result.ids, covariance.from_model(result.ids, moves), "implied", shocks.steps)
+    details = {**judged.details, "covariance": covariance.details}
+    return replace(judged, shocks=shocks.joined(following), details=details, unshocked=covariance.left_out)
+
+
+def _judged(params: HypotheticalParams, context: Context) -> Generated:
     deviations = Deviations(params.covariance, context)
     if params.path:
         return _path(params.path, deviations)

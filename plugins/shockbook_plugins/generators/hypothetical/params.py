@@ -136,7 +136,9 @@ class HypotheticalParams(Judgements):
     path: tuple[PathStep, ...] = ()
     """Shocks over several periods, in place of the other keys."""
     covariance: CovarianceSpec | None = None
-    """Measures shocks that are given in sd."""
+    """Measures shocks that are given in sd, and gives the implied ones."""
+    imply: bool | Selector = False
+    """Whether every other factor takes the move to expect with these shocks; or which factors do."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

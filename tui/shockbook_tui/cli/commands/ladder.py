@@ -19,6 +19,9 @@ def ladder(
     rung: Annotated[
         list[str] | None, typer.Option(metavar="SHOCK", help="One rung; repeat for more.")
     ] = None,
+    correlated: Annotated[
+        bool, typer.Option("--correlated", help="The other factors follow, as they usually do.")
+    ] = False,
     horizon: Annotated[str, typer.Option(metavar="TIME", help="What a standard deviation is over.")] = "1M",
     engine: Annotated[str | None, typer.Option(metavar="NAME", help="The default is delta_gamma.")] = None,
     assignments: SetOption = None,
@@ -26,11 +29,21 @@ def ladder(
     """Price a portfolio at each size of one factor's shock: by default -4sd to +4sd. Nothing is recorded."""
     params = parameters(assignments)
     result = call.workspace.design.ladder(
-        factor, portfolio, low, high, step, rungs=rung or (), horizon=horizon, engine=engine, params=params
+        factor,
+        portfolio,
+        low,
+        high,
+        step,
+        rungs=rung or (),
+        correlated=correlated,
+        horizon=horizon,
+        engine=engine,
+        params=params,
     )
 
     def show() -> None:
-        say(f"P&L of {portfolio}, by {result.engine}, with only {factor} and its drivers moving", bold=True)
+        moving = f"all else following {factor}" if correlated else f"only {factor} and its drivers moving"
+        say(f"P&L of {portfolio}, by {result.engine}, with {moving}", bold=True)
         rows = (
             [one.label, display.shock(one.shock, result.unit), display.number(one.pnl, signed=True)]
             for one in result.rungs
