@@ -62,6 +62,13 @@ class Plausibility:
         """The share of past periods with a greater Z, from 0 to 1."""
         return self.past.exceedance(self.score.z) if self.past else None
 
+    @property
+    def normal_exceedance(self) -> float:
+        """The chance of a greater Z if moves were normal: the squared distance is then chi-squared."""
+        from scipy.special import chdtrc
+
+        return float(chdtrc(len(self.score.anchors), self.score.distance**2))
+
     def remarks(self) -> list[str]:
         """What a reader of the findings should be told."""
         remarks = [f"Exceedance is not measured. {self.why_no_past}"] if self.past is None else []
@@ -83,6 +90,7 @@ class Plausibility:
             "volatility_z": score.volatility_z,
             "correlation_z": score.correlation_z,
             "exceedance": self.exceedance,
+            "normal_exceedance": self.normal_exceedance,
             "distance": score.distance,
             "horizon_days": self.covariance.horizon_days,
             "anchors": [

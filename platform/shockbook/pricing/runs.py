@@ -15,6 +15,7 @@ from shockbook.extension.context import Context
 from shockbook.extension.engine import Engine
 from shockbook.governance.versions import Versioned, Which
 from shockbook.inputs.pinned import recipe_of
+from shockbook.library.facet import Library
 from shockbook.market.lookup import places_of
 from shockbook.model import Progress
 from shockbook.pricing.events import LastRun, PnlRecorded
@@ -127,6 +128,9 @@ class Pricing(Facet):
         result = price_version(
             version, portfolio, engine, context, params, partial(pinned_context, self._desk, version)
         )
+        if version.number and version.number == version.in_force:
+            dates = Library(self._desk).schedule(version.id, version.number)
+            result = replace(result, notes=(*result.notes, *(dates.remarks if dates else ())))
         changed = recipe_of(context).inputs.get("drivers") != version.recipe.inputs.get("drivers")
         if changed and (places_of(result.unshocked, context.market.drivers["id"]) >= 0).any():
             note = f"The drivers have changed since {version.title} was built. A new version may shock more."

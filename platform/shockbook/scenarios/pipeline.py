@@ -36,6 +36,7 @@ def build(scenario: Scenario, context: Context) -> Version:
             generated = resize(generated, peak, scenario.sizing, covariance, context)
         _note_unsized(scenario, context)
     factors, factor_overrides = apply_overrides(generated.shocks, scenario.overrides, 3, peak, market)
+    _note_overridden_anchors(generated, scenario, context)
     shocks, driver_overrides = propagate(factors, scenario.overrides, peak, context)
     unshocked = market.factors.index.difference(factors.ids, sort=False)
     return Version(
@@ -64,6 +65,12 @@ def _measured_on(generated: Generated, ids: tuple[str, ...], context: Context) -
 def _note_unsized(scenario: Scenario, context: Context) -> None:
     if targets := dict.fromkeys(override.target for override in scenario.overrides):
         context.note(f"Overrides are not sized, and stand as written: {listing(targets)}.")
+
+
+def _note_overridden_anchors(generated: Generated, scenario: Scenario, context: Context) -> None:
+    targets = dict.fromkeys(one.target for one in scenario.overrides if one.target in generated.anchors)
+    if targets and any("implied" in source for source in generated.shocks.sources):
+        context.note(f"Implied shocks do not follow the override of {listing(targets)}.")
 
 
 def _generate(scenario: Scenario, context: Context) -> tuple[Generated, CovarianceSpec | None]:

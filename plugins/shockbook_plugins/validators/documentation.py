@@ -16,7 +16,9 @@ def documentation(_: NoParams, version: Version, context: Context) -> Iterator[F
     scenario, narrative = version.scenario, version.scenario.narrative
     sourced = bool(narrative.sources.strip())
     if not sourced and (bare := list(dict.fromkeys(_unexplained(version.params)))):
-        message = f"Nothing says why {listing(bare)} has its size. Add a `rationale`, or narrative.sources."
+        message = (
+            f"No reason is given for the size of {listing(bare)}. Add a `rationale`, or narrative.sources."
+        )
         yield Finding(rule=_RULE, level="warning", message=message)
     sizing = scenario.sizing
     if sizing and not (sourced or sizing.rationale.strip() or sizing.experts):

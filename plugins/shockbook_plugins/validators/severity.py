@@ -1,5 +1,6 @@
 """A scenario's severity label against the size of its shocks (the Methodology, Appendix C)."""
 
+import math
 from collections.abc import Iterator
 from typing import ClassVar, Literal, NamedTuple, Self
 
@@ -73,6 +74,8 @@ class SeverityBands(Settings):
     """The bands, by a name for messages."""
     percentiles: tuple[float, float, float] = (95, 99, 99.9)
     """Where moderate, severe and extreme begin, for a scenario that is set to a percentile."""
+    return_periods: tuple[float, float, float] = (10, 20, 100)
+    """The same in years, for a scenario that is set to a 1-in-N-year loss."""
 
 
 class _Sized(NamedTuple):
@@ -103,6 +106,7 @@ def severity(_: NoParams, version: Version, context: Context) -> Iterator[Findin
     if isinstance(percentile, float) and not edges[place] <= percentile <= edges[place + 1]:
         span = f"{edges[place]:g} to {edges[place + 1]:g}"
         yield _warning(f"It is set to percentile {percentile:g}, but {label} stands for {span}.")
+    yield from _return_period(version, place, context)
     if not markets:
         message = f"It shocks no market that has severity bands, so the label {label} is not checked."
         yield Finding(rule=_RULE, level="info", message=message)
@@ -115,6 +119,17 @@ def severity(_: NoParams, version: Version, context: Context) -> Iterator[Findin
             yield _warning(
                 f"Beyond even the extreme band, up to {one.bands.extreme[1]:g}{one.bands.unit}: {one.text}."
             )
+
+
+def _return_period(version: Version, place: int, context: Context) -> Iterator[Finding]:
+    """The Methodology's section 6.1. Sizing makes the loss another, so a sized scenario is passed over."""
+    if version.scenario.sizing or "loss distribution" not in version.calibrations:
+        return
+    edges = (0, *context.market.settings(SeverityBands).return_periods, math.inf)
+    years, low, high = version.params.get("years"), edges[place], edges[place + 1]
+    if isinstance(years, int | float) and not low <= years <= high:
+        span = f"{low:g} to {high:g} years" if high < math.inf else f"{low:g} years or more"
+        yield _warning(f"It is a 1-in-{years:g}-year loss, but {SEVERITIES[place]} stands for {span}.")
 
 
 def _sizes(version: Version, context: Context) -> Iterator[_Sized]:

@@ -34,6 +34,8 @@ def show_plausibility(data: Mapping[str, Any]) -> None:
     if past := data["past"]:
         share = percent(data["exceedance"]) if data["exceedance"] else "none"
         say(f"Exceeded in {share} of {past['periods']:,} periods from {past['start']} to {past['end']}")
+    chance = data["normal_exceedance"]
+    say(f"Normal moves would exceed it in {percent(chance) if chance >= 1e-6 else 'under 0.0001%'}")
     say(covariance_line(data["covariance"]))
     say()
     anchors = sorted(data["anchors"], key=lambda anchor: -anchor["z_delta"])

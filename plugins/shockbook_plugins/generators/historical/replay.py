@@ -38,6 +38,10 @@ def replay(start: date, end: date, context: Context, ids: pd.Index) -> Generated
     """
     market = context.market
     before, after = _closes(context, ids, "start", start), _closes(context, ids, "end", end)
+    if all((market.history.close(id, end) or (start,))[0] <= start for id in ids):
+        raise bad_field(
+            "end", f"No market has a close after {start} and up to {end}, so nothing moves. Widen the dates."
+        )
     changes = market.changes(ids, before, after)
     unshocked = {}
     for id, first, last, change in zip(ids, before, after, changes, strict=True):
@@ -58,8 +62,9 @@ def _closes(context: Context, ids: pd.Index, key: str, day: date) -> Floats:
     history = context.market.history
     closes = {id: history.close(id, day) for id in ids}
     if not any(closes.values()) or day > (history.last_date or day):
-        ends = f"It ends on {history.last_date}" if history.last_date else "None is imported"
-        raise bad_field(key, f"There is no history for {day}. {ends}. Change the date, or import history.")
+        rows = history.rows(ids)
+        span = f"It runs from {rows[0]} to {rows[-1]}" if len(rows) else "None is imported"
+        raise bad_field(key, f"There is no history for {day}. {span}. Change the date, or import history.")
     for used in sorted({close[0] for close in closes.values() if close} - {day}):
         names = listing(id for id, close in closes.items() if close and close[0] == used)
         context.note(f"{day} has no close for {names}: the close of {used} is used.")

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from shockbook import display
 from shockbook.errors import BadInput, bad_field, listing, within
 from shockbook.extension.context import Context
 from shockbook.extension.generator import Generated
@@ -18,6 +19,7 @@ from shockbook_plugins.generators.nagpal.shifts import conditional_shifts
 _THRESHOLD_MULTIPLES = (0.5, 0.75, 1.0, 1.25, 1.5)
 _RETURN_PERIODS = (1, 2, 3, 5, 7, 10, 15, 25, 50, 100)
 _WEAK_PROXY = 0.9
+_FAR_FROM_LOSS = 0.1
 
 
 def nagpal(params: NagpalParams, context: Context) -> Generated:
@@ -47,6 +49,12 @@ def nagpal(params: NagpalParams, context: Context) -> Generated:
     shocks, variances = _shifts(context, ids, changes, losses, loss)
     if not 10 <= len(losses) <= 30:
         context.note(f"The threshold leaves {len(losses)} periods, and the method is meant for 10 to 30.")
+    if (pnl := _pnl(pricer, shocks)) is not None and abs(pnl + loss) > _FAR_FROM_LOSS * loss:
+        context.note(
+            f"The shifts give a P&L of {display.number(pnl, signed=True)}, far from the fitted loss of "
+            f"{display.number(loss)}: the portfolio is not linear, and its bad periods partly cancel when "
+            "blended. Keep to one direction with `where`, or give that loss to the generator reverse."
+        )
 
     calibration = {
         "threshold": threshold,
@@ -59,7 +67,7 @@ def nagpal(params: NagpalParams, context: Context) -> Generated:
     context.calibrated("loss distribution", calibration)
     details = {
         "loss": loss,
-        "pnl_of_shifts": _pnl(pricer, shocks),
+        "pnl_of_shifts": pnl,
         **calibration,
         "percentile": 100 * (1 - found.years / (params.years * len(losses))),
         "start": found.rows[0],

@@ -2,8 +2,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from shockbook import display
-from shockbook_tui.cli.call import Call, command
+from shockbook import BadInput, display
+from shockbook_tui.cli.call import Call, VersionOption, command
 from shockbook_tui.cli.output import heading, notes, progress, say, table
 from shockbook_tui.cli.parameters import SetOption, parameters
 from shockbook_tui.cli.pnl_text import EngineOption, FailOption, money, show_limits
@@ -22,17 +22,22 @@ def matrix(
     approved: Annotated[
         bool, typer.Option("--approved", help="The versions in force, not the newest.")
     ] = False,
+    version: VersionOption = None,
     engine: EngineOption = None,
     assignments: SetOption = None,
     fail_on_breach: FailOption = False,
 ) -> None:
     """Price every scenario on every portfolio. Nothing is recorded."""
+    if version not in (None, "approved") and (approved or not ids):
+        raise BadInput(f"--version {version} needs the ids that it is a version of, and no --approved.")
+    numbered = version not in (None, "approved")
+    chosen = [call.workspace.scenarios.get(id, version) if numbered else id for id in ids or ()]
     with progress("Pricing") as told:
         found = call.workspace.pnl.matrix(
-            ids or (),
+            chosen,
             portfolio or (),
             engine,
-            approved=approved,
+            approved=approved or version == "approved",
             params=parameters(assignments),
             progress=told,
         )
