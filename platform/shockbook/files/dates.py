@@ -4,6 +4,7 @@ import calendar
 import re
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
 from shockbook.files.numbers import plain_cell
@@ -69,7 +70,7 @@ def is_date(cell: str, *, serials: bool = False) -> bool:
 
 def parse_dates(cells: Sequence[str], order: str | None, *, past: bool) -> Parsed:
     """Distinct cells as dates, all in one order: the one under which most of them are dates."""
-    candidates = [_candidate(cell) for cell in cells]
+    candidates = _candidates(cells, order, past)
     notes = sorted({one.note for one in candidates} - {""})
     open_orders = [name for name in ORDERS if any(name in one.readings for one in candidates)]
     readings = {
@@ -89,6 +90,33 @@ def parse_dates(cells: Sequence[str], order: str | None, *, past: bool) -> Parse
         years = [day.year for day in dates if day]
         notes.append(f"Two-digit years were read as {min(years)} to {max(years)}.")
     return Parsed(dates, readings[rivals[0]] if rivals else None, (best[0], *rivals), notes)
+
+
+def _candidates(cells: Sequence[str], order: str | None, past: bool) -> list[Candidate]:
+    """Only the whole column tells if 200102 may be a day, or if 24-Mar-13 may start with its year."""
+    usual = [_candidate(cell) for cell in cells]
+    if all(re.fullmatch(r"\d{6}", cell) for cell in cells):
+        days = [_candidate(f"{cell[:2]}/{cell[2:4]}/{cell[4:]}") for cell in cells]
+        months = [_date(one.readings.get(""), past=past) for one in usual]
+        if None in months:
+            valid = any(all(_date(one.readings.get(name), past=past) for one in days) for name in ORDERS)
+            return days if valid else usual
+        steps = {int(later) - int(earlier) for earlier, later in pairwise(cells)}
+        few_days = len({cell[:4] for cell in cells}) == 1 and 1 <= int(cells[0][2:4]) <= 12
+        return days if few_days and (order or len(steps) > 1) else usual
+    if all(re.fullmatch(r"\d\d\W?[^\W\d]+\W?\d\d", cell) for cell in cells) and all(
+        one.readings for one in usual
+    ):
+        both = [
+            Candidate({"dmy": one.readings[""], "ymd": (cell[:2], one.readings[""][1], int(cell[-2:]))})
+            for cell, one in zip(cells, usual, strict=True)
+        ]
+        dmy, ymd = ([_date(one.readings[name], past=past) for one in both] for name in ("dmy", "ymd"))
+        run = [day for day in ymd if day and day.year >= 1970]
+        ordered = len(run) == len(cells) > 2 and run in (sorted(run), sorted(run, reverse=True))
+        if order == "ymd" or (order is None and ordered and 5 * _span(ymd) < _span(dmy)):
+            return both
+    return usual
 
 
 def _span(dates: list[date | None]) -> int:

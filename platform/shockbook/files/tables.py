@@ -203,8 +203,19 @@ class Table:
         ):
             return None
         # One number such as 0.25 or 1234.5 shows that the point is the decimal mark.
-        sure = not text or not self.commas or options.decimal or _any(cells[:_SAMPLE], _NEEDS_POINT)
+        sure = not text or options.decimal or _any(cells[:_SAMPLE], _NEEDS_POINT)
+        sure = sure or not (self.commas or self._points_may_group(name))
         return values + 0.0 if sure or not _any(cells, r"\.") else None
+
+    def _points_may_group(self, name: str) -> bool:
+        """Whether the file gives a reason to think that 1.234 is over a thousand."""
+        if self.facts.get("separator") == "semicolon":
+            return True
+        if self.date_column and _any(self._column(self.date_column)[:5].cast(pa.string()), _DOTTED_DATE):
+            return True
+        # What keeps the zeros of 12.500 would have written 250 as 250.000.
+        cells = self._column(name)[:_SAMPLE]
+        return _any(cells, r"^[\s(+-]*[1-9]\d\d?[\s)-]*$") and _any(cells, r"\.\d\d0\W*$")
 
     def _written(self, name: str, rows: int | None = None) -> Written:
         cells = self._column(name)[:rows]
@@ -225,7 +236,7 @@ class Table:
             )
         marks = set(evidence) or (self._marks_elsewhere if doubtful.any() else {"point"})
         with_comma = mask(pc.match_substring(written.digits, ","))
-        if not marks and not (doubtful & with_comma).any() and self.facts.get("separator") != "semicolon":
+        if not marks and not (doubtful & with_comma).any() and not self._points_may_group(name):
             marks = {"point"}
             if self.commas:
                 self.note("Numbers like 1.234 were read with a decimal point. If not, pass --decimal comma.")
@@ -278,6 +289,7 @@ class Table:
         return np.array(dates, dtype="datetime64[D]")
 
 
+_DOTTED_DATE = r"^\s*\d\d?\.\d\d?\.\d\d"
 _NEEDS_POINT = r"^\s*[+-]?(0?\.\d|\d{4,}\.|\d+\.(\d{1,2}|\d{4,})\s*$)"
 
 

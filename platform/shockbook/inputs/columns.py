@@ -4,19 +4,31 @@ import unicodedata
 from collections.abc import Collection
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from shockbook.errors import BadInput, listing
 from shockbook.files.naming import Names, name_key
 from shockbook.files.tables import Table, column_key
-from shockbook.market import Market
+from shockbook.market import Floats, Market
 from shockbook.market.lookup import places_of
 from shockbook.units import BP_PER_QUOTE, UNIT_SPELLINGS
 
 REFERENCES = ("factor", "factor_2", "underlying", "volatility_factor", "spread_factor")
 """The columns in which a portfolio or a driver names a factor or a driver."""
 _MOST_LABELS = 2000
+_DIRECTION_HEADERS = (
+    "direction",
+    "side",
+    "sign",
+    "long/short",
+    "long_short",
+    "buy/sell",
+    "buy_sell",
+    "up/down",
+)
+_DOWNWARDS = ("-", "-1", "down", "fall", "decrease", "negative", "tighten", "short", "s", "sell", "sold")
 
 
 def with_known_ids(table: Table, market: Market) -> Table:
@@ -46,6 +58,17 @@ def keywords(table: Table, name: str, *, required: bool = False) -> pd.Series:
     text = table.text(name, required=required)
     plain = {word: unicodedata.normalize("NFKC", word).lower().rstrip(".") for word in text.unique()}
     return text if all(word == same for word, same in plain.items()) else text.map(plain).astype("str")
+
+
+def require_signed(table: Table, header: str, values: Floats) -> None:
+    """Refuse sizes whose signs stand in another column, since each would be read as positive."""
+    for other in () if (values < 0).any() else filter(None, map(table.find, _DIRECTION_HEADERS)):
+        table.refuse(
+            keywords(table, other).isin(_DOWNWARDS) & (np.nan_to_num(values) > 0),
+            other,
+            f"{{cell}} is not applied, and no {header} is negative. Write each {header} with its sign. "
+            "If they have their signs already, rename this column.",
+        )
 
 
 def definition_columns(table: Table) -> pd.DataFrame:

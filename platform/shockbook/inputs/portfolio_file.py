@@ -5,11 +5,12 @@ import pandas as pd
 
 from shockbook.errors import listing
 from shockbook.files.tables import Table
-from shockbook.inputs.columns import other_columns
+from shockbook.inputs.columns import other_columns, require_signed
 from shockbook.inputs.position_file import parse_positions
 from shockbook.market import Market, Portfolio
 
 _COLUMNS = ("position", "factor", "delta", "gamma", "factor_2")
+_TOTAL = r"(?i)\b(?:(?:sub-?)?totals?|sum|summe|gesamt)\b"
 
 
 def parse_portfolio(
@@ -17,6 +18,8 @@ def parse_portfolio(
 ) -> tuple[Portfolio, list[str]]:
     """The portfolio, and the ids in it that the workspace does not know."""
     if table.find("instrument") and not table.find("factor"):
+        sizes = np.fmin(table.numbers("quantity"), table.numbers("notional"))
+        require_signed(table, "quantity or notional", sizes)
         return parse_positions(table, market, name, keep_unknown=keep_unknown)
     table.require("position", "factor", "delta")
     rows = pd.DataFrame(
@@ -33,6 +36,8 @@ def parse_portfolio(
     table.refuse(rows["delta"].isna() & ~cross, "delta", "the delta is missing. Write 0 if there is none.")
     table.refuse(rows["gamma"].isna() & cross, "gamma", "a row with factor_2 needs its cross gamma.")
     rows[["delta", "gamma"]] = np.nan_to_num(rows[["delta", "gamma"]].to_numpy())
+    require_signed(table, "delta", rows["delta"].to_numpy())
+    _refuse_totals(table, rows)
     named = pd.concat([rows["factor"], rows["factor_2"][cross]])
     unknown = named[~named.isin(market.definitions.index)].unique().tolist()
     for column in () if keep_unknown else ("factor", "factor_2"):
@@ -43,3 +48,18 @@ def parse_portfolio(
             "--keep-unknown to hold them as exposures with no shock.",
         )
     return Portfolio(name, rows), unknown
+
+
+def _refuse_totals(table: Table, rows: pd.DataFrame) -> None:
+    """A subtotal would count its positions twice. A name alone proves nothing: Total is also a company."""
+    named = rows["position"].str.contains(_TOTAL) & ~rows["position"].str.contains("(?i)total.return")
+    if not named.any():
+        return
+    plain = rows["delta"].where(~named, 0.0)
+    groups = (rows["factor"], named[::-1].cumsum()[::-1], named.cumsum())  # Its factor, above it, below it.
+    sums = [np.isclose(rows["delta"], plain.groupby(group).transform("sum"), rtol=1e-3) for group in groups]
+    table.refuse(
+        named & (rows["delta"] != 0) & np.any(sums, axis=0),
+        "position",
+        "{cell} adds up other rows, which would count twice. Remove it or, if it is a position, rename it.",
+    )

@@ -141,7 +141,9 @@ def _wide(
         elif not names.find(header) and header not in closes and not table.holds_numbers(header):
             left_out[header] = "no numbers"
     if not (chosen := [header for header in headers if header not in left_out]):
-        raise unsettled("column", f"{table.path} has no column of numbers beside its dates.")
+        raise unsettled(
+            "column", f"{table.path} has no column of numbers beside its dates. If it has, check --separator."
+        )
     return {header: named[header] for header in chosen}
 
 

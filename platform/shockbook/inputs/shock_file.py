@@ -14,7 +14,7 @@ from shockbook.files.numbers import plain_cell, shifted
 from shockbook.files.options import unsettled
 from shockbook.files.tables import Table, column_key
 from shockbook.inputs.batch import Batch
-from shockbook.inputs.columns import keywords
+from shockbook.inputs.columns import keywords, require_signed
 from shockbook.units import UNIT_SPELLINGS, Shock
 
 ID_HEADERS = ("factor", "id", "risk_factor", "target", "driver", "ticker", "name")
@@ -31,6 +31,7 @@ def parse_shocks(table: Table, batch: Batch, column: str | None) -> dict[str, An
         table.require("factor", "shock")
     header, chosen = _shock_column(table, str(key), column)
     values, units = _sizes(table, header)
+    require_signed(table, header, values)
     rows = pd.DataFrame(
         {
             "name": table.text(str(key), required=True),
