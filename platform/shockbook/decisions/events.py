@@ -3,8 +3,7 @@
 from typing import TYPE_CHECKING, Any, Literal
 
 from shockbook.display import words
-from shockbook.errors import Refused
-from shockbook.governance.versions import Versioned
+from shockbook.governance.versions import require_version
 from shockbook.log.event import Event, Record, Stamp, State, States
 from shockbook.log.recipe import Recipe
 
@@ -50,9 +49,7 @@ class DecisionRecorded(Event):
 
     def check(self, states: States, stamp: Stamp) -> None:
         for pin in self.scenarios:
-            versions = states.get(Versioned, f"scenario/{pin.id}").versions
-            if not any((one.number, one.digest) == (pin.version, pin.digest) for one in versions):
-                raise Refused(f"There is no {pin.id} version {pin.version} with digest {pin.digest}.")
+            require_version(states, "scenario", pin.id, pin.version, pin.digest)
 
     def evolve(self, state: Decision, stamp: Stamp) -> Decision:
         return Decision(id=self.id, kind=self.kind, note=self.note, stamp=stamp)

@@ -77,10 +77,11 @@ class Decisions(Facet):
         """The best portfolio that keeps to every scenario's limits. Raises `Infeasible` if none does."""
         from shockbook.decisions.event_safe.optimising import Programme
         from shockbook.decisions.event_safe.problem import EventSafeProblem
-        from shockbook.decisions.recording import problem_in, recorded
+        from shockbook.decisions.recording import recorded
+        from shockbook.files.documents import model_in
 
         reading = self._reading(signing=record)
-        with problem_in(EventSafeProblem, source) as problem:
+        with model_in(EventSafeProblem, source) as problem:
             programme = Programme(problem, reading)
             result = programme.result(programme.best())
         return recorded(self._desk, problem, result, reading, note) if record else result
@@ -89,19 +90,20 @@ class Decisions(Facet):
         """An event-safe problem's best return at each level of risk, with and without its protection."""
         from shockbook.decisions.event_safe.optimising import Programme
         from shockbook.decisions.event_safe.problem import EventSafeProblem
-        from shockbook.decisions.recording import problem_in
+        from shockbook.files.documents import model_in
 
         _require_at_least("points", points, 2)
-        with problem_in(EventSafeProblem, source) as problem:
+        with model_in(EventSafeProblem, source) as problem:
             return Programme(problem, self._reading()).frontier(points, progress)
 
     def hedge(self, source: "Source", *, record: bool = False, note: str = "") -> "Hedge":
         """The smallest trades that hold every approved scenario's loss. Raises `Infeasible` if none do."""
         from shockbook.decisions.hedging import HedgeProblem, Programme
-        from shockbook.decisions.recording import problem_in, recorded
+        from shockbook.decisions.recording import recorded
+        from shockbook.files.documents import model_in
 
         reading = self._reading(signing=record)
-        with problem_in(HedgeProblem, source) as problem:
+        with model_in(HedgeProblem, source) as problem:
             programme = Programme(problem, reading)
             result = programme.result(programme.best())
         return recorded(self._desk, problem, result, reading, note) if record else result

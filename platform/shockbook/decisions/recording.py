@@ -1,7 +1,6 @@
 """Solving a problem from a file or a mapping, recording the answer, and checking it in a replay."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,22 +16,13 @@ from shockbook.decisions.events import DecisionRecorded
 from shockbook.decisions.hedging import Hedge, HedgeProblem
 from shockbook.decisions.reading import Reading
 from shockbook.desk import Desk
-from shockbook.files.documents import read_document
-from shockbook.model import M, Model, parse
+from shockbook.model import Model, parse
 
 R = TypeVar("R", EventSafe, Hedge)
 Source = Model | Mapping[str, Any] | str | Path
 """A problem, its keys and values, or the path of its YAML or JSON file."""
 
 _SOLVER_TOLERANCE = 1e-5
-
-
-@contextmanager
-def problem_in(model: type[M], source: Source) -> Iterator[M]:
-    """Bad input raised inside the block gets the file and line, if there is a file."""
-    document = read_document(source) if isinstance(source, str | Path) else None
-    with document.blame() if document else nullcontext():
-        yield parse(model, document.data if document else source)
 
 
 def recorded(desk: Desk, problem: Model, result: R, reading: Reading, note: str) -> R:

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from shockbook.errors import Refused
-from shockbook.governance.versions import Versioned
+from shockbook.governance.versions import require_version
 from shockbook.inputs.events import Dataset, TableImported
 from shockbook.log.event import Stamp, States
 
@@ -53,9 +53,7 @@ class ExternalPnlImported(TableImported):
         return external_stream(self.digest, self.portfolio)
 
     def check(self, states: States, stamp: Stamp) -> None:
-        versions = states.get(Versioned, f"scenario/{self.id}").versions
-        if (self.version, self.digest) not in {(one.number, one.digest) for one in versions}:
-            raise Refused(f"There is no {self.id} version {self.version} with digest {self.digest}.")
+        require_version(states, "scenario", self.id, self.version, self.digest)
         if states.get(Dataset, f"portfolio/{self.portfolio}").digest != self.portfolio_digest:
             raise Refused(f"Someone changed {self.portfolio} during this import. Price it again.")
         if states.get(ExternalDataset, self.stream).digest != self.replaces:

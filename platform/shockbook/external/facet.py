@@ -1,5 +1,6 @@
 """`Workspace.external`: shocks out to a firm's own pricer, and its P&L back in."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,8 @@ from shockbook.desk import Facet
 from shockbook.errors import BadInput
 from shockbook.external.events import ExternalDataset, ExternalPnlImported, external_stream
 from shockbook.external.pnl_file import expected_rows, parse_pnl, template
-from shockbook.files.tables import ReadOptions, read_table
+from shockbook.files.options import ReadOptions
+from shockbook.files.source import InputFile, Tabular
 from shockbook.files.writing import replacing
 from shockbook.governance.versions import Which
 from shockbook.governance.workflow import subject_state
@@ -20,7 +22,7 @@ from shockbook.log.event import Stamp
 from shockbook.log.view import View
 from shockbook.market import Portfolio
 from shockbook.market.portfolio import fingerprint
-from shockbook.model import Model
+from shockbook.model import Model, parse
 from shockbook.scenarios.exporting import export
 from shockbook.scenarios.stored import load_version
 
@@ -113,15 +115,16 @@ class External(Facet):
         self,
         id: str,
         portfolio: str,
-        path: str | Path,
+        source: Tabular,
         *,
         version: Which = None,
         pricer: str = "",
-        options: ReadOptions | None = None,
+        options: ReadOptions | Mapping[str, Any] | None = None,
         dry_run: bool = False,
     ) -> Receipt:
         """Record a pricer's P&L for the version whose digest the file carries. `pricer` names its system."""
-        view, table = self._desk.view(), read_table(path, options, expect=("position", "pnl", "digest"))
+        file = InputFile(source, parse(ReadOptions, options or {}))
+        view, table = self._desk.view(), file.table(expect=("position", "pnl", "digest"))
         chosen = load_version(self._desk.ledger, view, id, version)
         book, book_digest = self._portfolio(view, portfolio)
         rows = parse_pnl(table, chosen, subject_state(view, "scenario", id).versions, book, book_digest)
@@ -139,14 +142,19 @@ class External(Facet):
             "version": chosen.number,
             "digest": chosen.digest,
             "portfolio": portfolio,
-            "file": table.path.name,
+            "file": file.name,
             "rows": len(rows),
         }
         if recorded := not (dry_run or same):
             event = ExternalPnlImported(
                 **about,
                 replaces=before.digest,
-                report={"notes": notes},
+                report={
+                    "sha256": file.sha256,
+                    "reading": table.facts,
+                    "options": file.options.model_dump(mode="json", exclude_defaults=True),
+                    "notes": notes,
+                },
                 table=blob.digest,
                 shocks=fingerprint(chosen.shocks),
                 portfolio_digest=book_digest,

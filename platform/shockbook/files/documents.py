@@ -19,7 +19,9 @@ from ruamel.yaml.reader import ReaderError
 
 from shockbook.errors import BadInput
 from shockbook.files.limits import MAX_DEPTH, MAX_DOCUMENT_BYTES, MAX_VALUES, require_within
+from shockbook.files.options import ReadOptions
 from shockbook.files.text import decode, read_bytes
+from shockbook.model import M, parse
 
 __all__ = ["LIST"]
 
@@ -57,6 +59,17 @@ class Document:
 
 def read_document(path: str | Path, encoding: str | None = None) -> Document:
     return parse_document(read_bytes(Path(path), MAX_DOCUMENT_BYTES), Path(path), encoding)
+
+
+@contextmanager
+def model_in(model: type[M], source: object, encoding: str | None = None) -> Iterator[M]:
+    """A model from a file's path, a mapping or itself. Bad input inside the block gets the file's line."""
+    if not isinstance(source, str | Path):
+        yield parse(model, source)
+        return
+    document = read_document(source, encoding and parse(ReadOptions, {"encoding": encoding}).encoding)
+    with document.blame():
+        yield parse(model, document.data)
 
 
 def parse_document(data: bytes, path: Path, encoding: str | None = None) -> Document:

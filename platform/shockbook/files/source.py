@@ -30,6 +30,9 @@ from shockbook.files.workbooks import OLE, ZIP, Workbook
 
 Tabular: TypeAlias = str | Path | pd.DataFrame | pd.Series
 """A file's path, or data in memory with the columns that the file would have."""
+_SCALE = re.compile(
+    r"(?i)\b(thousands?|[mb]illions?|mio|mrd|000s)\b|['’]000\b|(usd|eur|gbp|[$€£]) ?(k|m[mn]?|bn)\b"
+)
 
 
 class InputFile:
@@ -45,6 +48,11 @@ class InputFile:
         """The tables that were read from it, for the import's report."""
         self.notes: list[str] = []
         self._grids: dict[str, Grid] = {}
+
+    @property
+    def name(self) -> str:
+        """As the log names it: with no folder, and as valid text whatever the file system holds."""
+        return self.path.name.encode(errors="surrogateescape").decode(errors="replace")
 
     @cached_property
     def data(self) -> bytes:
@@ -148,6 +156,9 @@ class InputFile:
                 notes.append(
                     f"The row {label} {listing(filter(None, cells))} was not applied to the numbers."
                 )
+        above = grid.rows(0, min(int(body[0]), HEAD_ROWS), range(min(len(grid.columns), 30)))
+        if scale := next((cell for row in above for cell in row if _SCALE.search(cell)), None):
+            notes.append(f"The file says {scale[:70]!r}. The numbers were taken as written, and not scaled.")
         header = ", ".join(str(row + 1) for row in heading.rows) or "none"
         return Table(
             self.path,

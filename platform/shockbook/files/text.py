@@ -57,10 +57,6 @@ def read_bytes(path: Path, most: int | None = None) -> bytes:
     return data
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
-    return decode(read_bytes(path), path, encoding).utf8.decode()
-
-
 def decode(data: bytes, path: Path, encoding: str | None = None) -> Decoded:
     """By the byte-order mark, else as told, else as UTF-8, else in the Windows code page that fits."""
     stated = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _unmarked_utf16(data)
@@ -122,7 +118,7 @@ def _code_page(data: bytes, place: str) -> str:
     raise unsettled(
         "encoding",
         f"{place}: this is not UTF-8, and its code page is not certain. Save it as UTF-8, "
-        "or import it with --encoding" + (f": {', '.join(choices)}." if choices else "."),
+        "or name it with --encoding" + (f": {', '.join(choices)}." if choices else "."),
     )
 
 

@@ -1,15 +1,15 @@
 """The workflow: saving a version, and each step from draft to approved or retired."""
 
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from shockbook.display import words
 from shockbook.errors import Refused
 from shockbook.governance.rules import require_role
 from shockbook.governance.team import TEAM, Stage, Team
-from shockbook.governance.versions import Action, Review, Versioned, VersionRecord
+from shockbook.governance.versions import Action, Review, Subject, Versioned, VersionRecord, require_version
 from shockbook.log.event import Event, Stamp, States
 from shockbook.log.recipe import Recipe
-from shockbook.model import Identifier, Model, Prose
+from shockbook.model import Identifier, Model, Prose, digest_of
 
 if TYPE_CHECKING:
     from shockbook.audit.replay import Replay
@@ -36,8 +36,16 @@ class VersionSaved(Event):
     note: str
 
     def content_digest(self) -> str:
-        """What `digest` must be: a digest of everything that an approval vouches for."""
-        raise NotImplementedError
+        """What `digest` must be: that of the subclass's fields, which an approval vouches for."""
+        # Without defaults, so that a field added in a later release leaves old digests as they are.
+        content = self.model_dump(mode="json", exclude=set(VersionSaved.model_fields), exclude_defaults=True)
+        # The same content has the same digest, whatever else has been recorded meanwhile.
+        content.get("recipe", {}).pop("position", None)
+        return digest_of(content)
+
+    def sealed(self) -> Self:
+        """With the digest of its content."""
+        return self.model_copy(update={"digest": self.content_digest()})
 
     def heading(self) -> tuple[str, dict[str, Any]]:
         """The name and the labels that the library lists."""
@@ -89,7 +97,7 @@ class WorkflowStep(Event):
     state_type = Versioned
     action: ClassVar[Action]
 
-    subject: str
+    subject: Subject
     id: str
     version: int
     digest: str
@@ -104,9 +112,7 @@ class WorkflowStep(Event):
         return f"{self.id} version {self.version}"
 
     def target(self, states: States, *, newest: bool = True) -> VersionRecord:
-        versions = states.get(Versioned, self.stream).versions
-        if not 1 <= self.version <= len(versions) or versions[self.version - 1].digest != self.digest:
-            raise Refused(f"There is no {self.title} with digest {self.digest}.")
+        versions = require_version(states, self.subject, self.id, self.version, self.digest).versions
         if newest and self.version != len(versions):
             raise Refused(f"{self.title} is no longer the newest. Look at version {len(versions)} first.")
         return versions[self.version - 1]

@@ -4,10 +4,11 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from shockbook.errors import BadInput, suggestion
+from shockbook.errors import BadInput, Refused, suggestion
 from shockbook.governance.team import Stage
-from shockbook.log.event import Record, Stamp, State
+from shockbook.log.event import Record, Stamp, State, States
 
+Subject = Literal["scenario", "set"]
 Action = Literal["submitted", "approved", "rejected", "retired", "automatic"]
 Which = int | str | None
 """A version's number, `"approved"` for the one in force, or None for the newest."""
@@ -127,6 +128,14 @@ class Versioned(State):
             approved_at=signed[-1] if signed else None,
             in_force_labels=self.in_force_labels if in_force and in_force is not newest else None,
         )
+
+
+def require_version(states: States, subject: Subject, id: str, number: int | None, digest: str) -> Versioned:
+    """The rule of every event that names a version: there is one with that number and that digest."""
+    state = states.get(Versioned, f"{subject}/{id}")
+    if not any((one.number, one.digest) == (number, digest) for one in state.versions):
+        raise Refused(f"There is no {id} version {number} with digest {digest}.")
+    return state
 
 
 def unknown_subject(subject: str, id: str, streams: list[str]) -> BadInput:

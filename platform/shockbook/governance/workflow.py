@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from shockbook.desk import Facet
 from shockbook.errors import BadInput, Refused, suggestion
 from shockbook.governance.team import TEAM, Team
-from shockbook.governance.versions import Listing, Versioned, VersionRecord, Which, unknown_subject
+from shockbook.governance.versions import Listing, Subject, Versioned, VersionRecord, Which, unknown_subject
 from shockbook_store.events import time_text
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def subject_state(view: "View", subject: str, id: str) -> Versioned:
 
 
 class Workflow(Facet):
-    subject: ClassVar[str]
+    subject: ClassVar[Subject]
 
     def list(self) -> builtins.list[Listing]:
         """Each one's newest version, in order of id."""

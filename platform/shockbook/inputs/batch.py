@@ -1,6 +1,8 @@
 """One import: all that it would record, worked out before any of it is."""
 
 from collections.abc import Mapping
+from datetime import date
+from itertools import chain, islice
 from typing import Any
 
 import pandas as pd
@@ -8,14 +10,14 @@ import pandas as pd
 from shockbook.desk import Desk
 from shockbook.errors import listing, suggestion
 from shockbook.extension.context import Context
-from shockbook.files.options import unsettled
+from shockbook.files.options import ReadOptions, unsettled
 from shockbook.files.source import InputFile
 from shockbook.files.tables import Table, column_key
-from shockbook.inputs import events
 from shockbook.inputs.columns import merge_definitions
 from shockbook.inputs.driver_file import check_drivers, parse_drivers
+from shockbook.inputs.events import DriversImported, FactorsImported, Imported, TableImported
 from shockbook.inputs.factor_file import parse_factors
-from shockbook.inputs.pinned import recipe_of
+from shockbook.inputs.pinned import open_context, recipe_of
 from shockbook.inputs.report import ImportReport, Proposal, Unconfirmed
 from shockbook.inputs.storage import frame_blob
 from shockbook.market import Market
@@ -27,6 +29,7 @@ from shockbook_store.blobs import Blob
 Define = bool | Mapping[str, Mapping[str, str]]
 """True accepts the proposed definitions. A mapping accepts them with edits: by id, or `*` for all."""
 PREVIEW_ROWS = 8
+_MOST_LOGGED = 200
 
 
 class _Timing(Model):
@@ -49,7 +52,9 @@ class _Overlaid:
 class Batch:
     def __init__(self, desk: Desk, file: InputFile, what: str, horizon: str | None = None) -> None:
         self.file, self.what = file, what
-        self.context = desk.context(horizon=parse(_Timing, {"horizon": horizon}).horizon)
+        self.view = desk.view()
+        horizon = parse(_Timing, {"horizon": horizon}).horizon
+        self.context = open_context(desk.ledger, self.view, desk.registry, horizon=horizon)
         self.market = self.context.market
         """With the definitions that this import has added so far."""
         self.found: dict[str, Any] = {"rows": 0}
@@ -62,8 +67,15 @@ class Batch:
         """A reader's definitions of the series in its history, by id."""
         self._desk = desk
         self._tables: dict[str, pd.DataFrame] = {}
-        self._events: dict[str, tuple[type[events.Imported], dict[str, Any]]] = {}
-        self._blobs: list[Blob] = []
+        self._events: dict[str, tuple[type[Imported], dict[str, Any]]] = {}
+        self.blobs: dict[str, list[Blob]] = {}
+        """The tables to record, by stream."""
+
+    def context_after(self, as_of: date | None, horizon: str | None) -> Context:
+        """A fresh context on the factors and drivers as this import leaves them."""
+        pending = {stream: self.blobs[stream][0] for stream in self._tables if stream in self.blobs}
+        desk = self._desk
+        return open_context(desk.ledger, self.view, desk.registry, as_of, horizon, pending=pending)
 
     def pinned(self, stream: str) -> str:
         """The digest that a dataset had when this import read it."""
@@ -76,7 +88,7 @@ class Batch:
         requoted = before.index[(before != now).any(axis=1)]
         if held := [id for id in requoted if id in self.market.history.ids]:
             self.context.note(f"The stored levels of {listing(held)} now count in the new unit or quote.")
-        self._define(events.FactorsImported, merge_definitions(old.reset_index(), new, self.market))
+        self._define(FactorsImported, merge_definitions(old.reset_index(), new, self.market))
         return new
 
     def add_drivers(self, table: Table) -> pd.DataFrame:
@@ -84,7 +96,7 @@ class Batch:
         merged = merge_definitions(self.market.drivers, new, self.market)
         for note in check_drivers(merged, Context(self.market, self.context.registry)):
             self.context.note(note)
-        self._define(events.DriversImported, merged)
+        self._define(DriversImported, merged)
         return new
 
     def propose(self, kind: str, rows: pd.DataFrame | None, define: Define, *, adopt: bool = True) -> None:
@@ -111,16 +123,16 @@ class Batch:
             table = InputFile(rows, name=f"The proposed {kind}s").table()
             (self.add_factors if kind == "factor" else self.add_drivers)(table)
 
-    def replace(self, event: type[events.Imported], stream: str, frame: pd.DataFrame, **fields: Any) -> None:
+    def replace(self, event: type[Imported], stream: str, frame: pd.DataFrame, **fields: Any) -> None:
         blob = frame_blob(frame)
         if stream == self.what:
             self.found["digest"] = blob.digest
         if blob.digest != self.pinned(stream):
             self.add(event, stream, [blob], table=blob.digest, rows=len(frame), **fields)
 
-    def add(self, event: type[events.Imported], stream: str, blobs: list[Blob], **fields: Any) -> None:
+    def add(self, event: type[Imported], stream: str, blobs: list[Blob], **fields: Any) -> None:
         self._events[stream] = event, fields
-        self._blobs += blobs
+        self.blobs[stream] = blobs
 
     def show(self, frame: pd.DataFrame) -> None:
         head = frame.head(PREVIEW_ROWS).astype(object)
@@ -143,7 +155,7 @@ class Batch:
         return ImportReport(
             **{**self.found, **read},
             what=self.what,
-            file=self.file.path.name.encode(errors="surrogateescape").decode(errors="replace"),
+            file=self.file.name,
             sha256=self.file.sha256,
             left_out=self.left_out,
             proposed=tuple(self.proposed),
@@ -157,25 +169,38 @@ class Batch:
         report = self.report(define)
         if report.proposed and not report.defined and not dry_run:
             raise Unconfirmed(report, instead)
-        return report if dry_run else self.record(report)
-
-    def record(self, report: ImportReport) -> ImportReport:
-        if not self._events:
+        if dry_run or not self._events:
             return report
-        kept = {"format", "sha256", "reading", "skipped", "left_out", "notes"}
-        told = report.model_dump(mode="json", include=kept, exclude_defaults=True) | {
-            "options": self.file.options.model_dump(mode="json", exclude_defaults=True),
-            "revised": sum(one.revised for one in report.series),
-            "flaws": [one.model_dump(mode="json") for one in report.flaws[:100]],
-        }
-        recorded = [
+        self._desk.record(*self.events(report), blobs=list(chain(*self.blobs.values())))
+        return report.model_copy(update={"recorded": True})
+
+    def events(self, report: ImportReport) -> list[Imported]:
+        told = _for_the_log(report, self.file.options)
+        return [
             parse(event, {"file": report.file, "replaces": self.pinned(stream), "report": told, **fields})
             for stream, (event, fields) in self._events.items()
         ]
-        self._desk.record(*recorded, blobs=self._blobs)
-        return report.model_copy(update={"recorded": True})
 
-    def _define(self, event: type[events.TableImported], merged: pd.DataFrame) -> None:
+    def _define(self, event: type[TableImported], merged: pd.DataFrame) -> None:
         self.replace(event, event.dataset, merged)
         self._tables[event.dataset] = merged
         self.market = Market(_Overlaid(self.context.market._source, dict(self._tables)))
+
+
+def _for_the_log(report: ImportReport, options: ReadOptions) -> dict[str, Any]:
+    """How the file was read. An event is kept for good, so a long list is cut, and its length given."""
+    told = report.model_dump(mode="json", include={"format", "sha256", "reading"}, exclude_defaults=True)
+    told["options"] = options.model_dump(mode="json", exclude_defaults=True)
+    told["revised"] = sum(one.revised for one in report.series)
+    # Empty rows last, since a file may have one after each row of data.
+    skipped = report.skipped
+    if len(skipped) > _MOST_LOGGED:
+        skipped = tuple(sorted(skipped, key=lambda one: one.why == "empty"))
+    lists: dict[str, list[Any]] = {
+        "skipped": [one.model_dump(exclude_defaults=True) for one in skipped[:_MOST_LOGGED]],
+        "flaws": [one.model_dump(mode="json") for one in report.flaws[:_MOST_LOGGED]],
+        "notes": list(report.notes[:_MOST_LOGGED]),
+    }
+    told |= lists | {"left_out": dict(islice(report.left_out.items(), _MOST_LOGGED))}
+    counts = {key: len(getattr(report, key)) for key in (*lists, "left_out")}
+    return told | {f"{key}_in_all": count for key, count in counts.items() if count > _MOST_LOGGED}

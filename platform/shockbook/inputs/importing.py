@@ -1,6 +1,7 @@
 """`Workspace.market`: importing inputs, and looking at them."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from shockbook.errors import listing
@@ -151,20 +152,23 @@ class Inputs(Overview):
         in a table. Without `define`, shocks of factors that the workspace lacks are left out and listed.
         """
         from shockbook.inputs.scenario_import import ScenarioImport, read_scenario
-        from shockbook.scenarios.facet import Scenarios
+        from shockbook.scenarios.saving import record_draft
 
         keys = dict(keys or {})
         batch, contents = self._open(source, "scenario", options, format, params, keys.get("horizon"))
-        version, report = (
-            read_scenario(batch, contents, column, define, keys),
-            batch.report(define),
-        )
+        version = read_scenario(batch, contents, column, define, keys)
+        report = batch.report(define)
         if dry_run:
             return ScenarioImport(report.model_copy(update={"changes": True}), version)
-        before = self._desk.ledger.head()
-        batch.record(report)
-        version = Scenarios(self._desk).save(version.scenario, note or f"Imported from {report.file}")
-        saved = report.changes or (version.record is not None and version.record.saved.position > before)
+        version = record_draft(
+            self._desk,
+            batch.view,
+            version,
+            note or f"Imported from {report.file}",
+            imports=batch.events(report),
+            blobs=list(chain(*batch.blobs.values())),
+        )
+        saved = version.record is not None and version.record.saved.position > batch.view.position
         outcome = {"recorded": saved, "changes": saved, "digest": version.digest}
         return ScenarioImport(report.model_copy(update=outcome), version)
 

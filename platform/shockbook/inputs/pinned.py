@@ -17,6 +17,7 @@ from shockbook.log.recipe import Recipe
 from shockbook.log.view import View
 from shockbook.market import History, Market, Portfolio
 from shockbook.market.portfolio import ExternalPnl
+from shockbook_store.blobs import Blob, unpack
 
 # The last history that each workspace put together: a form previews on every keystroke.
 _histories: WeakKeyDictionary[Ledger, tuple[str, History]] = WeakKeyDictionary()
@@ -25,10 +26,17 @@ _histories: WeakKeyDictionary[Ledger, tuple[str, History]] = WeakKeyDictionary()
 class _Pinned:
     """A market's source that remembers the digest of each input that was read."""
 
-    def __init__(self, ledger: Ledger, view: View, settings: Mapping[str, Mapping[str, Any]]) -> None:
+    def __init__(
+        self,
+        ledger: Ledger,
+        view: View,
+        settings: Mapping[str, Mapping[str, Any]],
+        pending: Mapping[str, Blob],
+    ) -> None:
         self._ledger = ledger
         self._view = view
         self._settings = settings
+        self._pending = pending
         self.position = view.position
         self.digests: dict[str, str] = {}
 
@@ -39,6 +47,9 @@ class _Pinned:
         return dataset
 
     def table(self, name: str) -> pd.DataFrame | None:
+        if blob := self._pending.get(name):
+            self.digests[name] = blob.digest
+            return unpack(*blob).to_pandas()
         digest = self._dataset(name).digest
         return self._ledger.table(digest).to_pandas() if digest else None
 
@@ -79,8 +90,11 @@ def open_context(
     as_of: date | None = None,
     horizon: str | None = None,
     replaying: Recipe | None = None,
+    *,
+    pending: Mapping[str, Blob] | None = None,
 ) -> Context:
-    market = Market(_Pinned(ledger, view, replaying.settings if replaying else {}))
+    """`pending` has tables, by stream, that will be recorded along with the result."""
+    market = Market(_Pinned(ledger, view, replaying.settings if replaying else {}, pending or {}))
     return Context(market, registry, as_of, horizon, replaying=replaying.components if replaying else ())
 
 

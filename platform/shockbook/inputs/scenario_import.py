@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from shockbook.errors import BadInput
-from shockbook.extension.context import Context
 from shockbook.extension.reader import Contents
 from shockbook.files.documents import yaml_text
 from shockbook.files.writing import replacing
@@ -61,9 +60,9 @@ def read_scenario(
     for what, why in batch.left_out.items():
         reasons.setdefault(why, []).append(what)
     omitted = [f"Left out ({why}): {', '.join(names)}." for why, names in reasons.items()]
-    sources = [scenario.narrative.sources, f"Imported from {file.path.name}.", *batch.context.notes, *omitted]
+    sources = [scenario.narrative.sources, f"Imported from {file.name}.", *batch.context.notes, *omitted]
     narrative = scenario.narrative.model_copy(
         update={**description, "sources": " ".join(filter(None, sources))}
     )
     scenario = scenario.model_copy(update={"narrative": narrative})
-    return build(scenario, Context(batch.market, batch.context.registry, scenario.as_of, scenario.horizon))
+    return build(scenario, batch.context_after(scenario.as_of, scenario.horizon))

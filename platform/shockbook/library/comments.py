@@ -2,9 +2,9 @@
 
 from shockbook.desk import Desk
 from shockbook.errors import bad_field
-from shockbook.governance.versions import Which
+from shockbook.governance.versions import Subject, Which
 from shockbook.governance.workflow import subject_state
-from shockbook.library.events import CommentAdded, Subject
+from shockbook.library.events import CommentAdded
 from shockbook.log.event import Record, Stamp
 from shockbook.log.view import open_event
 

@@ -3,11 +3,10 @@
 from typing import Literal
 
 from shockbook.errors import Refused
-from shockbook.governance.versions import Versioned
+from shockbook.governance.versions import Subject as Subject
+from shockbook.governance.versions import Versioned, require_version
 from shockbook.log.event import Event, Record, Stamp, State, States
 from shockbook.model import Prose
-
-Subject = Literal["scenario", "set"]
 
 
 class Thread(State):
@@ -35,7 +34,7 @@ class CommentAdded(Event):
         return f"comments/{self.subject}/{self.id}"
 
     def check(self, states: States, stamp: Stamp) -> None:
-        _require_version(states, self.subject, self.id, self.version, self.digest)
+        require_version(states, self.subject, self.id, self.version, self.digest)
 
     def evolve(self, state: Thread, stamp: Stamp) -> Thread:
         return Thread(subject=self.subject, id=self.id, comments=state.comments + 1)
@@ -83,16 +82,10 @@ class ScenarioDerived(Event):
         if not just_saved or states.get(Lineage, self.stream).origin:
             raise Refused(f"The origin of {self.id} can be recorded only once, with its first version.")
         if self.origin.kind == "scenario":
-            _require_version(states, "scenario", self.origin.id, self.origin.version, self.origin.digest)
+            require_version(states, "scenario", self.origin.id, self.origin.version, self.origin.digest)
 
     def evolve(self, state: Lineage, stamp: Stamp) -> Lineage:
         return Lineage(id=self.id, origin=self.origin)
 
     def describe(self) -> str:
         return f"started {self.id} from {self.origin}"
-
-
-def _require_version(states: States, subject: str, id: str, number: int | None, digest: str) -> None:
-    versions = states.get(Versioned, f"{subject}/{id}").versions
-    if not any((one.number, one.digest) == (number, digest) for one in versions):
-        raise Refused(f"There is no {id} version {number} with digest {digest}.")

@@ -6,11 +6,11 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from shockbook.desk import Facet
-from shockbook.governance.versions import Which
+from shockbook.governance.versions import Subject, Which
 from shockbook.governance.workflow import subject_state
 from shockbook.library.comments import Comment, add_comment, comments_on
 from shockbook.library.entries import Entry, day_of, known, search
-from shockbook.library.events import Lineage, Origin, Subject
+from shockbook.library.events import Lineage, Origin
 from shockbook.library.naming import CATEGORIES, library_name
 from shockbook.library.schedule import Schedule, schedule_of
 from shockbook.scenarios.events import ScenarioSaved

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from shockbook.display import number
-from shockbook.errors import Refused, listing
-from shockbook.governance.versions import Versioned
+from shockbook.errors import listing
+from shockbook.governance.versions import require_version
 from shockbook.log.event import Event, Stamp, State, States
 from shockbook.log.recipe import Recipe
 
@@ -48,9 +48,7 @@ class PnlRecorded(Event):
         return f"pnl/{self.id}/{self.portfolio}"
 
     def check(self, states: States, stamp: Stamp) -> None:
-        versions = states.get(Versioned, f"scenario/{self.id}").versions
-        if not any((one.number, one.digest) == (self.version, self.digest) for one in versions):
-            raise Refused(f"There is no {self.id} version {self.version} with digest {self.digest}.")
+        require_version(states, "scenario", self.id, self.version, self.digest)
 
     def evolve(self, state: LastRun, stamp: Stamp) -> LastRun:
         return LastRun(

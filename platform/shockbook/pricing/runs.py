@@ -16,13 +16,14 @@ from shockbook.extension.engine import Engine
 from shockbook.governance.versions import Versioned, Which
 from shockbook.inputs.pinned import recipe_of
 from shockbook.library.facet import Library
+from shockbook.log.matrices import matrix_column, matrix_from
 from shockbook.market.lookup import places_of
 from shockbook.model import Progress
 from shockbook.pricing.events import LastRun, PnlRecorded
 from shockbook.pricing.matrix import Matrix, price_all
 from shockbook.pricing.report import Pnl, price_version
 from shockbook.propagation.pinned import pinned_context
-from shockbook.scenarios.stored import load_version, matrix_column, matrix_from
+from shockbook.scenarios.stored import load_version
 from shockbook.scenarios.version import Version
 from shockbook_store.blobs import pack
 

@@ -6,9 +6,8 @@ from shockbook.desk import Facet
 from shockbook.errors import ShockbookError
 from shockbook.governance.review_events import require_reviewer
 from shockbook.governance.team import TEAM, Team
-from shockbook.governance.versions import VersionRecord, Which
+from shockbook.governance.versions import Subject, VersionRecord, Which
 from shockbook.governance.workflow import Workflow, subject_state
-from shockbook.library.events import Subject
 from shockbook.log.event import Record
 from shockbook.log.view import View
 from shockbook.model import Progress

@@ -15,7 +15,7 @@ from shockbook.market import Dates, Floats
 from shockbook.market.history import MAX_GAP
 from shockbook.risk.sample import unbroken
 
-__all__ = ["Lookback", "Percent", "Periods", "at_percentile", "past_periods"]
+__all__ = ["Lookback", "Periods", "TailPercentile", "at_percentile", "past_periods"]
 
 FEWEST_PERIODS = 20
 
@@ -28,7 +28,7 @@ def _in_the_tail(percentile: float) -> float:
     return percentile
 
 
-Percent = Annotated[
+TailPercentile = Annotated[
     float,
     BeforeValidator(lambda given: given.strip().removesuffix("%") if isinstance(given, str) else given),
     AfterValidator(_in_the_tail),

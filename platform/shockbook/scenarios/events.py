@@ -1,14 +1,13 @@
 """Events that record a scenario's versions and calibrations."""
 
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from shockbook.errors import Refused
 from shockbook.governance.review_events import VersionSaved
-from shockbook.governance.versions import Versioned
+from shockbook.governance.versions import Subject, Versioned
 from shockbook.log.event import Event, Record, Stamp, State, States
 from shockbook.log.recipe import Recipe
-from shockbook.model import digest_of
 
 if TYPE_CHECKING:
     from shockbook.audit.replay import Replay
@@ -41,15 +40,6 @@ class ScenarioSaved(VersionSaved):
     outcome: Outcome
     recipe: Recipe
 
-    def content_digest(self) -> str:
-        # Without defaults, so that a field added in a later release leaves old digests as they are.
-        content = self.model_dump(
-            mode="json", include={"scenario", "as_of", "outcome", "recipe"}, exclude_defaults=True
-        )
-        # The same content has the same digest, whatever else has been recorded meanwhile.
-        del content["recipe"]["position"]
-        return digest_of(content)
-
     def heading(self) -> tuple[str, dict[str, Any]]:
         labels = {key: value for key, value in self.scenario.items() if key not in _UNLISTED}
         labels["as_of"] = self.as_of and self.as_of.isoformat()
@@ -76,29 +66,34 @@ class LastCalibration(State):
     stamp: Stamp | None = None
 
 
-class ScenarioCalibrated(Event):
+class Calibrated(Event):
     """Figures that were fitted in building a version. It follows the version's event, in one transaction."""
 
-    type = "scenario.calibrated"
     state_type = LastCalibration
     stands_alone = True
     roles = ("analyst",)
+    subject: ClassVar[Subject]
 
     id: str
     version: int
     name: str
     values: dict[str, Any]
 
-    @property
-    def stream(self) -> str:
-        return f"calibration/{self.id}"
-
     def check(self, states: States, stamp: Stamp) -> None:
-        if not 0 < self.version == len(states.get(Versioned, f"scenario/{self.id}").versions):
+        if not 0 < self.version == len(states.get(Versioned, f"{self.subject}/{self.id}").versions):
             raise Refused(f"A calibration belongs to the newest version of {self.id}.")
 
     def evolve(self, state: LastCalibration, stamp: Stamp) -> LastCalibration:
         return LastCalibration(id=self.id, version=self.version, stamp=stamp)
+
+
+class ScenarioCalibrated(Calibrated):
+    type = "scenario.calibrated"
+    subject = "scenario"
+
+    @property
+    def stream(self) -> str:
+        return f"calibration/{self.id}"
 
     def describe(self) -> str:
         return f"calibrated {self.name} for {self.id} version {self.version}"

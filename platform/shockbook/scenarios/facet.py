@@ -21,20 +21,30 @@ if TYPE_CHECKING:
 class Scenarios(Workflow):
     subject = "scenario"
 
-    def preview(self, source: "Source") -> "Version":
-        """Compute a scenario from a file, a mapping or a `Scenario`, and record nothing."""
+    def preview(self, source: "Source", *, encoding: str | None = None) -> "Version":
+        """Compute a scenario from a file, a mapping or a `Scenario`, and record nothing.
+
+        `encoding` names a file's code page, where its text does not settle that.
+        """
         from shockbook.scenarios.saving import preview
 
-        return preview(self._desk, source)
+        return preview(self._desk, source, encoding)
 
-    def save(self, source: "Source", note: str = "", *, base_version: int | None = None) -> "Version":
+    def save(
+        self,
+        source: "Source",
+        note: str = "",
+        *,
+        base_version: int | None = None,
+        encoding: str | None = None,
+    ) -> "Version":
         """Record a new draft. If nothing has changed, the newest version comes back and nothing is recorded.
 
         With `base_version` (0 for a new scenario), the save is refused unless that is still the newest.
         """
         from shockbook.scenarios.saving import save
 
-        return save(self._desk, source, note, base_version)
+        return save(self._desk, source, note, base_version, encoding)
 
     def get(self, id: str, version: Which = None) -> "Version":
         from shockbook.scenarios.stored import load_version

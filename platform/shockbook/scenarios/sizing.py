@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from shockbook.model import EstimationDay, Model
-from shockbook.risk.periods import Lookback, Percent
+from shockbook.risk.periods import Lookback, TailPercentile
 from shockbook.risk.severity import Severity
 from shockbook.scenarios.experts import Estimate, Pooling
 from shockbook.units import FactorId, Horizon
@@ -61,7 +61,7 @@ class Sizing(Model):
     """The scenario Z that the anchors should have."""
     exceedance: Chance | None = None
     """The share of past periods that should have a greater Z, such as 1%."""
-    percentile: Percent | None = None
+    percentile: TailPercentile | None = None
     """Such as 99.5: one factor's shock becomes that percentile of its past moves in the same direction."""
     factor: FactorId | None = None
     """The factor for `percentile`. It can be left out if there is one anchor."""

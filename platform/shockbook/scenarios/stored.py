@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -10,24 +9,14 @@ from shockbook.governance.versions import Which
 from shockbook.governance.workflow import subject_state
 from shockbook.log.event import Event
 from shockbook.log.ledger import Ledger
+from shockbook.log.matrices import matrix_column, matrix_from
 from shockbook.log.view import View
-from shockbook.market import Floats, Shocks, Step
+from shockbook.market import Shocks, Step
 from shockbook.model import parse
 from shockbook.scenarios.definition import Scenario
 from shockbook.scenarios.events import Outcome, ScenarioCalibrated, ScenarioSaved
 from shockbook.scenarios.version import AppliedOverride, Version
 from shockbook_store.blobs import Blob, pack
-
-
-def matrix_column(values: Floats) -> pa.Array:
-    """A list for each column of `values`."""
-    offsets = np.arange(values.shape[1] + 1, dtype=np.int32) * len(values)
-    return pa.ListArray.from_arrays(offsets, values.T.ravel())
-
-
-def matrix_from(column: pa.ChunkedArray) -> Floats:
-    values: Floats = column.combine_chunks().flatten().to_numpy().reshape(len(column), -1).T
-    return values
 
 
 def version_events(version: Version, number: int, note: str) -> tuple[ScenarioSaved, list[Event], Blob]:
@@ -60,7 +49,7 @@ def version_events(version: Version, number: int, note: str) -> tuple[ScenarioSa
         ScenarioCalibrated(id=version.id, version=number, name=name, values=values)
         for name, values in version.calibrations.items()
     ]
-    return saved.model_copy(update={"digest": saved.content_digest()}), calibrations, blob
+    return saved.sealed(), calibrations, blob
 
 
 def version_from(ledger: Ledger, event: ScenarioSaved) -> Version:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from shockbook.governance.reviewable import Reviewable
 from shockbook.governance.versions import VersionRecord
 from shockbook.log.event import Record
 from shockbook.log.recipe import Recipe
@@ -33,7 +34,7 @@ class AppliedOverride(Record):
 
 
 @dataclass(frozen=True, eq=False)
-class Version:
+class Version(Reviewable):
     scenario: Scenario
     as_of: date | None
     """None only where the workspace had no history and the scenario names no date."""
@@ -57,23 +58,6 @@ class Version:
     @property
     def id(self) -> str:
         return self.scenario.id
-
-    @property
-    def number(self) -> int:
-        """0 for a preview."""
-        return self.record.number if self.record else 0
-
-    @property
-    def status(self) -> str:
-        return self.record.status if self.record else "preview"
-
-    @property
-    def digest(self) -> str:
-        return self.record.digest if self.record else ""
-
-    @property
-    def title(self) -> str:
-        return f"{self.id} version {self.number}" if self.record else self.id
 
     @property
     def params(self) -> dict[str, Any]:
@@ -108,15 +92,6 @@ class Version:
         context = open_context(self.as_of, self.scenario.horizon)
         context.propagation = self.scenario.propagation
         return context
-
-    def identity(self) -> dict[str, Any]:
-        return {
-            "id": self.id,
-            "version": self.number or None,
-            "status": self.status,
-            "in_force": self.in_force,
-            "digest": self.digest or None,
-        }
 
     def to_json(self) -> dict[str, Any]:
         data = {

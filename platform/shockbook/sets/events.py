@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Any
 from shockbook.display import number
 from shockbook.errors import Refused
 from shockbook.governance.review_events import VersionSaved
-from shockbook.governance.versions import Versioned
+from shockbook.governance.versions import require_version
 from shockbook.log.event import Event, Record, Stamp, State, States
 from shockbook.log.recipe import Recipe
-from shockbook.model import digest_of
-from shockbook.scenarios.events import LastCalibration
+from shockbook.scenarios.events import Calibrated
 
 if TYPE_CHECKING:
     from shockbook.audit.replay import Replay
@@ -45,12 +44,6 @@ class SetSaved(VersionSaved):
     outcome: Simulated
     recipe: Recipe
 
-    def content_digest(self) -> str:
-        recipe = self.recipe.model_dump(mode="json", exclude={"position"})
-        return digest_of(
-            [self.definition, self.as_of.isoformat(), self.outcome.model_dump(mode="json"), recipe]
-        )
-
     def heading(self) -> tuple[str, dict[str, Any]]:
         labels = {
             "description": self.definition.get("description", ""),
@@ -75,28 +68,15 @@ class SetSaved(VersionSaved):
         return resimulate(self, replay)
 
 
-class SetCalibrated(Event):
-    """The figures fitted for one block, or for the codependence. It follows the version's event."""
+class SetCalibrated(Calibrated):
+    """The figures fitted for one block, or for the codependence."""
 
     type = "set.calibrated"
-    state_type = LastCalibration
-    roles = ("analyst",)
-
-    id: str
-    version: int
-    name: str
-    values: dict[str, Any]
+    subject = "set"
 
     @property
     def stream(self) -> str:
         return f"set-calibration/{self.id}"
-
-    def check(self, states: States, stamp: Stamp) -> None:
-        if not 0 < self.version == len(states.get(Versioned, f"set/{self.id}").versions):
-            raise Refused(f"A calibration belongs to the newest version of the set {self.id}.")
-
-    def evolve(self, state: LastCalibration, stamp: Stamp) -> LastCalibration:
-        return LastCalibration(id=self.id, version=self.version, stamp=stamp)
 
     def describe(self) -> str:
         return f"calibrated {self.name} for the set {self.id} version {self.version}"
@@ -140,9 +120,7 @@ class RiskRecorded(Event):
         return f"set-risk/{self.id}/{self.request['portfolio']}"
 
     def check(self, states: States, stamp: Stamp) -> None:
-        versions = states.get(Versioned, f"set/{self.id}").versions
-        if not any((one.number, one.digest) == (self.version, self.digest) for one in versions):
-            raise Refused(f"There is no set {self.id} version {self.version} with digest {self.digest}.")
+        require_version(states, "set", self.id, self.version, self.digest)
 
     def evolve(self, state: RiskRun, stamp: Stamp) -> RiskRun:
         return RiskRun(

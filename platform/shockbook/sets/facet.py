@@ -95,7 +95,7 @@ class Sets(Workflow):
     def export(
         self,
         id: "str | SetVersion",
-        output: str | Path,
+        path: str | Path,
         *,
         version: Which = None,
         scheduler: Any = None,
@@ -107,8 +107,8 @@ class Sets(Workflow):
         from shockbook.sets.saving import scratch_for
 
         chosen = self.get(id, version)
-        with scratch_for(output) as scratch, runner(scheduler, progress) as run:
-            Redraw(self._desk, chosen, run).write(scratch or Path(output))
+        with scratch_for(path) as scratch, runner(scheduler, progress) as run:
+            Redraw(self._desk, chosen, run).write(scratch or Path(path))
         return chosen
 
     def draws(

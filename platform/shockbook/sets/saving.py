@@ -1,19 +1,18 @@
 """Simulating a definition, and recording it as a new draft unless it is one already."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from shockbook.audit.compare import differences
 from shockbook.desk import Desk
 from shockbook.errors import BadInput
-from shockbook.files.documents import read_document
+from shockbook.files.documents import model_in
 from shockbook.files.writing import replacing
 from shockbook.governance.rules import require_role
 from shockbook.governance.team import TEAM, Team
 from shockbook.governance.versions import Versioned
-from shockbook.model import M, parse
 from shockbook.sets.definition import SetDefinition
 from shockbook.sets.events import SetCalibrated, SetSaved
 from shockbook.sets.running import Runner
@@ -28,18 +27,10 @@ Source = SetDefinition | Mapping[str, Any] | str | Path
 
 
 @contextmanager
-def reading(model: type[M], source: object) -> Iterator[M]:
-    """The model in a file or mapping. Bad input raised inside the block gets the file's line."""
-    document = read_document(source) if isinstance(source, str | Path) else None
-    with document.blame() if document else nullcontext():
-        yield parse(model, document.data if document else source)
-
-
-@contextmanager
 def reading_views(source: object) -> Iterator[tuple[View, ...]]:
     """A list of views, or a file of them. Only a fault in the views is blamed on the file."""
     elsewhere = None
-    with reading(Views, source if isinstance(source, str | Path) else {"views": source}) as given:
+    with model_in(Views, source if isinstance(source, str | Path) else {"views": source}) as given:
         try:
             yield given.views
         except BadInput as error:
@@ -62,7 +53,7 @@ def scratch_for(output: str | Path | None) -> Iterator[Path | None]:
 
 
 def preview(desk: Desk, source: Source, run: Runner, scratch: Path | None) -> SetVersion:
-    with reading(SetDefinition, source) as definition:
+    with model_in(SetDefinition, source) as definition:
         return simulate(definition, desk.context(definition.as_of), run, scratch)
 
 
@@ -96,7 +87,7 @@ def save(
         for name, values in version.outcome.calibrations.items()
     ]
     blob = pack(version.statistics.table(version.ids, version.units))
-    desk.record(saved.model_copy(update={"digest": saved.content_digest()}), *calibrations, blobs=[blob])
+    desk.record(saved.sealed(), *calibrations, blobs=[blob])
     return load_set(desk.ledger, desk.view(), version.id, saved.version)
 
 

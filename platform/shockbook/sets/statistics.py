@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow as pa
 
 from shockbook.audit.compare import differences
+from shockbook.log.matrices import matrix_column, matrix_from
 from shockbook.market import Floats
-from shockbook.scenarios.stored import matrix_column, matrix_from
 
 
 @dataclass(frozen=True, eq=False)

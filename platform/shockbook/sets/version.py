@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from shockbook.governance.reviewable import Reviewable
 from shockbook.governance.versions import VersionRecord, Which
 from shockbook.governance.workflow import subject_state
 from shockbook.log.ledger import Ledger
@@ -19,7 +20,7 @@ from shockbook.sets.statistics import Statistics
 
 
 @dataclass(frozen=True, eq=False)
-class SetVersion:
+class SetVersion(Reviewable):
     """It holds no draws: they are made again from the recipe whenever they are needed."""
 
     definition: SetDefinition
@@ -36,19 +37,6 @@ class SetVersion:
     @property
     def id(self) -> str:
         return self.definition.id
-
-    @property
-    def number(self) -> int:
-        """0 for a preview."""
-        return self.record.number if self.record else 0
-
-    @property
-    def status(self) -> str:
-        return self.record.status if self.record else "preview"
-
-    @property
-    def title(self) -> str:
-        return f"{self.id} version {self.number}" if self.record else self.id
 
     @property
     def times(self) -> list[str]:
@@ -70,11 +58,6 @@ class SetVersion:
         return pd.DataFrame(
             {"factor": self.ids, "unit": self.units, **{key: one[row] + 0.0 for key, one in columns.items()}}
         )
-
-    def identity(self) -> dict[str, Any]:
-        digest = self.record.digest if self.record else None
-        standing = {"status": self.status, "in_force": self.in_force, "digest": digest}
-        return {"id": self.id, "version": self.number or None, **standing}
 
     def to_json(self) -> dict[str, Any]:
         outcome = self.outcome.model_dump(mode="json", exclude={"statistics"})

@@ -10,8 +10,8 @@ from shockbook_tui.cli.call import Call, IdArgument, VersionOption, command
 from shockbook_tui.cli.output import say
 
 if TYPE_CHECKING:
+    from shockbook.governance.versions import Subject
     from shockbook.library.comments import Comment
-    from shockbook.library.events import Subject
 
 
 def comment_commands(subject: "Subject", example: str) -> tuple[Callable[..., None], Callable[..., None]]:

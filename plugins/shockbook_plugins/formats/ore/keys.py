@@ -9,6 +9,7 @@ from pydantic import Field
 from shockbook.errors import BadInput
 from shockbook.files.naming import aliases
 from shockbook.market import Market
+from shockbook.market.selection import tenor_years
 from shockbook_plugins.formats.variables import turned
 
 Recovery = Annotated[float, Field(ge=0, lt=1)]
@@ -58,7 +59,6 @@ KINDS = {
     "Correlation": Kind("correlation", "pt", 2),
 }
 _OTHER = Kind("other", "pt", 2)
-_YEARS = {"D": 1 / 365, "W": 7 / 365, "M": 1 / 12, "Y": 1}
 
 
 class Key(NamedTuple):
@@ -123,9 +123,7 @@ class Link(NamedTuple):
 
 def years(label: str) -> float | None:
     """None for a label that is no tenor, such as a futures month."""
-    if not re.fullmatch(r"(\d+[DWMY])+", label):
-        return None
-    return sum(int(count) * _YEARS[unit] for count, unit in re.findall(r"(\d+)([DWMY])", label))
+    return tenor_years(label) if re.fullmatch(r"(\d+[DWMY])+", label) else None
 
 
 def _one_spelling(label: str) -> str:

@@ -6,7 +6,7 @@ from pydantic import WithJsonSchema, model_validator
 
 from shockbook.market.selection import Selector
 from shockbook.model import Day, EstimationDay, Model
-from shockbook.risk.periods import Lookback, Percent
+from shockbook.risk.periods import Lookback, TailPercentile
 from shockbook.units import FactorId, PortfolioName
 
 CrisisName = Annotated[str, WithJsonSchema({"type": "string", "format": "crisis"})]
@@ -36,7 +36,7 @@ class Window(Model):
 class Percentile(Model):
     """Give `lead` or `portfolio` for one real period, or `down` and `up` for each factor's own move."""
 
-    level: Percent
+    level: TailPercentile
     """Such as 99: the move that 99% of the periods did not exceed."""
     lookback: Lookback = 1250
     """How many periods are ranked. One ends on each trading day."""
