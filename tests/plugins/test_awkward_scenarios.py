@@ -90,3 +90,35 @@ def test_pnl_says_when_the_version_in_force_is_not_yet_effective(ws, cli):
     for version in ("approved", 1):
         assert cli("matrix", "sell-off", "--version", version, "--json").json["scenarios"][0]["version"] == 1
     assert ws.audit.replay().ok
+
+
+def test_an_implied_shock_in_deviations_is_the_anchors_times_their_correlation(ws):
+    version = preview(ws, "conditional", {"anchors": {"EQ": "-2sd"}, "factors": "OIL", "covariance": DAILY})
+    x, y = daily_changes()[["EQ", "OIL"]].to_numpy().T
+    assert version.details["intervals"][0]["z"] == pytest.approx(-2 * x @ y / np.sqrt((x @ x) * (y @ y)))
+
+
+def test_a_date_past_the_history_and_a_covariance_past_the_date_are_noted(ws):
+    late = ws.scenarios.preview(support.scenario(as_of="2091-12-31"))
+    assert "The history ends on 2019-12-31, so there are no starting levels for 2091-12-31." in late.notes
+    params = {"anchors": {"EQ": "-5%"}, "covariance": {"as_of": "2019-12-31"}}
+    ahead = preview(ws, "conditional", params, as_of="2018-12-31")
+    assert "The covariance reads on to 2019-12-31, after the scenario's 2018-12-31." in ahead.notes
+
+
+def test_a_monthly_anchor_is_told_that_it_is_not_daily(ws, write):
+    ws.market.import_factors(write("f.csv", "id,asset_class,unit\nJOBS,macro,pt\n"))
+    monthly = support.levels()["VOL"].rename("JOBS").resample("BME").last()
+    ws.market.import_history(write("h.csv", monthly.to_csv()))
+    with pytest.raises(BadInput, match="JOBS is not daily"):
+        preview(ws, "conditional", {"anchors": {"JOBS": "+2pt"}})
+
+
+def test_a_bootstrap_names_the_days_that_lose_it_a_factor_and_a_fix_that_works(ws, write):
+    ws.market.import_history(write("h.csv", "date,OIL\n2019-06-12,-5\n"))
+    block = {"name": "prices", "select": ["EQ", "OIL"], "model": "percentage_change"}
+    definition = {"id": "days", "codependence": "historical", "draws": 20, "times": ["10d"]}
+    lost = ws.sets.preview({**definition, "blocks": [block]})
+    assert "from 2019-06-12 to 2019-06-13" in str(lost.to_json()["unshocked"])
+    mended = {**block, "preprocess": ["negative_values", "interpolate"]}
+    assert list(ws.sets.preview({**definition, "blocks": [mended]}).ids) == ["EQ", "OIL"]

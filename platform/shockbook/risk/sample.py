@@ -188,6 +188,11 @@ def sample_of(
     whole = unbroken(rows, step)[::stride]
     kept = whole & ~lacking.any(axis=1)
     at_fault = ids[: len(leading)][lacking.any(axis=0)].tolist() or list(leading)
+    if not whole.any():
+        raise BadInput(
+            f"The history of {listing(leading)} is not daily: its levels are over {MAX_GAP + 1} weekdays "
+            "apart, so it has no covariance. Use a market factor that stands for it."
+        )
     if kept.sum() < min(FEWEST_CHANGES, sampling.window):
         raise _too_short(at_fault, int(kept.sum()), sampling)
     if len(ages) < sampling.window:

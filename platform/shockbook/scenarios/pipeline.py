@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from shockbook.errors import BadInput, bad_field, listing, within
 from shockbook.extension.context import Context
 from shockbook.extension.estimator import Estimator
 from shockbook.extension.generator import Generated, Generator
 from shockbook.extension.results import plain_data, require_factor_shocks
 from shockbook.inputs.pinned import recipe_of
+from shockbook.market.history import MAX_GAP
 from shockbook.risk.covariance import CovarianceSpec
 from shockbook.scenarios.definition import Scenario
 from shockbook.scenarios.overrides import apply_overrides, propagate
@@ -27,6 +30,7 @@ def build(scenario: Scenario, context: Context) -> Version:
         # Nothing may read it until the scenario is checked, and a slip should show now.
         with within(*(() if scenario.covariance else ("params",)), "covariance"):
             context.registry.find(Estimator.kind, covariance.estimator)
+    _note_dates(scenario, covariance, context)
     if scenario.measured_on:
         with within("measured_on"):
             generated = _measured_on(generated, scenario.measured_on, context)
@@ -53,6 +57,16 @@ def build(scenario: Scenario, context: Context) -> Version:
         notes=tuple(context.notes),
         recipe=recipe_of(context),
     )
+
+
+def _note_dates(scenario: Scenario, covariance: CovarianceSpec | None, context: Context) -> None:
+    if scenario.as_of is None:
+        return
+    last = context.market.history.last_date
+    if last and np.busday_count(last, scenario.as_of) > MAX_GAP:
+        context.note(f"The history ends on {last}, so there are no starting levels for {scenario.as_of}.")
+    if covariance and covariance.as_of and covariance.as_of > scenario.as_of:
+        context.note(f"The covariance reads on to {covariance.as_of}, after the scenario's {scenario.as_of}.")
 
 
 def _measured_on(generated: Generated, ids: tuple[str, ...], context: Context) -> Generated:

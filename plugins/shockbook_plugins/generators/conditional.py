@@ -77,14 +77,19 @@ def conditional(params: ConditionalParams, context: Context) -> Generated:
         figures[:, members] = np.vstack([result.shocks, ends, result.r2])[:, members[rest]]
     ids = covariance.ids.tolist()
     sources = ["anchor"] * len(anchors) + ["implied"] * (len(ids) - len(anchors))
-    intervals = zip(ids[len(anchors) :], *figures[1:, len(anchors) :].tolist(), strict=True)
+    volatilities = covariance.volatilities
+    sizes = covariance.to_model(ids, figures[0]) / np.where(volatilities > 0, volatilities, 1)
+    intervals = zip(
+        ids[len(anchors) :], *np.vstack([figures[1:], sizes])[:, len(anchors) :].tolist(), strict=True
+    )
     return Generated(
         market.shocks(covariance.ids, figures[0], sources),
         anchors=tuple(anchors),
         details={
             "confidence": params.confidence,
             "intervals": [
-                {"factor": id, "low": low, "high": high, "r2": r2} for id, low, high, r2 in intervals
+                {"factor": id, "low": low, "high": high, "r2": r2, "z": z}
+                for id, low, high, r2, z in intervals
             ],
             **({"collinear": list(collinear.values())} if collinear else {}),
             "covariance": covariance.details,

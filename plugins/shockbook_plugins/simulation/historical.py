@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from pydantic import Field
 
 from shockbook.errors import bad_field
 from shockbook.extension.context import Context
-from shockbook.extension.simulation import Codependence, Joint, Modelled, Period, leave_out
+from shockbook.extension.simulation import Codependence, Joint, LeftOut, Modelled, Period, leave_out
 from shockbook.market import Floats
 from shockbook.units import Horizon
 
@@ -51,16 +52,23 @@ class _Windows:
         return moves
 
 
+def _why_not(days: pd.DatetimeIndex) -> str:
+    return (
+        f"it lacks a usable change on {len(days):,} of the period's days, from {days[0].date()} to "
+        f"{days[-1].date()}: a level is missing, or is zero or less under a relative model. Change the "
+        "period or the model, or give its block `preprocess: [negative_values, interpolate]`"
+    )
+
+
 def historical(params: HistoricalParams, modelled: Modelled, context: Context) -> Joint:
     """Past days, taken for all factors together: bootstrapped, or window by window."""
     sample = modelled.residuals
     table = sample.table.iloc[sample.rows(params, context)]
     pool, steps = np.ascontiguousarray(table.to_numpy()[1:]), len(sample.days)
-    leave_out(
-        table.columns,
-        np.isnan(pool).any(axis=0) | (not len(pool)),
-        "it lacks a usable change on some days of the period, which a preprocessor can fill",
-    )
+    leave_out(table.columns, np.full(pool.shape[1], not len(pool)), "the period holds no change")
+    lacking, days = np.isnan(pool), table.index[1:]
+    if len(faulty := np.flatnonzero(lacking.any(axis=0))):
+        raise LeftOut({table.columns[at]: _why_not(days[lacking[:, at]]) for at in faulty})
     details = {"start": table.index[0].date(), "end": table.index[-1].date(), "days": len(pool)}
     if params.method in ("bootstrap", "block_bootstrap"):
         block = params.block if params.method == "block_bootstrap" else 1
