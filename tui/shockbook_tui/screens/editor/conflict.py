@@ -2,14 +2,11 @@
 
 from typing import TYPE_CHECKING, ClassVar
 
-from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.screen import ModalScreen
-from textual.widgets import Static
 
 from shockbook import display
-from shockbook_tui.screens.dialogs import dialog
-from shockbook_tui.widgets.sheet import Heading, Sheet, Table
+from shockbook_tui.screens.editor.choices import Choices
+from shockbook_tui.widgets.sheet import Heading, Table
 from shockbook_tui.widgets.text import Toned
 
 if TYPE_CHECKING:
@@ -18,34 +15,26 @@ if TYPE_CHECKING:
 _MOST_SHOCKS = 50
 
 
-class Conflict(ModalScreen[str | None]):
+class Conflict(Choices[str | None]):
     """Closes with `over`, `apart` or None."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("o", "dismiss('over')"),
         Binding("n", "dismiss('apart')"),
-        Binding("escape", "dismiss(None)"),
+        Binding("k,escape", "dismiss(None)"),
     ]
-    DEFAULT_CSS = """
-    Conflict Sheet { height: auto; max-height: 60vh; margin-bottom: 1; }
-    Conflict Static { link-style: bold; link-color: $primary; }
-    """
 
     def __init__(self, diff: "Diff") -> None:
-        super().__init__()
-        self._diff = diff
-
-    def compose(self) -> ComposeResult:
-        sheet, newest = Sheet(), self._diff.new.number
-        sheet.write(_changes(self._diff))
-        with dialog(f"{self._diff.new.id} has changed since version {self._diff.old.number}", "↑ ↓ scroll"):
-            yield sheet
-            yield Static(
-                f"[@click=screen.dismiss('over')]  o[/]  Save yours as version {newest + 1}. "
-                "It will lack the changes above.\n"
-                "[@click=screen.dismiss('apart')]  n[/]  Save yours as a new scenario, under another id.\n"
-                "[@click=screen.dismiss(None)]esc[/]  Keep editing. Nothing is merged."
-            )
+        ways = [
+            (
+                "o",
+                "dismiss('over')",
+                f"Save yours as version {diff.new.number + 1}. It will lack these changes.",
+            ),
+            ("n", "dismiss('apart')", "Save yours as a new scenario, under another id."),
+            ("k", "dismiss(None)", "Keep editing. Nothing is merged."),
+        ]
+        super().__init__(f"{diff.new.id} has changed since version {diff.old.number}", _changes(diff), ways)
 
 
 def _changes(diff: "Diff") -> list[object]:

@@ -3,53 +3,43 @@
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
-from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.screen import ModalScreen
-from textual.widgets import Static
 
 from shockbook import Refused, Workspace, display
 from shockbook.errors import listing
 from shockbook.governance.review_events import Finding
 from shockbook.governance.versions import VersionRecord
 from shockbook.model import Progress
-from shockbook_tui.screens.dialogs import Ask, dialog
+from shockbook_tui.screens.dialogs import Ask
+from shockbook_tui.screens.editor.choices import Choices
 from shockbook_tui.screens.page import Page
 from shockbook_tui.widgets.panes.check import findings
-from shockbook_tui.widgets.sheet import Sheet
 
 Waivers = list[dict[str, str]]
 
 
-class Blocked(ModalScreen[Waivers | None]):
+class Blocked(Choices[Waivers | None]):
     """Closes with the waivers to add, which are none for a plain edit, or with None."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("w", "waive"),
-        Binding("e,enter", "dismiss([])"),
+        Binding("e,enter", "edit"),
         Binding("escape", "dismiss(None)"),
     ]
-    DEFAULT_CSS = """
-    Blocked Sheet { height: auto; max-height: 60vh; margin-bottom: 1; }
-    Blocked Static { link-style: bold; link-color: $primary; }
-    """
 
     def __init__(self, title: str, errors: Sequence[Finding]) -> None:
         from shockbook.extension.validator import Uncovered
 
-        super().__init__()
-        self._title, self._errors = title, errors
         uncovered = [one for one in errors if isinstance(one, Uncovered)]
-        self._targets = list(dict.fromkeys(target for one in uncovered for target in one.targets))
+        targets = list(dict.fromkeys(target for one in uncovered for target in one.targets))
+        ways = [("e", "edit", "Edit it")]
+        ways += [("w", "waive", "Waive the exposures with no shock, giving a reason")] * bool(targets)
+        items = ["It stays a draft until these are put right.", "", *findings(errors)]
+        super().__init__(f"{title} cannot be submitted", items, ways)
+        self._targets = targets
 
-    def compose(self) -> ComposeResult:
-        sheet = Sheet()
-        sheet.write(["It stays a draft until these are put right.", "", *findings(self._errors)])
-        with dialog(f"{self._title} cannot be submitted", "esc close"):
-            yield sheet
-            yield Static("[@click=screen.dismiss([])]e[/]  Edit it")
-            if self._targets:
-                yield Static("[@click=screen.waive]w[/]  Waive the exposures with no shock, giving a reason")
+    def action_edit(self) -> None:
+        self.dismiss([])
 
     def action_waive(self) -> None:
         def answered(reason: str | None) -> None:

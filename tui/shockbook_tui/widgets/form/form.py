@@ -57,7 +57,7 @@ class Form(Vertical):
     Row > Section { padding-left: 2; }
     Part .columns { padding-right: 3; text-style: italic; }
     Matrix > Horizontal.columns { padding-right: 0; }
-    Matrix .columns > .label { margin-right: 0; }
+    Matrix .columns > .label { width: 14; margin-right: 0; }
     .columns > Static { color: $text-muted; text-wrap: nowrap; text-overflow: ellipsis; }
     _Links { width: 3; link-color: $text-muted; link-style: none; }
     Card > _Links { dock: right; width: 2; height: 1; padding-left: 1; }
