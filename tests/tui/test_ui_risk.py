@@ -76,6 +76,7 @@ async def test_an_event_safe_portfolio_is_drawn_recorded_and_opened_again(ws, wr
         assert isinstance(page, EventSafePage)
         assert page.given().model_dump(mode="json") == ws.decisions.problem("mix")
     assert ws.decisions.problem("mix")["min_weight"] is None
+    assert ws.audit.replay().ok
 
 
 @in_event_loop

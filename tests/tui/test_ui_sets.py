@@ -84,7 +84,12 @@ async def test_risk_follows_the_views_and_its_tail_becomes_a_draft(ws, write):
         await ui.press("5", "enter", "]", "]")
         assert f"VaR {number(plain.figures.var)} ± {number(plain.figures.var_error)}" in ui.text
         assert all(word in ui.text for word in ("Contributions", "stocks", "through time", "Exposure", "R10"))
-        await ui.press("]", "i")
+        await ui.press("]", "e")
+        for key in ("mean", "equals"):
+            await fill(ui, key, views[0][key])
+        await ui.press("ctrl+s")
+        assert "mean of EQ = -1%" in ui.text
+        await ui.press("backspace", "i")
         await pick_file(ui, write("views.json", {"views": views}))
         assert f"{viewed.pooling.effective_draws:,.0f} effective draws of 1,000" in ui.text
         assert HOSTILE in ui.text
@@ -95,6 +100,7 @@ async def test_risk_follows_the_views_and_its_tail_becomes_a_draft(ws, write):
         assert ws.sets.runs()[0].var == pytest.approx(viewed.figures.var)
         await ui.press("t", "ctrl+s")
         assert ui.app.screen.work.definition["params"] == ws.sets.tail(viewed, "x").to_json()["params"]
+    assert ws.audit.replay().ok
 
 
 @in_event_loop
