@@ -164,8 +164,8 @@ class Betas(LazyPane[tuple[list[_Run], _Trial | None]]):
         self.query_one(FrameView).show(fit.fits, _FITS)
         params = fit.params
         rule = (
-            f"Up to {params.window:,} changes of {params.step}d, stress weight {params.stress_weight:g}. "
-            f"Replaced if new, or moved by over {params.threshold:g}."
+            f"Window {params.window:,}, step {params.step}d, stress weight {params.stress_weight:g}. "
+            f"Replaced if moved by over {params.threshold:g}."
         )
         self.query_one(Sheet).write([Toned(rule, "muted"), *(Entry("Note", note) for note in fit.notes)])
         known = fit.fits.dropna(subset="old")

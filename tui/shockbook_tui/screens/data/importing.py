@@ -59,7 +59,7 @@ class ImportPage(Page[Reading]):
     """
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("ctrl+s", "record", "Import", priority=True, tooltip="Record what the preview shows"),
+        Binding("ctrl+s", "record", "Import", tooltip="Record what the preview shows"),
         Binding(
             "ctrl+o",
             "options",
@@ -79,13 +79,14 @@ class ImportPage(Page[Reading]):
     ImportPage.-narrow #asking { width: 1fr; height: 2fr; }
     ImportPage.-narrow #asking.-few, ImportPage.-narrow .-few > Form { height: auto; }
     ImportPage.-narrow .-few > Form > _Fields { height: auto; max-height: 8; }
-    ImportPage.-narrow #asking .hint { min-height: 0; max-height: 2; }
+    ImportPage.-narrow #asking .hint { height: 2; }
     """
 
     def __init__(self, target: str, path: Path) -> None:
         super().__init__()
         self._target, self._path = target, path
         self._answers: dict[str, Any] = {}
+        self._heard: dict[str, Any] = {}
         self._edits: Edits = {}
         self._asked = set(ALWAYS_ASKED.get(target, ()))
         self._all: bool | None = None
@@ -166,7 +167,8 @@ class ImportPage(Page[Reading]):
         if rebuilt := anew or self._built != (data.model, shown):
             self._built, opened = (data.model, shown), [*named, *["params"] * self._all]
             await box.remove_children()
-            await box.mount(Form(data.model, self._answers, self._lookups, only=shown, opened=opened))
+            await box.mount(form := Form(data.model, self._answers, self._lookups, only=shown, opened=opened))
+            self._heard = form.draft
         paths = data.error.fields if isinstance(data.error, BadInput) else {}
         marked = {path: "See the message above." for path in paths if path and path[0] in shown}
         box.query_one(Form).flag(BadInput("", marked) if marked else None)
@@ -188,6 +190,7 @@ class ImportPage(Page[Reading]):
     @on(Form.Changed)
     def _answered(self, event: Form.Changed) -> None:
         self.unsaved = self._typing = True
+        self._heard = event.form.draft
         try:
             self._answers = event.form.value
         except BadInput as error:
@@ -237,7 +240,9 @@ class ImportPage(Page[Reading]):
 
     def action_record(self) -> None:
         seen = self.data
-        if seen is None or seen.report is None or not self._current:
+        # The last keys typed may not have been heard of yet.
+        typed = any(form.draft != self._heard for form in self.query(Form))
+        if seen is None or seen.report is None or typed or not self._current:
             self.app.tell("The preview is not up to date yet. Look at it first.")
             return
 

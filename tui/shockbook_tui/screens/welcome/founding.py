@@ -34,7 +34,8 @@ def _login() -> str:
 
 class Founding(ModalScreen[Workspace | None]):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("ctrl+s", "create", priority=True),
+        # With priority it would overtake the keys typed just before it.
+        Binding("ctrl+s", "create"),
         Binding("escape", "cancel"),
         Binding("up", "app.focus_previous"),
         Binding("down", "app.focus_next"),
