@@ -136,7 +136,7 @@ async def test_a_window_is_named_and_a_pricer_is_asked_and_heard(ws, write, tmp_
 
         await ui.press("]", "x", "enter")
         await ui.type("sell-off")
-        await ui.press("down", "down")
+        await ui.press("down")
         await ui.type("main")
         await ui.press("ctrl+s", "escape")
         blank = pd.read_csv(tmp_path / "shocks-pnl.csv")

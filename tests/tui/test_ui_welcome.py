@@ -64,12 +64,12 @@ async def test_a_newcomer_goes_from_an_empty_folder_to_four_imports(write):
             assert "Closing levels [/x]" in ui.text
             assert workspace.position == 1
 
-            await ui.press("tab", "e", "down", "enter")
+            await ui.press("tab", "e", "down", "enter", "end", "ctrl+u")
             await ui.type("UST_10Y")
             await ui.press("down", "down", "down", "down")
             await ui.type("safe_rate")
             await ui.press("ctrl+s", "ctrl+s")
-            assert "UST_10Y (rates, bp, percent)" in ui.text
+            assert " UST_10Y (rates, bp, percent)" in ui.text
             await ui.press("y")
             assert "Portfolio  → next" in ui.text
 

@@ -261,7 +261,7 @@ class ImportPage(Page[Reading]):
             go()
 
     def _recorded(self, report: ImportReport) -> None:
-        self.app.tell(f"Imported {report.rows:,} rows of {report.what.replace('/', ' ')} from {report.file}.")
+        self.app.tell(f"Imported {report.what.replace('/', ' ')} from {report.file}.")
         self._leave(True)
 
     def action_back(self) -> None:
