@@ -34,7 +34,7 @@ class FormDialog(ModalScreen[T | None], Generic[M, T]):
 
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("ctrl+s", "confirm", "Confirm", priority=True),
+        Binding("ctrl+s", "confirm", "Confirm"),
         Binding("escape", "cancel", "Cancel"),
     ]
     DEFAULT_CSS = """
