@@ -21,7 +21,7 @@ INTRODUCTION = """\
 
 | Option | Variable | Meaning |
 |---|---|---|
-| `-w`, `--workspace` | `SHOCKBOOK_WORKSPACE` | A file or a `postgresql://` URL. The default is `./shockbook.db` |
+| `-w`, `--workspace` | `SHOCKBOOK_WORKSPACE` | A file or a `postgresql://` URL; by default `shockbook.db` |
 | `--as` | `SHOCKBOOK_USER` | Who acts. The default is the only member whose private key is here |
 | | `SHOCKBOOK_KEYS` | Where private keys are. The default is the user's configuration folder |
 | | `SHOCKBOOK_DISABLE` | [Plugins or components](plugins.md#disabling-and-replacing) to leave out |

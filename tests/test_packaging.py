@@ -149,7 +149,7 @@ def test_the_wheel_runs_the_main_job_and_names_each_missing_extra(installed, wri
     )
     assert imported[0] == 0
     for extra, (status, _, message) in zip(needs, results, strict=True):
-        assert status == 2 and extra in message and "install" in message.lower(), message
+        assert status == 2 and f"pip install 'shockbook[{extra}]'" in message, message
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="needs git")

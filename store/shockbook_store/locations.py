@@ -76,7 +76,9 @@ def postgresql_engine(location: str) -> tuple[Engine, str]:
             poolclass=NullPool,
         )
     except ImportError:
-        raise BadInput("PostgreSQL needs the `postgres` extra. Install Shockbook with it.") from None
+        raise BadInput(
+            "PostgreSQL needs psycopg. Install it with `pip install 'shockbook[postgres]'`."
+        ) from None
     except (ArgumentError, ValueError):
         raise BadInput("The options after ? in the workspace's URL cannot be read. Check them.") from None
     shown = {name: value for name, value in url.query.items() if name in _SHOWN_OPTIONS}

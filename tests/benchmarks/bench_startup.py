@@ -1,5 +1,6 @@
 """Whole processes, as a user meets them."""
 
+import os
 import subprocess
 import sys
 from functools import partial
@@ -13,7 +14,9 @@ SHOCKBOOK = Path(sys.executable).with_name("shockbook")
 
 
 def process(*words):
-    return partial(subprocess.check_output, words, text=True)
+    # With bytecode cached, as pip leaves both Shockbook and its peers. The first round writes it.
+    settings = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    return partial(subprocess.check_output, words, text=True, env=settings)
 
 
 def bench_help(scale, folder):

@@ -52,6 +52,26 @@ def sections() -> dict[str, list[str]]:
     return placed | ({"Other commands": others} if others else {})
 
 
+def _build(name: str, next_word: str = "") -> Any:
+    """A command or a group. If `next_word` is one of a group's commands, the others are not built."""
+    module = _module(name)
+    own = functions = _commands_in(module)
+    help = (own[0] if own else module).__doc__
+    app = typer.Typer(name=name, help=help, add_completion=False, no_args_is_help=not own, **_STYLE)
+    if hasattr(module, "__path__"):
+        parts = [importlib.import_module(f"{module.__name__}.{part}") for part in _names(module)]
+        functions = [function for part in parts for function in _commands_in(part)]
+        functions = [one for one in functions if one.command_name == next_word] or functions
+        # A command in the package itself is what the group does when it is named alone.
+        if own:
+            app.callback(invoke_without_command=True, epilog=own[0].command_epilog)(own[0])
+        else:
+            app.callback()(lambda: None)
+    for function in functions:
+        app.command(function.command_name, epilog=function.command_epilog)(function)
+    return typer.main.get_command(app)
+
+
 class _OnDemand(TyperGroup):
     """Imports only the command that is run."""
 
@@ -59,29 +79,15 @@ class _OnDemand(TyperGroup):
         return [name for names in sections().values() for name in names]
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
-        if cmd_name not in self.list_commands(ctx):
-            return None
-        module = _module(cmd_name)
-        own, parts = _commands_in(module), []
-        help = (own[0] if own else module).__doc__
-        app = typer.Typer(name=cmd_name, help=help, add_completion=False, no_args_is_help=not own, **_STYLE)
-        if hasattr(module, "__path__"):
-            parts = [importlib.import_module(f"{module.__name__}.{name}") for name in _names(module)]
-            # A command in the package itself is what the group does when it is named alone.
-            if own:
-                app.callback(invoke_without_command=True, epilog=own[0].command_epilog)(own[0])
-            else:
-                app.callback()(lambda: None)
-        for part in parts or [module]:
-            for function in _commands_in(part):
-                app.command(function.command_name, epilog=function.command_epilog)(function)
-        return typer.main.get_command(app)
+        return _build(cmd_name) if cmd_name in self.list_commands(ctx) else None
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
-        known = self.list_commands(ctx)
-        if not ctx.resilient_parsing and args[0] not in known and not args[0].startswith("-"):
-            close = difflib.get_close_matches(args[0], known, n=1)
-            ctx.fail(f"No such command {args[0]!r}." + "".join(f" Did you mean {one}?" for one in close))
+        name, known = args[0], self.list_commands(ctx)
+        if name in known:
+            return name, _build(*args[:2]), args[1:]
+        if not ctx.resilient_parsing and not name.startswith("-"):
+            close = difflib.get_close_matches(name, known, n=1)
+            ctx.fail(f"No such command {name!r}." + "".join(f" Did you mean {one}?" for one in close))
         return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
