@@ -98,10 +98,11 @@ def _candidates(cells: Sequence[str], order: str | None, past: bool) -> list[Can
     if all(re.fullmatch(r"\d{6}", cell) for cell in cells):
         days = [_candidate(f"{cell[:2]}/{cell[2:4]}/{cell[4:]}") for cell in cells]
         months = [_date(one.readings.get(""), past=past) for one in usual]
-        if None in months:
+        steps = {int(later) - int(earlier) for earlier, later in pairwise(cells)}
+        # As months, 190203 and 200203 would be a century apart.
+        if None in months or any(abs(step) >= 10_000 for step in steps):
             valid = any(all(_date(one.readings.get(name), past=past) for one in days) for name in ORDERS)
             return days if valid else usual
-        steps = {int(later) - int(earlier) for earlier, later in pairwise(cells)}
         few_days = len({cell[:4] for cell in cells}) == 1 and 1 <= int(cells[0][2:4]) <= 12
         return days if few_days and (order or len(steps) > 1) else usual
     if all(re.fullmatch(r"\d\d\W?[^\W\d]+\W?\d\d", cell) for cell in cells) and all(
