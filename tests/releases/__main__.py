@@ -1,0 +1,93 @@
+"""`python -m tests.releases` keeps this release's sample log and shapes. Run it once, before publishing."""
+
+import json
+import tempfile
+from datetime import timedelta
+from importlib.metadata import version
+from pathlib import Path
+from unittest.mock import patch
+
+import pandas as pd
+
+from shockbook import Workspace
+from shockbook.log import clock
+from tests import support
+from tests.releases.shapes import shapes
+
+HERE = Path(__file__).parent
+_DRIVER = {"id": ["ACME"], "asset_class": "equity", "unit": "%", "method": "beta", "factor": "EQ", "beta": 1}
+
+
+def inputs(workspace):
+    factors, portfolio = (
+        pd.DataFrame(rows[1:], columns=rows[0])
+        for text in (support.FACTORS, support.PORTFOLIO)
+        for rows in [[line.split(",") for line in text.splitlines()]]
+    )
+    levels = support.levels()[-300:]
+    workspace.market.import_factors(factors)
+    workspace.market.import_drivers(pd.DataFrame(_DRIVER))
+    workspace.market.import_history(levels.assign(ACME=(levels["EQ"] ** 1.3 / 100).round(2)))
+    workspace.market.import_portfolio(portfolio, "main")
+    workspace.drivers.calibrate()
+    workspace.settings.change("loss_limits", {"limits": [{"portfolio": "main", "loss": 5}]})
+
+
+def people(workspace):
+    team = workspace.people
+    for name, role in {**support.REVIEWERS, "leaver": "quant"}.items():
+        team.add(name, role)
+    team.set_roles("leaver", ["risk"])
+    team.revoke_key("leaver", "Lost")
+    team.replace_key("leaver", None, "A new one")
+    team.remove("leaver")
+    team.rotate_key()
+    team.set_stages([(f"{role}_review", role) for role in support.REVIEWERS.values()])
+    team.set_policy({"shock_drift": 0.5})
+    with patch.object(clock, "now", return_value=clock.now() + timedelta(days=1)):
+        team.set_policy({"beta_drift": 0.2})
+    workspace.admin.correct_clock("A day ahead")
+
+
+def scenarios(workspace, scratch):
+    override = {"target": "OIL", "shock": "-5%", "rationale": "Supply is tight."}
+    fitted = {"generator": "conditional", "params": {"anchors": {"EQ": "-10%"}}, "as_of": "2019-12-20"}
+    workspace.scenarios.save(support.scenario(**fitted, overrides=[override]))
+    support.approve(workspace, "sell-off")
+    workspace.recalibration.run("2019-12-31", betas=False)
+    workspace.pnl.run("sell-off", "main")
+    template = workspace.external.export("sell-off", "main", scratch / "shocks.csv").template
+    workspace.external.import_pnl("sell-off", "main", pd.read_csv(template, dtype=str).assign(pnl=-1.0))
+    workspace.decisions.hedge({"portfolio": "main", "limit": 5}, record=True)
+    workspace.scenarios.save(support.scenario("fitted", sizing={"multiple": 2}))
+    workspace.library.comment("sell-off", "Fine by me.")
+    workspace.library.clone("sell-off", "copy")
+    workspace.scenarios.submit("copy")
+    workspace.acting_as("quinn").scenarios.reject("copy", "A duplicate")
+    workspace.acting_as("rick").scenarios.retire("sell-off")
+
+
+def sets(workspace):
+    blocks = [{"name": "all", "select": ["EQ", "OIL"], "model": "percentage_change"}]
+    definition = {"id": "draws", "blocks": blocks, "codependence": "gaussian_copula", "times": "10d"}
+    workspace.sets.simulate({**definition, "draws": 1000})
+    workspace.sets.risk("draws", "main")
+
+
+def main():
+    stem = HERE / version("shockbook")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Workspace.create(Path(folder, "sample.db"), user="alice", keys=Path(folder, "keys")) as workspace,
+    ):
+        people(workspace)
+        inputs(workspace)
+        scenarios(workspace, Path(folder))
+        sets(workspace)
+        workspace.audit.export(f"{stem}.zip")
+        lines = [f"{json.dumps(name)}: {json.dumps(fields)}" for name, fields in shapes(workspace).items()]
+    Path(f"{stem}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
