@@ -6,8 +6,10 @@ import pytest
 
 from shockbook import BadInput, Refused, Workspace
 from shockbook.extension.generator import Generated, Generator
+from shockbook.governance.automatic_events import ScenarioRecalibrated
 from shockbook.library.schedule import months_after
 from shockbook.model import Day, EstimationDay, Model
+from shockbook.scenarios.stored import version_events
 from tests.support import FACTORS, PORTFOLIO, approve, levels, registry, scenario
 
 START, NEXT = "2018-12-31", "2019-03-29"
@@ -202,6 +204,22 @@ def test_a_change_that_fails_a_check_leaves_no_draft(ws, write):
     [change] = ws.recalibration.run(NEXT).changes
     assert (change.outcome, len(ws.scenarios.versions("sell-off"))) == ("failed", 1)
     assert "OIL" in change.reasons[0]
+
+
+def test_a_reviewer_may_recalibrate_and_then_review_but_cannot_pass_off_an_edit_as_one(ws):
+    in_force(ws, "slow", **conditional(1500))
+    in_force(ws, "quick", **conditional(20, as_of="2018-11-30"))
+    quinn = ws.acting_as("quinn")
+    assert outcomes(quinn.recalibration.run(NEXT)) == {"quick": "submitted", "slow": "applied"}
+    assert quinn.scenarios.approve("quick").status == "business_review"
+
+    edited, _, blob = version_events(ws.scenarios.preview(scenario("slow", as_of=NEXT)), 3, "")
+    with pytest.raises(Refused, match="moves only dates"):
+        quinn._desk.record(ScenarioRecalibrated(**dict(edited)), blobs=[blob])
+    ws.scenarios.save(scenario("draft"))
+    with pytest.raises(Refused, match="needs the role analyst"):
+        quinn.scenarios.submit("draft")
+    assert ws.audit.replay().ok
 
 
 def test_a_run_that_cannot_start_says_why(ws, cli):

@@ -119,10 +119,10 @@ async def test_a_recalibration_is_tried_dry_then_run_and_its_report_leads_to_the
         assert "2 of 2 scenarios in force" in ui.text and "Calibrated to 2018-06-29" in ui.text
         await ui.press("d", "ctrl+s")
         assert "DRY RUN" in ui.text and "1 would go for review · 1 would apply" in ui.text
-        assert "Run it" not in ui.text and ws.position == position
+        assert ws.position == position
         await ui.press("right_square_bracket")
         assert "R10" in ui.text
-        await ui.press("u", "enter", "R", "y")
+        await ui.press("R", "y")
         assert "DRY RUN" not in ui.text and "1 sent for review · 1 applied" in ui.text
         await ui.press("enter")
         assert "moving version 2" in ui.text and "4 shocks since version 1" in ui.text

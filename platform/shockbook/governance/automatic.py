@@ -7,6 +7,7 @@ from shockbook.desk import Desk
 from shockbook.errors import Refused
 from shockbook.governance.automatic_events import (
     AppliedAutomatically,
+    ScenarioRecalibrated,
     fixed_dates,
     needs_review,
     standing_obstacles,
@@ -17,13 +18,14 @@ from shockbook.governance.review_events import Finding
 from shockbook.governance.team import TEAM, Team
 from shockbook.governance.workflow import subject_state
 from shockbook.inputs.pinned import recipe_of
+from shockbook.log.event import Event
 from shockbook.log.recipe import Recipe
 from shockbook.scenarios.checking import findings_of
 from shockbook.scenarios.events import ScenarioSaved
 from shockbook.scenarios.saving import credit_overrides
 from shockbook.scenarios.stored import load_version, version_events
 from shockbook.scenarios.version import Version
-from shockbook_store.blobs import unpack
+from shockbook_store.blobs import Blob, unpack
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,20 +63,29 @@ def assess(desk: Desk, preview: Version) -> Assessment:
     obstacles = (
         *standing_obstacles(view, state, state.versions),
         *drift.obstacles,
-        *fixed_dates(saved, drift, desk.registry),
+        *fixed_dates(saved, drift.moved_dates, desk.registry),
         *(f"The check {one.rule} fails: {one.message}" for one in findings if one.level == "error"),
     )
     baseline, newest = state.last_approved.number, len(state.versions)
     return Assessment(preview, baseline, newest, policy, drift, findings, recipe_of(context), obstacles)
 
 
+def saving_events(desk: Desk, assessed: Assessment, note: str) -> tuple[ScenarioSaved, list[Event], Blob]:
+    """A recalibration if only dates moved. If more did, such as a plugin's default, it is an edit."""
+    view = desk.view()
+    in_force = load_version(desk.ledger, view, assessed.preview.id, "approved")
+    credited = credit_overrides(assessed.preview, in_force, desk.signer().actor)
+    saved, calibrations, blob = version_events(credited, assessed.newest + 1, note)
+    recalibrated = ScenarioRecalibrated(**dict(saved))
+    return saved if recalibrated.edits(view)[1] else recalibrated, calibrations, blob
+
+
 def apply(desk: Desk, assessed: Assessment, note: str = "") -> Version:
     """Save the preview and put it in force, in one transaction. The rule is checked again under the lock."""
-    id, actor, view = assessed.preview.id, desk.signer().actor, desk.view()
+    id, view = assessed.preview.id, desk.view()
     if not assessed.allowed:
         raise needs_review(f"This change to {id}", assessed.obstacles)
-    credited = credit_overrides(assessed.preview, load_version(desk.ledger, view, id, "approved"), actor)
-    saved, calibrations, blob = version_events(credited, assessed.newest + 1, note)
+    saved, calibrations, blob = saving_events(desk, assessed, note)
     applied = AppliedAutomatically(
         subject="scenario",
         id=id,

@@ -1,4 +1,4 @@
-"""The event by which a recalibrated scenario comes into force without the reviews, and its rule."""
+"""The events by which a recalibrated scenario is saved, and may come into force without the reviews."""
 
 import math
 import typing
@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from shockbook.display import words
 from shockbook.errors import Refused, listing
 from shockbook.governance.review_events import Submitted
-from shockbook.governance.team import TEAM, Team
+from shockbook.governance.team import RECALIBRATORS, TEAM, Team
 from shockbook.governance.versions import Versioned, VersionRecord
 from shockbook.log.event import Stamp, States
 from shockbook.model import ROLLS_FORWARD
@@ -20,6 +20,39 @@ if TYPE_CHECKING:
     from shockbook.audit.replay import Replay
     from shockbook.extension.registry import Registry
     from shockbook.governance.drift import Drift
+
+
+class ScenarioRecalibrated(ScenarioSaved):
+    """A version that nobody edited: the last one that people approved, with its dates moved forward."""
+
+    type = "scenario.recalibrated"
+    roles = RECALIBRATORS
+    is_edit = False
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        super().check(states, stamp)
+        state = states.get(Versioned, self.stream)
+        if state.in_force is None:
+            raise Refused(f"No version of {self.id} is in force, so there is nothing to recalibrate.")
+        if state.versions[-1].status not in ("approved", "rejected"):
+            raise Refused(
+                f"Version {len(state.versions)} is newer than the one in force, and is not settled."
+            )
+        if edited := self.edits(states)[1]:
+            raise Refused(f"A recalibration moves only dates, and this one changes {listing(edited)}.")
+
+    def edits(self, states: States) -> tuple[tuple[tuple[str, ...], ...], list[str]]:
+        """The dates that moved, and all else that differs from the last version that people approved."""
+        from shockbook.governance.drift import edits
+
+        state = states.get(Versioned, self.stream)
+        return edits(states.event(ScenarioSaved, (state.last_approved or state.pick(1)).saved.position), self)
+
+    def describe(self) -> str:
+        return f"recalibrated {self.id} as version {self.version}" + (f": {self.note}" if self.note else "")
+
+    def recompute(self, replay: "Replay") -> list[str]:
+        return super().recompute(replay) + fixed_dates(self, self.edits(replay.view)[0], replay.registry)
 
 
 class AppliedAutomatically(Submitted):
@@ -75,7 +108,10 @@ class AppliedAutomatically(Submitted):
     def recompute(self, replay: "Replay") -> list[str]:
         view = replay.view
         saved = view.event(ScenarioSaved, self.target(view).saved.position)
-        return [*(super().recompute(replay) or ()), *fixed_dates(saved, self._drift(view), replay.registry)]
+        return [
+            *(super().recompute(replay) or ()),
+            *fixed_dates(saved, self._drift(view).moved_dates, replay.registry),
+        ]
 
 
 def needs_review(title: str, obstacles: Iterable[str]) -> Refused:
@@ -94,7 +130,7 @@ def standing_obstacles(states: States, state: Versioned, earlier: tuple[VersionR
     return obstacles
 
 
-def fixed_dates(saved: ScenarioSaved, drift: "Drift", registry: "Registry") -> list[str]:
+def fixed_dates(saved: ScenarioSaved, moved: Iterable[tuple[str, ...]], registry: "Registry") -> list[str]:
     """Only a plugin knows which of its dates end an estimate, so replay checks this, and not verify."""
     from shockbook.scenarios.definition import Scenario
 
@@ -103,7 +139,7 @@ def fixed_dates(saved: ScenarioSaved, drift: "Drift", registry: "Registry") -> l
     ]
     seen: set[type] = set()
     rolling = {name for model in (Scenario, *models) for name in _rolling_fields(model, seen)}
-    fixed = [".".join(path) for path in drift.moved_dates if path[-1] not in rolling]
+    fixed = [".".join(path) for path in moved if path[-1] not in rolling]
     return [f"These dates moved, and are not estimation dates: {listing(fixed)}."] if fixed else []
 
 

@@ -54,7 +54,7 @@ def measure(old: ScenarioSaved, new: ScenarioSaved, table: Tables, policy: Polic
     shocks["drift"] = ((shocks["new"] - shocks["old"]).abs() / scale).fillna(np.inf)
     shocks = shocks.sort_values("drift", ascending=False, kind="stable", ignore_index=True)
     betas = _beta_changes(old, new, table, after["id"])
-    moved, edited = _edits(old, new)
+    moved, edited = edits(old, new)
 
     obstacles = [f"More than estimation dates changed: {listing(edited)}."] if edited else []
     obstacles += _method_changes(old, new)
@@ -112,7 +112,7 @@ def _method_changes(old: ScenarioSaved, new: ScenarioSaved) -> Iterator[str]:
         yield f"The firm's settings changed: {listing(changed)}."
 
 
-def _edits(old: ScenarioSaved, new: ScenarioSaved) -> tuple[tuple[Path, ...], list[str]]:
+def edits(old: ScenarioSaved, new: ScenarioSaved) -> tuple[tuple[Path, ...], list[str]]:
     """The dates that moved forward to no later than the new `as_of`, and all else that differs."""
     edited = ["as_of moved back"] if old.as_of and not (new.as_of and old.as_of <= new.as_of) else []
     moved = []

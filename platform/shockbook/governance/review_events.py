@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 from shockbook.display import words
 from shockbook.errors import Refused
 from shockbook.governance.rules import require_role
-from shockbook.governance.team import TEAM, Stage, Team
+from shockbook.governance.team import RECALIBRATORS, TEAM, Stage, Team
 from shockbook.governance.versions import Action, Review, Subject, Versioned, VersionRecord, require_version
 from shockbook.log.event import Event, Stamp, States
 from shockbook.log.recipe import Recipe
@@ -27,8 +27,10 @@ class VersionSaved(Event):
     """A new draft of something that is reviewed. A subclass adds the content."""
 
     state_type = Versioned
-    roles = ("analyst",)
+    roles: ClassVar[tuple[str, ...]] = ("analyst",)
     subject: ClassVar[str]
+    is_edit: ClassVar[bool] = True
+    """False where the saver chose nothing but a date, and so may still review the version."""
 
     id: Identifier
     version: int
@@ -81,7 +83,8 @@ class VersionSaved(Event):
             status="draft",
             note=self.note,
             saved=stamp,
-            editors=tuple(dict.fromkeys((*editors, stamp.actor))),
+            editors=tuple(dict.fromkeys((*editors, stamp.actor))) if self.is_edit else editors,
+            recalibrated=not self.is_edit,
         )
         name, labels = self.heading()
         changes = {"id": self.id, "name": name, "labels": labels, "versions": (*state.versions, record)}
@@ -131,7 +134,7 @@ class WorkflowStep(Event):
 class Submitted(WorkflowStep):
     type = "version.submitted"
     action: ClassVar[Action] = "submitted"
-    roles = ("analyst",)
+    roles = RECALIBRATORS
 
     stages: tuple[Stage, ...]
     findings: tuple[Finding, ...]
@@ -139,9 +142,11 @@ class Submitted(WorkflowStep):
     """Of the findings, where validators gave them."""
 
     def check(self, states: States, stamp: Stamp) -> None:
-        status = self.target(states).status
-        if status != "draft":
-            raise Refused(f"{self.title} is {words(status)}, and only a draft can be submitted.")
+        version = self.target(states)
+        if not version.recalibrated:
+            require_role(states.get(Team, TEAM).member(stamp.actor), ("analyst",), "Submitting")
+        if version.status != "draft":
+            raise Refused(f"{self.title} is {words(version.status)}, and only a draft can be submitted.")
         if self.stages != states.get(Team, TEAM).stages:
             raise Refused("The stages of review are not the ones in force. Submit again.")
         if errors := [
@@ -182,7 +187,7 @@ def require_reviewer(title: str, version: VersionRecord, team: Team, name: str) 
         raise Refused(f"{title} is {words(version.status)}, not in review.{hint}")
     if name in version.editors:
         raise Refused(f"{name} edited {title}, so someone else must review it.")
-    if name in version.signers("submitted"):
+    if name in version.signers("submitted") and not version.recalibrated:
         raise Refused(f"{name} submitted {title}, so someone else must review it.")
     if name in version.signers("approved"):
         raise Refused(f"{name} has already signed a stage of {title}, so someone else must sign this one.")

@@ -10,6 +10,7 @@ from shockbook.governance.policy import Policy
 from shockbook.log.event import Record, State
 
 TEAM = "team"
+RECALIBRATORS = ("analyst", "quant", "risk")
 Role = Literal["admin", "analyst", "quant", "business", "risk"]
 KeyOrigin = Literal["given", "made_here"]
 """`made_here` says that the actor's machine made the private key, so the actor has seen it."""

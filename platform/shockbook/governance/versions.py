@@ -34,6 +34,8 @@ class VersionRecord(Record):
     stages: tuple[Stage, ...] = ()
     """The stages in force when it was submitted."""
     reviews: tuple[Review, ...] = ()
+    recalibrated: bool = False
+    """It is the last version that people approved, with nothing changed but its dates and inputs."""
     automatic: bool = False
     """It came into force under the policy, with no review."""
     baseline: int | None = None

@@ -16,7 +16,7 @@ class BetasCalibrated(Event):
 
     type = "drivers.calibrated"
     state_type = Dataset
-    roles = ("analyst", "quant", "admin")
+    roles = ("analyst", "quant", "risk", "admin")
 
     params: dict[str, Any]
     note: str

@@ -9,10 +9,10 @@ import numpy as np
 from shockbook.desk import Desk
 from shockbook.display import words
 from shockbook.errors import BadInput, Refused, ShockbookError, listing
-from shockbook.governance.automatic import Assessment, apply, assess
+from shockbook.governance.automatic import Assessment, apply, assess, saving_events
 from shockbook.governance.review_events import Submitted
 from shockbook.governance.rules import require_role
-from shockbook.governance.team import TEAM, Team
+from shockbook.governance.team import RECALIBRATORS, TEAM, Team
 from shockbook.governance.versions import Versioned
 from shockbook.governance.workflow import subject_state
 from shockbook.log.event import Event, States
@@ -23,8 +23,8 @@ from shockbook.recalibration.comparing import correlations, figures, pnl_effects
 from shockbook.recalibration.report import Change, Outcome, Recalibrated
 from shockbook.recalibration.rolling import rolled
 from shockbook.scenarios.facet import Scenarios
-from shockbook.scenarios.saving import credit_overrides, preview
-from shockbook.scenarios.stored import load_version, version_events
+from shockbook.scenarios.saving import preview
+from shockbook.scenarios.stored import load_version
 from shockbook.scenarios.version import Version
 from shockbook.sets.facet import Sets
 
@@ -34,7 +34,7 @@ def recalibrate(
 ) -> Recalibrated:
     view = desk.view()
     if not dry_run:
-        require_role(view.get(Team, TEAM).member(desk.signer().actor), ("analyst",), "Recalibrating")
+        require_role(view.get(Team, TEAM).member(desk.signer().actor), RECALIBRATORS, "Recalibrating")
     _require_history(desk, as_of)
     for id in ids:
         subject_state(view, "scenario", id).pick("approved")
@@ -103,7 +103,7 @@ def _recalibrate(desk: Desk, id: str, as_of: date, dry_run: bool) -> Change:
     note = " ".join([f"Recalibrated to {as_of}.", *reasons])
     if outcome == "applied":
         return replace(change, version=apply(desk, judged, note).number)
-    return replace(change, version=_submit(desk, state, current, judged, note))
+    return replace(change, version=_submit(desk, state, judged, note))
 
 
 def _route(desk: Desk, state: Versioned, judged: Assessment) -> tuple[Outcome, tuple[str, ...]]:
@@ -130,10 +130,9 @@ def _same_shocks(one: Version, other: Version) -> bool:
     return bool(alike and np.allclose(a.values, b.values, rtol=1e-9, atol=1e-9))
 
 
-def _submit(desk: Desk, state: Versioned, current: Version, judged: Assessment, note: str) -> int:
+def _submit(desk: Desk, state: Versioned, judged: Assessment, note: str) -> int:
     """Save and submit in one transaction, so that a job that is killed leaves no draft behind."""
-    credited = credit_overrides(judged.preview, current, desk.signer().actor)
-    saved, calibrations, blob = version_events(credited, len(state.versions) + 1, note)
+    saved, calibrations, blob = saving_events(desk, judged, note)
 
     def decide(states: States) -> list[Event]:
         if states.get(Versioned, saved.stream).versions != state.versions:

@@ -71,7 +71,6 @@ class Calibrated(Event):
 
     state_type = LastCalibration
     stands_alone = True
-    roles = ("analyst",)
     subject: ClassVar[Subject]
 
     id: str
@@ -80,8 +79,11 @@ class Calibrated(Event):
     values: dict[str, Any]
 
     def check(self, states: States, stamp: Stamp) -> None:
-        if not 0 < self.version == len(states.get(Versioned, f"{self.subject}/{self.id}").versions):
-            raise Refused(f"A calibration belongs to the newest version of {self.id}.")
+        versions = states.get(Versioned, f"{self.subject}/{self.id}").versions
+        if not 0 < self.version == len(versions) or versions[-1].saved.actor != stamp.actor:
+            raise Refused(
+                f"A calibration belongs to the newest version of {self.id}, and to whoever saved it."
+            )
 
     def evolve(self, state: LastCalibration, stamp: Stamp) -> LastCalibration:
         return LastCalibration(id=self.id, version=self.version, stamp=stamp)

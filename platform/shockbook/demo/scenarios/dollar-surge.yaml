@@ -6,7 +6,6 @@ narrative:
   scope: Global
 severity: moderate
 horizon: 3M
-as_of: 2018-09-28
 category: market
 tags: [statistical, fx]
 generator: pca
@@ -14,3 +13,4 @@ params:
   factors: [EURUSD, GBPUSD, AUDUSD, USDCAD, USDZAR, USDKRW]
   components: {1: +3sd}
   imply: true
+  covariance: {as_of: 2018-06-29}

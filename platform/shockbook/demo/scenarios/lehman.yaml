@@ -12,4 +12,5 @@ category: tail
 tags: [historical, funding]
 generator: historical
 params: {start: 2008-09-12, end: 2008-10-15}
+measured_on: [SPX, WTI, EURUSD, USDJPY]
 portfolios: [main]

@@ -28,7 +28,7 @@ def _columns(last: Column[Standing]) -> list[Column[Standing]]:
     ]
 
 
-_YOURS = _columns(Column("Author", lambda row: listing(row.record.editors), flex=8))
+_YOURS = _columns(Column("Author", lambda row: listing(row.record.editors) or "recalibration", flex=8))
 _OTHERS = _columns(
     Column("Awaits", lambda row: listing(row.reviewers) or Toned("! nobody", "warning"), flex=8)
 )

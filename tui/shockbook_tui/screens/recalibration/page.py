@@ -9,6 +9,7 @@ from textual.containers import Container
 from textual.widgets import Static
 
 from shockbook import Workspace, display
+from shockbook.governance.team import RECALIBRATORS
 from shockbook.model import Progress
 from shockbook.recalibration.due import Due
 from shockbook.recalibration.report import Recalibrated
@@ -89,8 +90,8 @@ class _Triggers(LazyPane[Status]):
 class RecalibrationPage(Page[None]):
     """The scenarios in force that are due for recalibration, and why.
 
-    Anyone can make a dry run, which records nothing. The run itself needs the role analyst, because it saves
-    versions; whoever runs it cannot then review them.
+    Anyone can make a dry run, which records nothing. The run itself needs the role analyst, quant or risk.
+    It edits nothing, so whoever runs it may still review what it submits.
     """
 
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -117,7 +118,11 @@ class RecalibrationPage(Page[None]):
         return None
 
     def show(self, data: None) -> None:
-        who = "" if self.app.may("analyst") else "  You can make a dry run. The run itself needs an analyst."
+        who = (
+            ""
+            if self.app.may(*RECALIBRATORS)
+            else "  You can make a dry run. The run itself needs analyst, quant or risk."
+        )
         self.query_one(".heading", Static).update(
             literal(Toned("Recalibration", "accent"), Toned(who, "muted"))
         )
@@ -125,7 +130,7 @@ class RecalibrationPage(Page[None]):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action == "run":
-            return parameters == (True,) or self.app.may("analyst")
+            return parameters == (True,) or self.app.may(*RECALIBRATORS)
         return self._last is not None if action == "last" else super().check_action(action, parameters)
 
     def action_run(self, dry_run: bool) -> None:

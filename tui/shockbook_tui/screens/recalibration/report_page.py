@@ -8,6 +8,7 @@ from textual.binding import Binding, BindingType
 from textual.widgets import Static
 
 from shockbook import Workspace, display
+from shockbook.governance.team import RECALIBRATORS
 from shockbook.recalibration.report import Change, Recalibrated
 from shockbook_tui.screens.dialogs import Confirm
 from shockbook_tui.screens.page import Page
@@ -190,7 +191,7 @@ class ReportPage(Page[None]):
     def offers(self, action: str) -> bool:
         if action == "open":
             return self._grid.current is not None and self._grid.current.version is not None
-        return action != "run" or (self._report.dry_run and self.app.may("analyst"))
+        return action != "run" or (self._report.dry_run and self.app.may(*RECALIBRATORS))
 
     @on(Grid.Selected, "#changes")
     def action_open(self) -> None:
