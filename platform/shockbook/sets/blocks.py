@@ -145,7 +145,7 @@ def fit(
 ) -> Fitted:
     """Transform and model the factors in `table`. Raises `LeftOut`, by factor, if some cannot be."""
     ids, today = table.columns, table.iloc[-1]
-    leave_out(ids, today.isna(), f"it has no level on {table.index[-1].date()}")
+    leave_out(ids, today.isna(), f"it has no level on {table.index[-1].date()}; set `as_of`, or import more")
     leave_out(
         ids, (today <= 0) & context.market.relative(ids), "its level is not positive, so it has no % shock"
     )

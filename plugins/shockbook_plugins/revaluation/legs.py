@@ -100,7 +100,7 @@ class Batch:
             self.table,
             absent,
             f"there is no level of {listing(pd.unique(self[role][absent]))} on {self.board.as_of}. "
-            f"Give the {column} in the positions file, or import the history.",
+            f"Give the {column} in the positions file, import the history, or set the scenario's `as_of`.",
         )
         return start
 
