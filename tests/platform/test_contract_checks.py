@@ -243,7 +243,7 @@ FAULTS = [
 def test_a_fault_is_caught_by_its_check(kind, name, words, make):
     Path("file.txt").write_text("text")
     component = make()
-    with pytest.raises(ContractError, match=words) as caught:
+    with pytest.raises(ContractError, match=words or None) as caught:
         check(component, file="file.txt")
     assert (component.kind, caught.value.check) == (kind, name)
 

@@ -3,6 +3,7 @@
 import asyncio
 import functools
 from contextlib import asynccontextmanager
+from unittest.mock import patch
 
 from textual import events
 
@@ -24,12 +25,20 @@ class Driver:
     def __init__(self, app, pilot):
         self.app, self.pilot = app, pilot
 
+    def _working(self):
+        return any(not worker.is_finished and worker.group != "poll" for worker in self.app.workers)
+
     async def settle(self):
         """Wait until no worker is running and their results are on screen."""
         calm = 0
         for _ in range(3000):
+            # Asleep while a worker computes: polling every widget would take the interpreter from it.
+            for _ in range(200):
+                if not self._working() or self.app.passphrases.waiting:
+                    break
+                await asyncio.sleep(0.01)
             await self.pilot.pause(0.005)
-            working = any(not worker.is_finished and worker.group != "poll" for worker in self.app.workers)
+            working = self._working()
             screen = self.app.screen
             working |= screen._layout_required or any(pane.is_behind for pane in screen.query(LazyPane))
             nodes = (self.app, *self.app.screen.walk_children(with_self=True))
@@ -75,7 +84,12 @@ class Driver:
 @asynccontextmanager
 async def driving(workspace, size=(80, 24)):
     app = ShockbookApp(workspace)
-    async with app.run_test(size=size) as pilot:
-        driver = Driver(app, pilot)
-        await driver.settle()
-        yield driver
+    app.animation_level = "none"
+    # The error is raised again when the app closes. Drawing its traceback first takes many seconds.
+    app._fatal_error = app._close_messages_no_wait
+    # The pilot's own wait after each key guesses from processor time; `settle` knows.
+    with patch("textual.app.wait_for_idle", lambda _: asyncio.sleep(0)):
+        async with app.run_test(size=size) as pilot:
+            driver = Driver(app, pilot)
+            await driver.settle()
+            yield driver
