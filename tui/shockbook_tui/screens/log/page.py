@@ -236,7 +236,9 @@ class LogPage(Page[_Events]):
             self.job(
                 "Exporting",
                 lambda workspace, progress: workspace.audit.export(path, progress=progress),
-                lambda found: self.app.push_screen(FindingsPage(f"Wrote {path}", found)),
+                lambda found: self.app.push_screen(
+                    FindingsPage(f"Wrote {path.name} in {path.parent}", found)
+                ),
             )
 
         self._with_file(FilePicker("Export the log", save=f"log-{date.today()}.zip"), write)
@@ -248,7 +250,7 @@ class LogPage(Page[_Events]):
                 "Verifying the export",
                 lambda _, progress: verify_export(path, checkpoint=held, progress=progress),
                 lambda found: self.app.push_screen(
-                    FindingsPage(f"Verification of {path}", found, of_this_log=False)
+                    FindingsPage(f"Verification of {path.name}", found, of_this_log=False)
                 ),
             )
 
