@@ -10,6 +10,7 @@ __all__ = [
     "BadInput",
     "Damaged",
     "MissingComponent",
+    "MissingHorizon",
     "PluginError",
     "Refused",
     "ShockbookError",
@@ -27,6 +28,10 @@ class PluginError(ShockbookError):
 
 class MissingComponent(BadInput):
     """No installed plugin offers the component that was asked for."""
+
+
+class MissingHorizon(BadInput):
+    """The fix is in the scenario's own `horizon`, whichever of its parts asked for it."""
 
 
 def bad_field(path: str | tuple[str, ...], message: str) -> BadInput:

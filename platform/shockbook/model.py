@@ -79,9 +79,21 @@ def parse(model: type[M], data: object) -> M:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        fields = {_path(problem, data): _explain(model, problem) for problem in error.errors()}
+        problems = [one for one in error.errors() if not _is_short_of_valid_items(one)]
+        fields = {_path(problem, data): _explain(model, problem) for problem in problems}
     lines = [f"{'.'.join(path)}: {text}" if path else text for path, text in fields.items()]
     raise BadInput("\n".join(lines), fields)
+
+
+def _is_short_of_valid_items(problem: ErrorDetails) -> bool:
+    """pydantic counts only the valid items, and the others already have an error each."""
+    given = problem["input"]
+    return (
+        problem["type"] == "too_short"
+        and isinstance(given, list | tuple)
+        and len(given) >= problem["ctx"]["min_length"] > problem["ctx"]["actual_length"]
+        and problem["ctx"]["field_type"] in ("Tuple", "List")
+    )
 
 
 def _path(problem: ErrorDetails, data: Any) -> tuple[str, ...]:
@@ -107,6 +119,8 @@ def _explain(model: type[BaseModel], problem: ErrorDetails) -> str:
             return "This is required."
         case "value_error" | "assertion_error":
             return str(problem["ctx"]["error"])
+        case "too_short" if problem["ctx"]["min_length"] == 1:
+            return "Give at least one."
         case "model_type":
             return "This should hold keys and values."
     given = problem["input"]

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from shockbook.errors import BadInput
+from shockbook.errors import BadInput, MissingHorizon
 from shockbook.extension.component import Bound, C, Choice, Params
 from shockbook.extension.registry import Registry
 from shockbook.log.recipe import Ingredient
@@ -55,7 +55,7 @@ class Context:
     @property
     def horizon_days(self) -> int:
         if self.horizon is None:
-            raise BadInput("This method needs the scenario's horizon. Add one, such as `horizon: 1M`.")
+            raise MissingHorizon("This method needs the scenario's horizon. Add one, such as `horizon: 1M`.")
         return trading_days(self.horizon)
 
     def note(self, message: str) -> None:

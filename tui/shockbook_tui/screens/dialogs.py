@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import ClassVar
 
-from textual import on
+from textual import events, on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
@@ -14,6 +14,8 @@ from shockbook import BadInput, ShockbookError
 from shockbook_tui.widgets.grid import Column, Grid
 from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.text import Toned, literal
+
+_FEW = 8
 
 
 def dialog(title: str, keys: str) -> Vertical:
@@ -104,11 +106,41 @@ class Ask(ModalScreen[str | None]):
                 self.dismiss(self._input.value)
 
 
+class _Narrowing(Grid[tuple[str, str]]):
+    """A long list, in which typing keeps the options that hold the text."""
+
+    def __init__(self, options: Sequence[tuple[str, str]]) -> None:
+        super().__init__(empty="Nothing matches. Backspace takes a letter back.")
+        self._options, self._typed = options, ""
+        self._is_long = len(options) > _FEW
+
+    def on_mount(self) -> None:
+        self._narrow()
+
+    def on_key(self, event: events.Key) -> None:
+        if self._is_long and (event.is_printable or event.key == "backspace"):
+            event.stop()
+            self._typed = self._typed + str(event.character) if event.is_printable else self._typed[:-1]
+            self.cursor = 0
+            self._narrow()
+
+    def _narrow(self) -> None:
+        wanted = self._typed.casefold()
+        header = f"/ {self._typed or 'type to narrow'}" if self._is_long else ""
+        self.show(
+            [one for one in self._options if wanted in " ".join(one).casefold()],
+            [
+                Column(header, lambda row: row[0], flex=20),
+                Column("", lambda row: Toned(row[1], "muted"), flex=10),
+            ],
+        )
+
+
 class Pick(ModalScreen[str | None]):
     """One of some names, each with a line about it, or None if cancelled."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss(None)")]
-    DEFAULT_CSS = "Pick Grid { height: auto; max-height: 20; background: $surface; }"
+    DEFAULT_CSS = "Pick Grid { height: auto; min-height: 2; max-height: 20; background: $surface; }"
 
     def __init__(self, title: str, options: Sequence[tuple[str, str]]) -> None:
         super().__init__()
@@ -116,15 +148,7 @@ class Pick(ModalScreen[str | None]):
 
     def compose(self) -> ComposeResult:
         with dialog(self._title, "enter choose · esc cancel"):
-            yield Grid[tuple[str, str]](
-                [
-                    Column("", lambda row: row[0], flex=20),
-                    Column("", lambda row: Toned(row[1], "muted"), flex=10),
-                ]
-            )
-
-    def on_mount(self) -> None:
-        self.query_one(Grid).show(self._options)
+            yield _Narrowing(self._options)
 
     @on(Grid.Selected)
     def _picked(self, event: Grid.Selected) -> None:

@@ -17,6 +17,7 @@ from shockbook_tui.widgets.grid import Column, Grid
 from shockbook_tui.widgets.text import Toned, literal
 
 _UP = f"..{os.sep}"
+_SQLITE_WORKING_FILES = (".db-shm", ".db-wal")
 
 
 class _Entry(NamedTuple):
@@ -62,7 +63,7 @@ class FilePicker(ModalScreen[Path | None]):
     """Closes with an absolute path, or None if cancelled. It neither reads nor writes the file.
 
     With `save`, the suggested name, the file need not exist, and the user is asked about one that does.
-    `suffixes` narrows the list; any name may still be typed.
+    `suffixes` and `hiding` narrow the list; any name may still be typed.
     """
 
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -90,10 +91,12 @@ class FilePicker(ModalScreen[Path | None]):
         save: str | None = None,
         start: Path | None = None,
         suffixes: Sequence[str] = (),
+        hiding: Sequence[str] = (),
         about: str = "",
     ) -> None:
         super().__init__()
         self._texts, self._save, self._suffixes = (title, about), save, tuple(suffixes)
+        self._hidden = (*_SQLITE_WORKING_FILES, *hiding)
         self._base = os.path.abspath(start or os.curdir)
         """Where a relative path starts."""
         self._listed: tuple[str, list[_Entry]] = "", []
@@ -156,7 +159,8 @@ class FilePicker(ModalScreen[Path | None]):
 
     def _offered(self, entry: _Entry, wanted: str) -> bool:
         name = entry.name.casefold()
-        fits = entry.is_folder or not self._suffixes or name.endswith(self._suffixes) or bool(wanted)
+        listed = name.endswith(self._suffixes or "") and not name.endswith(self._hidden)
+        fits = entry.is_folder or listed or bool(wanted)
         return fits and wanted in name and (wanted.startswith(".") or not name.startswith("."))
 
     def _say(self, problem: str | None) -> None:

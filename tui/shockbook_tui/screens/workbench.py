@@ -48,15 +48,15 @@ def read_valid(path: Path, model_of: Callable[[Mapping[str, Any]], type[BaseMode
 class Workbench(Page[Lookups], Generic[M, R]):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("f5", "run", "Run", priority=True, tooltip="Work it out, and record nothing"),
-        Binding("ctrl+s", "record", "Record", priority=True, tooltip="Work it out, and record it in the log"),
+        Binding("f5", "run", "Run", tooltip="Work it out, and record nothing"),
+        Binding("ctrl+s", "record", "Record", tooltip="Work it out, and record it in the log"),
         Binding("ctrl+o", "results", "Results", tooltip="Go between the form and its figures"),
         Binding("ctrl+y", "write", "To file", priority=True, tooltip="Write what is in the form as YAML"),
         Binding("f1", "app.help", "Help"),
     ]
     DEFAULT_CSS = """
     Workbench > #title { height: 1; padding: 0 1; text-wrap: nowrap; text-overflow: ellipsis; }
-    Workbench #asking { width: 76; padding: 0 1; border: round $panel-lighten-2; }
+    Workbench #asking { width: 76; padding: 0 1; border: round $foreground 25%; }
     Workbench.-narrow #asking { width: 1fr; }
     Workbench.-narrow #results, Workbench.-narrow.-results #asking { display: none; }
     Workbench.-narrow.-results #results { display: block; }

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from shockbook.scenarios.diff import FieldChange, ShockChange
 
 _ALIKE_SHOWN = 12
+_BY_ID = ("anchors", "shocks", "inputs")
 
 
 def exact(value: object) -> str:
@@ -24,6 +26,19 @@ def exact(value: object) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
 
 
+def field_name(path: str) -> str:
+    """`params.anchors.BRK.B` as `anchors › BRK.B`: keys become words, and ids stay as they are."""
+    if override := re.fullmatch(r"overrides\.(.+)\.(shock|rationale)", path):
+        return f"{override[1]} {'override' if override[2] == 'shock' else 'rationale'}"
+    steps, rest = [], path.removeprefix("params.")
+    while key := re.match(r"([a-z][a-z_]*)(?:\.|$)", rest):
+        steps.append(key[1])
+        rest = rest[key.end() :]
+        if key[1] in _BY_ID:
+            break
+    return " › ".join(filter(None, [*map(display.words, steps), rest]))
+
+
 def _is_shock(row: Any) -> bool:
     return hasattr(row, "unit")
 
@@ -31,7 +46,7 @@ def _is_shock(row: Any) -> bool:
 def _name(row: Any) -> Toned:
     if _is_shock(row):
         return Toned(" at ".join(filter(None, (row.id, row.time))), "strong" if row.tier == 3 else "plain")
-    return Toned(row.field)
+    return Toned(field_name(row.field))
 
 
 def _side(row: Any, value: Any) -> str:

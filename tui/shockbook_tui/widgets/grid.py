@@ -228,6 +228,8 @@ class Grid(ScrollView, Generic[R], can_focus=True):
             )
         if not _in_pieces(drawn):
             text, tone = _toned(drawn)
+            # Muted text cannot be read on the cursor or on a tint.
+            tone = "plain" if tone == "muted" and over.bgcolor else tone
             return [Segment(_pad(column, text, width)[:-_GAP], self._tones[tone] + over), gap]
         parts = [Segment(text, self._tones[tone] + over) for text, tone in map(_toned, drawn)]
         return [*Segment.adjust_line_length(parts, width, gap.style), gap]

@@ -3,7 +3,7 @@
 import re
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
-from textual import getters
+from textual import events, getters
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
@@ -176,6 +176,7 @@ class TabSet(TabbedContent):
     def __init__(self, panes: dict[str, Widget], *, id: str | None = None, initial: str = "") -> None:
         ids = ["-".join(re.findall(r"[a-z0-9]+", title.lower().replace("&", "n"))) for title in panes]
         super().__init__(id=id, initial=initial if initial in ids else "")
+        self._left_at: dict[str, Widget] = {}
         for name, (title, widget) in zip(ids, panes.items(), strict=True):
             self.compose_add_child(TabPane(literal(title), widget, id=name))
 
@@ -204,9 +205,14 @@ class TabSet(TabbedContent):
             self.call_after_refresh(self.focus_pane)
         self.refresh_bindings()
 
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        if self.active_pane in event.widget.ancestors:
+            self._left_at[self.active] = event.widget
+
     def focus_pane(self) -> None:
-        """Put the keys on the tab in view, unless they are there already."""
+        """Put the keys on the tab in view, where they last were, unless they are there already."""
         pane = self.active_pane
         if pane is not None and not pane.has_focus_within:
-            inside = (one for one in self.screen.focus_chain if pane in one.ancestors)
-            self.screen.set_focus(next(inside, self.query_one(Tabs)))
+            inside = [one for one in self.screen.focus_chain if pane in one.ancestors]
+            last = self._left_at.get(self.active)
+            self.screen.set_focus(last if last in inside else next(iter(inside), self.query_one(Tabs)))

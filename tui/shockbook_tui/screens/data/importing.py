@@ -45,7 +45,7 @@ def start_import(app: "ShockbookApp", target: str) -> None:
             _last_folder[location] = path.parent
             app.push_screen(ImportPage(target, path))
 
-    app.push_screen(FilePicker(f"Import {target}", start=_last_folder.get(location)), picked)
+    app.push_screen(FilePicker(f"Import {target}", start=_last_folder.get(location), hiding=[".db"]), picked)
 
 
 class ImportPage(Page[Reading]):

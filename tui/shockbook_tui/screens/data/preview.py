@@ -16,14 +16,19 @@ from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.tabs import TabSet
 
+_BRIEF = 2
+
 
 class Preview(TabSet):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("e", "edit", "Edit definition", tooltip="Change the highlighted new definition")
     ]
+    SCOPED_CSS = False
     DEFAULT_CSS = """
     Preview Sheet.box { height: 1fr; }
     Preview Grid.first { height: auto; max-height: 12; }
+    Screen.-short Preview Grid.first { max-height: 55%; }
+    Screen.-short Preview Grid.first.-crowded { display: none; }
     """
 
     @dataclass
@@ -33,7 +38,7 @@ class Preview(TabSet):
     def __init__(self) -> None:
         self._report: ImportReport | None = None
         self._sheet = Sheet(classes="box")
-        self._beside = Grid[Row](title="First rows, as read", classes="box first tall-only")
+        self._beside = Grid[Row](title="First rows, as read", classes="box first")
         self._grids = {name: Grid[Row](classes="box") for name in ("rows", "series", "definitions")}
         self._grids["rows"].border_title = "First rows, as read"
         self._grids["definitions"].border_subtitle = "enter edits"
@@ -45,7 +50,9 @@ class Preview(TabSet):
         self._report, self.display = report, report is not None
         if report is None:
             return
-        self._sheet.write(summary(report))
+        said = list(summary(report))
+        self._sheet.write(said)
+        self._beside.set_class(len(said) > _BRIEF, "-crowded")
         tables = {
             "rows": list(report.preview),
             "series": [

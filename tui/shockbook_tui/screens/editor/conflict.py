@@ -6,6 +6,7 @@ from textual.binding import Binding, BindingType
 
 from shockbook import display
 from shockbook_tui.screens.editor.choices import Choices
+from shockbook_tui.widgets.diff_pane import field_name
 from shockbook_tui.widgets.sheet import Heading, Table
 from shockbook_tui.widgets.text import Toned
 
@@ -45,7 +46,7 @@ def _changes(diff: "Diff") -> list[object]:
         items += [Toned(record.note, "muted")] * bool(record.note)
     was, now = f"Version {diff.old.number}", f"Version {diff.new.number}"
     if diff.fields:
-        rows = [[one.field, _shown(one.old), _shown(one.new)] for one in diff.fields]
+        rows = [[field_name(one.field), _shown(one.old), _shown(one.new)] for one in diff.fields]
         items += [Heading("What changed"), Table(["Field", was, now], rows)]
     if diff.shocks:
         rows = [

@@ -31,6 +31,13 @@ def tab_of(path: tuple[str, ...]) -> str | None:
     return next((tab for tab, keys in TABS.items() if path and path[0] in keys), None)
 
 
+def place(path: tuple[str, ...]) -> str:
+    """Where a field is on screen: its tab, then its labels."""
+    tab = tab_of(path)
+    steps = [*([tab.capitalize()] if tab else []), *path[path[0] in (tab, "params") :]]
+    return " › ".join(steps)
+
+
 class _Tabs(TabSet):
     """In a text field `]` is text, so the footer shows the page's own key instead."""
 

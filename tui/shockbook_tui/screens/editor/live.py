@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -14,8 +14,9 @@ from textual.content import Content
 from textual.widgets import Static
 
 from shockbook import BadInput, ShockbookError, Version, Workspace, display
-from shockbook.errors import listing
+from shockbook.errors import MissingHorizon, bad_field, listing
 from shockbook.model import Progress
+from shockbook_tui.screens.editor.fields import place
 from shockbook_tui.widgets.form import readable
 from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.panes.check import findings, plausibility, verdict
@@ -68,6 +69,8 @@ def _figures_of(
         figures = Figures(version, workspace.scenarios.check(version), portfolio)
         wanted(2, 3)
         return replace(figures, priced=_price(workspace, version, portfolio)) if portfolio else figures
+    except MissingHorizon as error:
+        raise bad_field("horizon", "This method needs the scenario's horizon, such as 1M.") from error
     finally:
         turn.release()
 
@@ -110,14 +113,6 @@ def _shock_line(version: Version) -> Content:
         for id, value, unit in zip(table["id"], table["value"], table["unit"], strict=True)
     )
     return Content("  ").join([literal(f"{count}:"), *shocks])
-
-
-def priced_on(draft: Mapping[str, Any], chosen: str | None, known: Sequence[str]) -> str | None:
-    """The portfolio that was chosen, or that the scenario names, or `main`, or else the first."""
-    params, targets = draft.get("params"), draft.get("portfolios")
-    named = [params.get("portfolio")] if isinstance(params, dict) else []
-    wished = [chosen, *named, *(targets if isinstance(targets, list) else ()), "main", *known]
-    return next((name for name in wished if name in known), None)
 
 
 class Results(Vertical):
@@ -178,7 +173,7 @@ class Results(Vertical):
     def fail(self, error: Exception) -> None:
         self._ticket += 1
         fields = error.fields if isinstance(error, BadInput) else {}
-        said = [f"{' › '.join(path)}: {text}" if path else text for path, text in fields.items()]
+        said = [f"{place(path)}: {text}" if path else text for path, text in fields.items()]
         why = "\n".join(said) or self.app.explain(error)
         self._retitle(stale=False)
         self._head(literal(Toned(f"✗ {why}", "loss")), wraps=True)

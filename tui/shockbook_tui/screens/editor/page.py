@@ -20,6 +20,7 @@ from shockbook_tui.screens.editor.saving import Surroundings
 from shockbook_tui.screens.editor.submitting import Waivers, submit
 from shockbook_tui.screens.page import Page
 from shockbook_tui.widgets.form import Form
+from shockbook_tui.widgets.priced_on import priced_on
 from shockbook_tui.widgets.text import Toned, lines, literal
 
 if TYPE_CHECKING:
@@ -163,7 +164,7 @@ class EditorPage(Page[Surroundings]):
 
     def _recompute(self, fields: Fields) -> None:
         clash = saving.id_clash(self.work, self.data.lookups) if self.data else None
-        portfolio = live.priced_on(self.work.definition, self._portfolio, self._portfolios())
+        portfolio = priced_on(self.work.definition, self._portfolio, self._portfolios())
         self.results.follow(self.work.definition, portfolio, lambda error: fields.flag(error or clash))
 
     def _portfolios(self) -> Sequence[str]:
@@ -228,7 +229,9 @@ class EditorPage(Page[Surroundings]):
     def _ask_and_save(self, title: str, then: Callable[[str], object], over: int = 0) -> None:
         if self.data is None or self._fields is None:
             return
-        self.work = self.work.model_copy(update={"definition": self._fields.draft})
+        if self._fields.draft != self.work.definition:
+            # The last keys have not been reported yet, and may have put the last problem right.
+            self._edited()
         try:
             saving.scenario_of(self.work, self.data.lookups)
             if self.results.problem:
@@ -238,6 +241,7 @@ class EditorPage(Page[Surroundings]):
             self._fields.flag(error)
             self._arrange(results=False)
             self._fields.go_to_error()
+            self.app.tell("Not saved. Put right what is marked ✗ first.")
             return
         number = max(self.work.base_version, over) + 1
         what = "a new scenario" if self.work.is_new else f"version {number}"

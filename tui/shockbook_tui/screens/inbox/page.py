@@ -43,6 +43,7 @@ class InboxPage(Page[list[Standing]]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "open", "Review", priority=True, tooltip="See what changed, then approve or reject"),
         Binding("R", "recalibrate", "Recalibration", tooltip="What is due, and why; run it"),
+        Binding("u", "app.switch_user", "Switch user", tooltip="Act as another member with a key here"),
     ]
     DEFAULT_CSS = """
     InboxPage Grid.-empty { height: 4; }

@@ -14,6 +14,7 @@ from shockbook_tui.screens.dialogs import Confirm
 from shockbook_tui.screens.page import Page
 from shockbook_tui.screens.recalibration.running import WHAT_A_RUN_DOES, Request, recalibrate
 from shockbook_tui.screens.review.page import ReviewPage
+from shockbook_tui.widgets.diff_pane import field_name
 from shockbook_tui.widgets.grid import Column, Grid
 from shockbook_tui.widgets.sheet import Entry, Heading, Sheet, Table
 from shockbook_tui.widgets.tabs import TabSet
@@ -67,7 +68,7 @@ def _summary(change: Change) -> Iterator[object]:
     yield from change.reasons
     if change.baseline:
         yield Entry("Against", f"version {change.baseline}, which people approved")
-    yield from (Entry(one.field, f"{one.old or 'none'} → {one.new}") for one in change.dates)
+    yield from (Entry(field_name(one.field), f"{one.old or 'none'} → {one.new}") for one in change.dates)
     tables: dict[str, list[list[object]]] = {
         "P&L": [[one.portfolio, money(one.old), money(one.new), money(one.change)] for one in change.pnl],
         "Fitted figures": [

@@ -57,6 +57,12 @@ def notice(standing: Standing, app: "ShockbookApp") -> Toned:
         return Toned("This is the past, so nothing can be signed.", "muted")
     if app.user is None:
         return Toned(f"Nobody is acting here, so you can only read. {who_may(standing)}", "muted")
-    if standing.obstacle:
-        return Toned(f"{standing.obstacle} {who_may(standing)}", "muted")
-    return Toned(f"Awaits you, {app.user}, as {record.stage.role}.", "strong")
+    if not standing.obstacle:
+        return Toned(f"Awaits your signature, in the role {record.stage.role}.", "strong")
+    why = standing.obstacle
+    if any(one.action == "approved" and one.stamp.actor == app.user for one in record.reviews):
+        why = "You have signed."
+    elif record.stage.role not in app.roles:
+        why = f"You lack the role {record.stage.role}."
+    switch = " u switches user." if set(standing.reviewers) & set(app.holders) else ""
+    return Toned(f"{why} {who_may(standing)}{switch}", "muted")

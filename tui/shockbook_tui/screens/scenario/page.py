@@ -30,6 +30,7 @@ from shockbook_tui.screens.scenario.shocks import FactorShocksTab
 from shockbook_tui.screens.scenario.steps import StepsTab
 from shockbook_tui.screens.scenario.summary import SummaryTab
 from shockbook_tui.screens.scenario.viewing import Chosen, View, Viewing
+from shockbook_tui.widgets.priced_on import priced_on
 from shockbook_tui.widgets.tabs import TabSet
 from shockbook_tui.widgets.text import Toned, lines, literal
 
@@ -108,10 +109,8 @@ class ScenarioPage(Page[_Loaded]):
     def show(self, data: _Loaded) -> None:
         version, last = data.version, self._viewing and self._viewing.view
         self.number = version.number
-        wanted = [last.portfolio if last else self._portfolio, *version.scenario.portfolios, *data.portfolios]
-        view = View(
-            version, data.portfolios, next((name for name in wanted if name in data.portfolios), None)
-        )
+        chosen = last.portfolio if last else self._portfolio
+        view = View(version, data.portfolios, priced_on(version.scenario.to_json(), chosen, data.portfolios))
         if last and last.version.digest == version.digest:
             view = replace(view, engine=last.engine, step=last.step, factors=last.factors)
         self._viewing = self._viewing or Viewing(view)

@@ -1,11 +1,14 @@
 """The controls that hold one value."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 from rich.text import Text
+from textual import events
+from textual.binding import Binding, BindingType
 from textual.markup import escape
-from textual.widgets import Input, Select, TextArea
+from textual.message import Message
+from textual.widgets import Input, OptionList, Select, TextArea
 
 from shockbook.display import plain
 from shockbook_tui.widgets.form.completing import Completer
@@ -19,6 +22,8 @@ _LONG_TEXT = 56
 
 class TextCell(Input):
     """A scalar, a list with commas, a selector, or else YAML on one line. Enter completes and moves on."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("tab", "leave", show=False)]
 
     def __init__(self, node: Node, value: Any, lookups: Lookups) -> None:
         self.node, self._initial, self._given = node, value, text_of(node, value)
@@ -52,6 +57,13 @@ class TextCell(Input):
         if self.app.app_focus and len(self.value) >= self.size.width:
             self.cursor_position = 0
 
+    async def action_leave(self) -> None:
+        """Tab takes the completion on show of a name that must exist, if it was typed here."""
+        if self._suggestion and self.node.format and self.value != self._given:
+            await self.action_submit()
+        else:
+            self.screen.focus_next()
+
     async def action_submit(self) -> None:
         self.value = self.completer.completed(self.value) or self.value
         if self.node.shape == "selector" and self.value.endswith("="):
@@ -61,15 +73,47 @@ class TextCell(Input):
 
 
 class ChoiceCell(Select[Any]):
+    class Browsed(Message):
+        """The cursor of the open list has moved."""
+
     def __init__(self, node: Node, value: Any, options: Sequence[Any], kind: str = "") -> None:
         """`kind` is that of the components that it offers, if it does."""
         self.node, self.kind, self._given = node, kind, value
         options = [*options, *([Null] if node.has_explicit_null else [])]
         options += [] if value is None or value in options else [value]
+        self._offered = options
         prompt = "choose" if node.required else escape(text_of(node, node.default))
         # Rich's text is as literal as Textual's own, and only it can be found by typing.
         labelled = [(Text(plain(text_of(node, option))), option) for option in options]
         super().__init__(labelled, prompt=prompt, value=Select.NULL if value is None else value, compact=True)
+
+    def on_mount(self) -> None:
+        # Select keeps its list's own messages to itself.
+        self.watch(self.query_one(OptionList), "highlighted", self._browsed, init=False)
+
+    def _browsed(self) -> None:
+        if self.expanded:
+            self.post_message(self.Browsed().set_sender(self))
+
+    def on_key(self, event: events.Key) -> None:
+        """A letter goes to the next option that starts with it, and never to a key that works everywhere."""
+        letter = (event.character or "").casefold()
+        if self.expanded or not letter.isalnum():
+            return
+        starting = [one for one in self._offered if text_of(self.node, one).casefold().startswith(letter)]
+        if starting:
+            self.value = starting[
+                (starting.index(self.value) + 1) % len(starting) if self.value in starting else 0
+            ]
+        if starting or letter.isalpha():
+            event.stop()
+
+    @property
+    def considered(self) -> Any:
+        """The option under the cursor of an open list, or else the chosen one."""
+        place = self.query_one(OptionList).highlighted if self.expanded else None
+        # The list begins with its blank line.
+        return self.data if place is None else self._offered[place - 1] if place else None
 
     @property
     def data(self) -> Any:

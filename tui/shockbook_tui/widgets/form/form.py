@@ -51,6 +51,9 @@ class Form(Vertical):
     Form TextCell, Form ChoiceCell, Form ProseCell { width: 1fr; }
     TextCell, ChoiceCell > SelectCurrent, ProseCell { background: $foreground 7%; }
     TextCell:focus, ChoiceCell:focus > SelectCurrent, ProseCell:focus { background: $primary 25%; }
+    ChoiceCell > SelectOverlay, ChoiceCell.-textual-compact > SelectOverlay {
+        border: round $primary !important; background: $surface; max-height: 14;
+    }
     Form ProseCell { height: auto; min-height: 1; max-height: 6; padding: 0; }
     Row > Horizontal > TextCell, Matrix TextCell, .columns > Static { width: 1fr; margin-right: 1; }
     Row > Horizontal > TextCell.-wide, .columns > .-wide { width: 2fr; }
@@ -195,6 +198,7 @@ class Form(Vertical):
             self._visited = focused.parent if isinstance(focused, OptionList) else focused  # type: ignore[assignment]
             self._explain()
 
+    @on(ChoiceCell.Browsed)
     def _explain(self) -> None:
         focused = self.screen.focused
         if focused is None or self not in focused.ancestors:
@@ -203,8 +207,8 @@ class Form(Vertical):
         text = next((node.help for node in holders if isinstance(node, Node) and node.help), "")
         entry = next((one for one in focused.ancestors if isinstance(one, Entry)), None)
         offered = Toned(entry.keys if entry else "", "muted")
-        if isinstance(focused, ChoiceCell):
-            chosen = self._lookups.components.get(focused.kind, {}).get(str(focused.data))
+        if isinstance(choice := focused.parent if isinstance(focused, OptionList) else focused, ChoiceCell):
+            chosen = self._lookups.components.get(choice.kind, {}).get(str(choice.considered))
             text = chosen.summary if chosen else text
         elif isinstance(focused, TextCell):
             typed, names = focused.completer.candidates(focused.value, _MOST_CANDIDATES)

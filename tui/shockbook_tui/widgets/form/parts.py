@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
@@ -12,7 +13,7 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from shockbook import display
-from shockbook_tui.widgets.form.cells import Cell
+from shockbook_tui.widgets.form.cells import Cell, TextCell
 from shockbook_tui.widgets.form.lookups import Lookups
 from shockbook_tui.widgets.form.schema import Node
 from shockbook_tui.widgets.text import Toned, literal
@@ -81,6 +82,22 @@ class Heading(Static, can_focus=True):
 
     async def action_flip(self) -> None:
         await self.query_ancestor(Section).flip()
+
+    async def on_key(self, event: events.Key) -> None:
+        """What is typed here was meant for a field beneath, and not for a key that works everywhere."""
+        typed = event.character or ""
+        if not (typed.isalnum() or typed in ("+", "-", ".")):
+            return
+        event.stop()
+        section = self.query_ancestor(Section)
+        if self.screen.focused is self:
+            if not section.is_open:
+                await section.flip()
+            inside = [one for one in self.screen.focus_chain if section.content in one.ancestors]
+            blank = (one for one in inside if isinstance(one, TextCell) and not one.value)
+            self.screen.set_focus(next(blank, self))
+        if isinstance(cell := self.screen.focused, TextCell):
+            cell.post_message(events.Key(event.key, typed))
 
     async def on_click(self) -> None:
         await self.action_flip()

@@ -11,7 +11,7 @@ from shockbook.display import words
 
 Shape = Literal["scalar", "choice", "list", "selector", "object", "array", "mapping", "either", "any"]
 _SCALARS = ("string", "number", "integer")
-_EXAMPLES = {"date": "yyyy-mm-dd", "shock": "e.g. -12%"}
+_EXAMPLES = {"date": "yyyy-mm-dd", "shock": "e.g. -12%", "horizon": "e.g. 1M", "factor": "a factor"}
 _KEYED_BY = {"methods": "asset_class", "themes": "asset_class"}
 
 
@@ -154,5 +154,8 @@ class Node:
     def example(self) -> str:
         if self.shape == "list":
             count = len(self.schema.get("prefixItems", ()))
-            return ", ".join("…" * count) or "…, …"
+            kind = self.item.format
+            if kind in ("factor", "portfolio", "scenario"):
+                return ", ".join([kind] * count) or f"{kind}s, with commas"
+            return ", ".join("…" * count) or "a list, with commas"
         return "e.g. role=equity" if self.shape == "selector" else _EXAMPLES.get(self.format, "")

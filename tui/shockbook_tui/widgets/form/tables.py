@@ -273,4 +273,7 @@ class Collection(Part):
         return (values if self._named else list(values.values())) or None
 
     def part_at(self, step: str) -> Part | None:
-        return {name: entry for name, entry, _ in self._filled()}.get(step)
+        filled = {name: entry for name, entry, _ in self._filled()}
+        # With nothing filled in, the error is about the blank entry that the form began with.
+        blank = None if filled or self._named else next((one for one in self._entries if one.display), None)
+        return filled.get(step, blank)

@@ -113,6 +113,8 @@ def _intervals(version: "Version") -> dict[str, tuple[float, float]]:
 
 
 def _source(row: ShockRow) -> Toned:
+    if row.anchor and row.source == "implied":
+        return Toned("implied anchor", "muted")
     return Toned(row.source, "warning" if row.source == "override" else "muted")
 
 
