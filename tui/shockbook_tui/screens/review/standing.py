@@ -62,7 +62,8 @@ def notice(standing: Standing, app: "ShockbookApp") -> Toned:
     why = standing.obstacle
     if any(one.action == "approved" and one.stamp.actor == app.user for one in record.reviews):
         why = "You have signed."
-    elif record.stage.role not in app.roles:
+    elif "--as" in why:
+        # That refusal's advice is for the command line.
         why = f"You lack the role {record.stage.role}."
     switch = " u switches user." if set(standing.reviewers) & set(app.holders) else ""
     return Toned(f"{why} {who_may(standing)}{switch}", "muted")
