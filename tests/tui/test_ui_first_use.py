@@ -7,6 +7,7 @@ from shockbook.model import parse
 from shockbook.sets.views import Views
 from shockbook_tui.screens.dialogs import Pick
 from shockbook_tui.screens.editor.page import EditorPage
+from shockbook_tui.widgets.charts import Chart, Line
 from shockbook_tui.widgets.diff_pane import field_name
 from shockbook_tui.widgets.form import Lookups
 from shockbook_tui.widgets.priced_on import priced_on
@@ -75,3 +76,15 @@ def test_a_list_whose_only_item_is_wrong_is_not_also_called_empty():
     assert list(wrong.value.fields) == [("views", "0")]
     with pytest.raises(BadInput, match="views: Give at least one"):
         parse(Views, {"views": []})
+
+
+@in_event_loop
+async def test_a_chart_that_is_closed_before_its_drawing_comes_due_does_not_crash(ws):
+    async with driving(ws) as ui:
+        chart = Chart()
+        await ui.app.screen.mount(chart)
+        await ui.settle()
+        await chart.query_one("#legend").remove()
+        chart.show([Line([0, 1], [0, 1])])
+        await ui.settle()
+        assert ui.app.is_running and not ui.messages

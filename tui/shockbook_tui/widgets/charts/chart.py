@@ -83,7 +83,7 @@ class Chart(Vertical):
         if limits is None:
             self._legend.update(heading + "\n" * bool(self.title) + literal(Toned(self.empty, "muted")))
             return
-        if not (plot.is_mounted and self.size.area):
+        if not (plot.is_whole and self.size.area):
             return
         self._x.most = self.size.width // (14 if self._x.dated else 7 if self._x.names else 11)
         self._y.most = (self.size.height - 2) // (2 if self._y.names else 3)

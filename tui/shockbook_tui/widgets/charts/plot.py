@@ -10,6 +10,8 @@ from textual_plot.plot_widget import BarPlot
 
 from shockbook_tui.widgets.room import watch_room
 
+_PARTS = ("margin-top", "margin-left", "plot", "margin-bottom")
+
 
 class _StyledCanvas(Canvas):
     def render_line(self, y: int) -> Strip:
@@ -28,7 +30,7 @@ class ThinPlot(PlotWidget, can_focus=False, inherit_bindings=False):
     def compose(self) -> ComposeResult:
         """textual-plot's own container is named Grid, so it would take on every style meant for our table."""
         with Container():
-            for part in ("margin-top", "margin-left", "plot", "margin-bottom"):
+            for part in _PARTS:
                 yield _StyledCanvas(1, 1, id=part)
         yield Static(id="legend")
 
@@ -43,10 +45,14 @@ class ThinPlot(PlotWidget, can_focus=False, inherit_bindings=False):
     def on_mount(self) -> None:
         watch_room(self.query_one("#plot"), lambda _: self.paint())
 
+    @property
+    def is_whole(self) -> bool:
+        """False once its page starts to close, when a drawing that was put off may still come due."""
+        return self.is_mounted and not self._pruning and len(self.query("Canvas, #legend")) == len(_PARTS) + 1
+
     def paint(self) -> None:
-        canvas = next(iter(self.query("#plot").results(Canvas)), None)
         # It fails on a canvas that has no room inside its frame.
-        if canvas is None or min(canvas.size) < 4:
+        if not self.is_whole or min((canvas := self.query_one("#plot", Canvas)).size) < 4:
             return
         self._needs_rerender = self._needs_canvas_resize = True
         super().render()
