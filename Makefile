@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint bench
+# Compiling the source again in every process would slow the commands and the tests.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test lint bench screenshots
 
 demo: .venv/.demo
 	$(BIN)/shockbook demo
 
+# One thread for linear algebra, since the tests already fill every core.
 test: .venv/.dev
-	$(BIN)/python -m pytest -q -n auto
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -18,6 +22,9 @@ lint: .venv/.dev
 
 bench: .venv/.dev .venv/.bench
 	$(BIN)/python -m tests.benchmarks
+
+screenshots: .venv/.dev
+	$(BIN)/python -m docs.screenshots
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,5 +1,6 @@
-"""`python -m tests.releases` keeps this release's sample log and shapes. Run it once, before publishing."""
+"""`python -m tests.releases` keeps this release's sample workspace and shapes. Run it once, before publishing."""
 
+import gzip
 import json
 import tempfile
 from datetime import timedelta
@@ -76,6 +77,8 @@ def sets(workspace):
 
 def main():
     stem = HERE / version("shockbook")
+    if Path(f"{stem}.zip").exists():
+        raise SystemExit(f"{stem.name} is kept already, and must stay as it is. Raise the version first.")
     with (
         tempfile.TemporaryDirectory() as folder,
         Workspace.create(Path(folder, "sample.db"), user="alice", keys=Path(folder, "keys")) as workspace,
@@ -85,6 +88,8 @@ def main():
         scenarios(workspace, Path(folder))
         sets(workspace)
         workspace.audit.export(f"{stem}.zip")
+        workspace.admin.backup(Path(folder, "copy.db"))
+        Path(f"{stem}.db.gz").write_bytes(gzip.compress(Path(folder, "copy.db").read_bytes(), mtime=0))
         lines = [f"{json.dumps(name)}: {json.dumps(fields)}" for name, fields in shapes(workspace).items()]
     Path(f"{stem}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 

@@ -1,5 +1,6 @@
 """A workspace that any release wrote still opens, verifies and replays."""
 
+import gzip
 import json
 from pathlib import Path
 
@@ -18,9 +19,12 @@ def pinned(release):
     return json.loads((HERE / f"{release}.json").read_text(encoding="utf-8"))
 
 
-@pytest.fixture
-def old(release):
-    restore(HERE / f"{release}.zip", "old.db")
+@pytest.fixture(params=["database", "export"])
+def old(release, request):
+    if request.param == "export":
+        restore(HERE / f"{release}.zip", "old.db")
+    else:
+        Path("old.db").write_bytes(gzip.decompress((HERE / f"{release}.db.gz").read_bytes()))
     with Workspace("old.db") as workspace:
         yield workspace
 

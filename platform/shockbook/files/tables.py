@@ -298,6 +298,9 @@ def _squeezed(header: str) -> str:
 
 
 def _any(cells: Any, pattern: str) -> bool:
+    # Arrow compiles the pattern anew on each call, which thousands of columns would pay for.
+    if any(re.search(pattern, cell or "", re.ASCII) for cell in cells[:5].to_pylist()):
+        return True
     return bool(pc.any(pc.match_substring_regex(cells, pattern)).as_py())
 
 
