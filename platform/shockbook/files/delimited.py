@@ -86,17 +86,18 @@ def _with_arrow(
         return "skip" if len(ragged) <= _MOST_RAGGED else "error"
 
     names = [str(index) for index in range(width)]
-    try:
-        table = arrow_csv.read_csv(
+
+    def parse(*, threads: bool) -> pa.Table:
+        return arrow_csv.read_csv(
             pa.BufferReader(data),
             arrow_csv.ReadOptions(
-                column_names=names, use_threads=False, block_size=max(1 << 20, width << 12)
+                column_names=names, use_threads=threads, block_size=max(1 << 20, width << 12)
             ),
             arrow_csv.ParseOptions(
                 delimiter=separator,
                 newlines_in_values=quoted,
                 ignore_empty_lines=False,
-                invalid_row_handler=keep,
+                invalid_row_handler=None if threads else keep,
             ),
             arrow_csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.string()),
@@ -105,6 +106,14 @@ def _with_arrow(
                 check_utf8=False,
             ),
         )
+
+    try:
+        try:
+            table = parse(threads=not quoted)
+        except pa.ArrowInvalid:
+            ragged.clear()
+            # Only one thread knows the number of a row that has another width.
+            table = parse(threads=False)
         odd: list[list[str]] = [next(_records(text, separator, strict=True), []) for text in ragged.values()]
     except (pa.ArrowException, csv.Error):
         return None
