@@ -13,7 +13,7 @@ from shockbook.demo.build import open_demo
 from shockbook_tui.cli.main import app
 from tests import support
 
-# As in the UI itself. With every library loaded, frequent collections would take much of the run.
+# As in the command itself. With every library loaded, frequent collections would take much of the run.
 gc.set_threshold(50_000)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)

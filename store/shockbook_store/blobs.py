@@ -21,7 +21,20 @@ class Blob(NamedTuple):
 
 def pack(table: pa.Table) -> Blob:
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, compression="zstd", use_dictionary=False, write_statistics=False)
+    # Runs of dates shrink to almost nothing as differences, which spares the compressor.
+    runs = {
+        f"{one.name}.list.element": "DELTA_BINARY_PACKED"
+        for one in table.schema
+        if one.type == pa.list_(pa.date32())
+    }
+    pq.write_table(
+        table,
+        sink,
+        compression="zstd",
+        use_dictionary=False,
+        write_statistics=False,
+        column_encoding=runs or None,
+    )
     return Blob(table_digest(table), sink.getvalue().to_pybytes())
 
 

@@ -21,6 +21,8 @@ _BEGIN = {
     ("postgresql", False): "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
     ("postgresql", True): (
         "BEGIN ISOLATION LEVEL READ COMMITTED;"
+        # Until it has statistics, the planner would read a whole stream to find its last event.
+        "SET LOCAL enable_bitmapscan = off;"
         f"SET LOCAL lock_timeout = '{LOCK_SECONDS}s';"
         # A writer whose laptop went to sleep must not hold the lock for good.
         "SET LOCAL idle_in_transaction_session_timeout = '10min';"

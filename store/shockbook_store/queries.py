@@ -50,7 +50,12 @@ STREAM = Query(
     select(EVENTS).where(*_IN_STREAM, _E.stream_version >= bindparam("start")).order_by(_E.stream_version)
 )
 STREAM_END = Query(select(EVENTS).where(*_IN_STREAM).order_by(_E.stream_version.desc()).limit(1))
-STREAM_VERSION = Query(select(func.max(_E.stream_version)).where(_E.stream == bindparam("stream")))
+STREAM_VERSION = Query(
+    select(_E.stream_version)
+    .where(_E.stream == bindparam("stream"))
+    .order_by(_E.stream_version.desc())
+    .limit(1)
+)
 ALL_STREAMS = Query(select(_E.stream).where(*_FIRST).order_by(_E.stream))
 STREAMS = Query(
     select(_E.stream)

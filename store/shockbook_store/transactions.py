@@ -136,7 +136,8 @@ class Writer(Reader):
         signer: Signer,
     ) -> StoredEvent:
         """Sign an event and put it at the head, if the stream still holds `expected_version` events."""
-        if (self._session.rows(queries.STREAM_VERSION, stream=stream)[0][0] or 0) != expected_version:
+        last = self._session.rows(queries.STREAM_VERSION, stream=stream)
+        if (last[0][0] if last else 0) != expected_version:
             raise Refused(f"{stream} has changed since it was read. Read it again and repeat the change.")
         head = self.head()
         place = (head.position + 1, stream, expected_version + 1)

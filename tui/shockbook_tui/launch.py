@@ -1,6 +1,5 @@
 """Starting the terminal UI."""
 
-import gc
 import os
 import shlex
 import sys
@@ -16,8 +15,6 @@ def has_terminal() -> bool:
 def launch(location: str | None, user: str | None) -> None:
     if not has_terminal():
         raise BadInput("The terminal UI needs a terminal. For the commands, see `shockbook --help`.")
-    # Imports and widgets make many long-lived objects, and collecting often only delays the screen.
-    gc.set_threshold(50_000)
     from shockbook.admin.locations import is_vacant
     from shockbook.workspace import Workspace, default_location
     from shockbook_tui.app import ShockbookApp

@@ -117,7 +117,7 @@ class Table:
             )
         if required:
             self.refuse(np.isnan(values), name, "this needs a number, not {cell}. Fill it in.")
-        return values.copy()
+        return values + 0.0  # The caller's own copy, with no minus zero.
 
     def signs(self, name: str) -> NDArray[Any]:
         """The unit written in each cell of numbers: `%`, `bp` or nothing."""
@@ -205,7 +205,7 @@ class Table:
         # One number such as 0.25 or 1234.5 shows that the point is the decimal mark.
         sure = not text or options.decimal or _any(cells[:_SAMPLE], _NEEDS_POINT)
         sure = sure or not (self.commas or self._points_may_group(name))
-        return values + 0.0 if sure or not _any(cells, r"\.") else None
+        return values if sure or not _any(cells, r"\.") else None
 
     def _points_may_group(self, name: str) -> bool:
         """Whether the file gives a reason to think that 1.234 is over a thousand."""

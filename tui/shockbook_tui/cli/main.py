@@ -1,6 +1,8 @@
 """The entry point. Commands are found in `commands/`: a module is a command, and a package is a group."""
 
+import atexit
 import difflib
+import gc
 import importlib
 import pkgutil
 import re
@@ -124,4 +126,7 @@ def shockbook(
 
 
 def main() -> None:
+    # Imports and widgets make many long-lived objects, so collecting often, or at exit, only costs time.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     app(prog_name="shockbook")
