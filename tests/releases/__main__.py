@@ -1,4 +1,4 @@
-"""`python -m tests.releases` keeps this release's sample workspace and shapes. Run it once, before publishing."""
+"""`python -m tests.releases` keeps this release's sample workspace and shapes. Run it before publishing."""
 
 import gzip
 import json
