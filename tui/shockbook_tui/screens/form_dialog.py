@@ -15,7 +15,7 @@ from shockbook import BadInput, Workspace
 from shockbook.model import Progress, parse
 from shockbook_tui.screens.dialogs import Confirm, dialog
 from shockbook_tui.widgets.form import Form, Lookups
-from shockbook_tui.widgets.jobs import Cancelled, compute
+from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.text import literal
 
 if TYPE_CHECKING:
@@ -111,20 +111,13 @@ class FormDialog(ModalScreen[T | None], Generic[M, T]):
             self._failed(error)
             return
 
-        def run(advance: Progress) -> T:
-            def step(done: int, total: int) -> None:
-                if self._stop_asked:
-                    raise Cancelled("Cancelled.")
-                advance(done, total)
-
-            return self._work(workspace, answer, step)
-
         self._busy, self._stop_asked, bar.display = True, False, True
         compute(
             self,
-            run,
+            lambda advance: self._work(workspace, answer, advance),
             self._done,
             group="work",
+            stop_asked=lambda: self._stop_asked,
             failed=self._failed,
             progress=lambda done, total: bar.update(total=total, progress=done),
         )

@@ -12,7 +12,7 @@ from textual.widgets import Footer, ProgressBar, Static
 
 from shockbook import Workspace
 from shockbook.model import Progress
-from shockbook_tui.widgets.jobs import Cancelled, compute
+from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.text import Toned, literal
 from shockbook_tui.widgets.top_bar import TopBar
 
@@ -144,24 +144,20 @@ class Page(Screen[Any], Generic[D]):
                 self.app.changed()
             outcome()
 
-        def stoppable(advance: Progress) -> T:
-            def step(done: int, total: int) -> None:
-                if self._stop_asked:
-                    raise Cancelled("Cancelled.")
-                advance(done, total)
-
+        def run(advance: Progress) -> T:
             if writes and signs:
                 self.app.passphrases.unlock(workspace)
-            return work(workspace, step)
+            return work(workspace, advance)
 
         self._writing, self._stop_asked = writes, False
         self._set_busy(label)
         bar.update(total=None, progress=0)
         compute(
             self,
-            stoppable,
+            run,
             lambda result: finish(lambda: then(result)),
             group="job",
+            stop_asked=lambda: self._stop_asked,
             failed=lambda error: finish(lambda: self.app.report(error)),
             progress=lambda done, total: bar.update(total=total, progress=done),
         )

@@ -36,11 +36,13 @@ def compute(
     group: str,
     failed: Callable[[Exception], object] | None = None,
     progress: Progress | None = None,
+    stop_asked: Callable[[], bool] = lambda: False,
 ) -> None:
     """Run `work` in a thread, then `then` with its result on the screen's thread.
 
     A newer job of the same owner and group cancels this one, whose result is then dropped. An error goes to
-    `failed`, or else becomes a message. `work` must not touch widgets.
+    `failed`, or else becomes a message. `work` must not touch widgets. Once `stop_asked` holds, the work
+    stops where it next reports progress, and its outcome is still handed back.
     """
     app = cast("ShockbookApp", owner.app)
 
@@ -58,7 +60,7 @@ def compute(
 
         def advance(done: int, total: int) -> None:
             nonlocal last
-            if worker.is_cancelled:
+            if worker.is_cancelled or stop_asked():
                 raise Cancelled("Cancelled.")
             if progress and monotonic() - last > _PROGRESS_SECONDS:
                 last = monotonic()

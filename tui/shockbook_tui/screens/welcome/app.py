@@ -124,23 +124,15 @@ class Welcome(Screen[None]):
 
     def _work(self, label: str, work: Callable[[Progress], Workspace]) -> None:
         gauge = self.query_one(ProgressBar)
-
-        def step(advance: Progress) -> Progress:
-            def told(done: int, total: int) -> None:
-                if self._stop_asked:
-                    raise Cancelled("Cancelled. Nothing was left behind.")
-                advance(done, total)
-
-            return told
-
         gauge.update(total=None, progress=0)
         self._stop_asked = False
         self._say(Toned(label), busy=True)
         compute(
             self,
-            lambda advance: work(step(advance)),
+            work,
             self.app.exit,
             group="open",
+            stop_asked=lambda: self._stop_asked,
             failed=self._failed,
             progress=lambda done, total: gauge.update(total=total, progress=done),
         )
@@ -148,7 +140,11 @@ class Welcome(Screen[None]):
     def _failed(self, error: Exception) -> None:
         # The advice that follows is about commands, and the same choices are on this screen.
         text = self.app.explain(error).partition(" Create one with `")[0]
-        self._say(Toned(text, "muted") if isinstance(error, Cancelled) else Toned(f"✗ {text}", "loss"))
+        self._say(
+            Toned(f"{text} Nothing was left behind.", "muted")
+            if isinstance(error, Cancelled)
+            else Toned(f"✗ {text}", "loss")
+        )
 
     def _say(self, text: Toned, *, busy: bool = False) -> None:
         self._busy = self.query_one(ProgressBar).visible = busy
