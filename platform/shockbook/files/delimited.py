@@ -108,10 +108,11 @@ def _with_arrow(
         )
 
     try:
-        try:
-            table = parse(threads=not quoted)
-        except pa.ArrowInvalid:
-            ragged.clear()
+        table = None
+        if not quoted:
+            with suppress(pa.ArrowInvalid):
+                table = parse(threads=True)
+        if table is None:
             # Only one thread knows the number of a row that has another width.
             table = parse(threads=False)
         odd: list[list[str]] = [next(_records(text, separator, strict=True), []) for text in ragged.values()]
