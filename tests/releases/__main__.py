@@ -1,8 +1,10 @@
-"""`python -m tests.releases` keeps this release's sample workspace and shapes. Run it before publishing."""
+"""`python -m tests.releases` keeps this release's workspace and interface. Run it before publishing."""
 
 import gzip
 import json
+import os
 import tempfile
+from contextlib import chdir
 from datetime import timedelta
 from importlib.metadata import version
 from pathlib import Path
@@ -13,6 +15,7 @@ import pandas as pd
 from shockbook import Workspace
 from shockbook.log import clock
 from tests import support
+from tests.releases import api, commands
 from tests.releases.shapes import shapes
 
 HERE = Path(__file__).parent
@@ -75,6 +78,31 @@ def sets(workspace):
     workspace.sets.risk("draws", "main")
 
 
+def keep(path, entries):
+    """As JSON, with a line for each entry."""
+
+    def text(entries):
+        lines = (
+            f"{json.dumps(name)}: {text(value) if name in ('names', 'classes') else json.dumps(value)}"
+            for name, value in entries.items()
+        )
+        return "{\n" + ",\n".join(lines) + "\n}"
+
+    Path(path).write_text(text(entries) + "\n", encoding="utf-8")
+
+
+def keep_interface(stem):
+    names = [f"{module}.{name}" for module, names in api.promised().items() for name in names]
+    keep(f"{stem}.api.json", api.describe(names))
+    keep(f"{stem}.flags.json", commands.flags())
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        chdir(folder),
+        patch.dict(os.environ, SHOCKBOOK_KEYS="keys"),
+    ):
+        keep(f"{stem}.keys.json", commands.json_keys())
+
+
 def main():
     stem = HERE / version("shockbook")
     if Path(f"{stem}.zip").exists():
@@ -90,8 +118,8 @@ def main():
         workspace.audit.export(f"{stem}.zip")
         workspace.admin.backup(Path(folder, "copy.db"))
         Path(f"{stem}.db.gz").write_bytes(gzip.compress(Path(folder, "copy.db").read_bytes(), mtime=0))
-        lines = [f"{json.dumps(name)}: {json.dumps(fields)}" for name, fields in shapes(workspace).items()]
-    Path(f"{stem}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+        keep(f"{stem}.json", shapes(workspace))
+    keep_interface(stem)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,8 @@ from shockbook.display import number
 from shockbook.errors import Refused, ShockbookError
 from shockbook.model import Model
 
+__all__ = ["Infeasible"]
+
 _TOLERANCE = 1e-6
 
 
