@@ -6,7 +6,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from shockbook.demo.build import open_demo
+from shockbook.workspace.demo.build import open_demo
 from tests.tui.driving import driving
 
 IMAGES = Path(__file__).parent / "images"

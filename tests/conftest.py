@@ -9,7 +9,7 @@ from hypothesis import settings
 from typer.testing import CliRunner
 
 from shockbook import Workspace
-from shockbook.demo.build import open_demo
+from shockbook.workspace.demo.build import open_demo
 from shockbook_tui.cli.main import app
 from tests import support
 

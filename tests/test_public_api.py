@@ -7,7 +7,7 @@ import re
 import pytest
 
 from shockbook import Workspace
-from shockbook.extension import hooks
+from shockbook.components import hooks
 from shockbook.testing import CHECKS
 from tests.support import ROOT
 

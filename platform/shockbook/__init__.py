@@ -3,13 +3,13 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from shockbook._version import __version__ as __version__
 from shockbook.errors import BadInput, PluginError, Refused, ShockbookError, StorageError
 
 if TYPE_CHECKING:
-    from shockbook.admin.copying import restore
-    from shockbook.audit.facet import verify_export
-    from shockbook.extension import hookimpl
-    from shockbook.extension.registry import Registry
+    from shockbook.components.hooks import hookimpl
+    from shockbook.components.registry import Registry
+    from shockbook.governance.copies import restore, verify_export
     from shockbook.scenarios.definition import Scenario
     from shockbook.scenarios.version import Version
     from shockbook.workspace import Workspace
@@ -31,13 +31,13 @@ __all__ = [
 
 # Loaded on first use, so that `shockbook --help` imports neither a database nor a numerical library.
 _HOMES = {
-    "Registry": "extension.registry",
+    "Registry": "components.registry",
     "Scenario": "scenarios.definition",
     "Version": "scenarios.version",
     "Workspace": "workspace",
-    "hookimpl": "extension",
-    "restore": "admin.copying",
-    "verify_export": "audit.facet",
+    "hookimpl": "components.hooks",
+    "restore": "governance.copies",
+    "verify_export": "governance.copies",
 }
 
 if not TYPE_CHECKING:

@@ -148,3 +148,9 @@ def digest_of(value: object) -> str:
     """SHA-256 of JSON with sorted keys, no spaces and ASCII escapes."""
     text = json.dumps(value, sort_keys=True, separators=(",", ":"), allow_nan=False)
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+class Record(Model):
+    """A model that is stored rather than typed in, so it needs no help texts."""
+
+    model_config = ConfigDict(use_attribute_docstrings=False)

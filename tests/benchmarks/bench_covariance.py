@@ -5,8 +5,9 @@ from shockbook.extension.context import Context
 from shockbook.extension.registry import Registry
 from shockbook.market import Market
 from shockbook.risk.conditioning import implied
+from shockbook.risk.gram import Sampling
 from shockbook.risk.repair import nearest_correlation
-from shockbook.risk.sample import Sampling, sample_of
+from shockbook.risk.sample import sample_of
 from shockbook_plugins.generators.conditional import ConditionalParams, conditional
 from tests.benchmarks.harness import Ratio, race
 

@@ -11,10 +11,10 @@ from eventsourcing.application import Application
 from eventsourcing.domain import Aggregate, event
 
 from shockbook import Workspace
+from shockbook.governance.log.catalog import encode
+from shockbook.governance.log.clock import next_time
+from shockbook.governance.log.summaries import fold_all
 from shockbook.inputs.events import SettingsChanged
-from shockbook.log.catalog import encode
-from shockbook.log.clock import next_time
-from shockbook.log.summaries import fold_all
 from shockbook_store.events import event_hash
 from shockbook_store.signing import signature_holds
 from tests.benchmarks.harness import Ratio, race
@@ -65,7 +65,7 @@ def peer_on_sqlite(folder):
 
 
 def fill(workspace, count, signer=None):
-    desk = workspace._desk
+    desk = workspace._session
     for start in range(0, count, 10_000):
         batch = [SettingsChanged(**change(number)) for number in range(start, min(count, start + 10_000))]
         desk.ledger.commit(signer or Unsigned(desk.signer()), lambda _, batch=batch: batch)
@@ -84,7 +84,7 @@ def medians(contenders, rounds, each):
 
 
 def appends(workspace, peer, rounds, database, target):
-    ledger, signer, aggregate = workspace._desk.ledger, workspace._desk.signer(), PeerSettings()
+    ledger, signer, aggregate = workspace._session.ledger, workspace._session.signer(), PeerSettings()
     unsigned, versions = Unsigned(signer), iter(range(10**9))
     peer.save(aggregate)
 
@@ -131,15 +131,15 @@ def bench_log_replay(scale, folder):
         aggregate.change(**change(number))
     peer.save(aggregate)
     with Workspace.create(folder / "ours.db", user="alice") as workspace:
-        signer = workspace._desk.signer()
+        signer = workspace._session.signer()
         fill(workspace, count, signer)
 
         def replay():
-            with workspace._desk.ledger.store.read() as reader:
+            with workspace._session.ledger.store.read() as reader:
                 return fold_all(reader.log_id, reader.events())["settings/bands"].values
 
         def signatures():
-            with workspace._desk.ledger.store.read() as reader:
+            with workspace._session.ledger.store.read() as reader:
                 key, log_id = signer.public_key, reader.log_id
                 return all(
                     signature_holds(key, event_hash(log_id, one), one.signature) for one in reader.events()

@@ -12,7 +12,7 @@ import time
 from dataclasses import replace
 
 from shockbook import Workspace
-from shockbook.scenarios.stored import version_events
+from shockbook.scenarios.storage import version_events
 from tests.benchmarks.bench_log import fill, long_log
 from tests.benchmarks.harness import Ratio
 from tests.support import scenario
@@ -46,7 +46,7 @@ def stock(workspace, count):
     for number in range(count):
         named = first.scenario.model_copy(update={"id": f"s-{number:04}", "name": f"Sell-off {number}"})
         saved, _, blob = version_events(replace(first, scenario=named), 1, "")
-        workspace._desk.record(saved, blobs=[blob])
+        workspace._session.record(saved, blobs=[blob])
 
 
 def bench_ui_start(scale, folder):

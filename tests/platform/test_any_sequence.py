@@ -12,8 +12,8 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 from hypothesis.stateful import run_state_machine_as_test as run
 
 from shockbook import BadInput, Refused, Workspace
-from shockbook.governance.automatic import apply, assess
-from shockbook.log.summaries import fold_all
+from shockbook.governance.log.summaries import fold_all
+from shockbook.scenarios.recalibration.automatic import apply, assess
 from tests.support import registry, scenario
 
 ROLES = ["admin", "analyst", "quant", "business", "risk"]
@@ -149,7 +149,7 @@ class Commands(RuleBasedStateMachine):
         allowed = allowed and "approved" in statuses and statuses[-1] not in ("draft", "review")
         source = self.source(size)
         if self.attempt(
-            who, allowed, lambda ws: apply(ws._desk, assess(ws._desk, ws.scenarios.preview(source)))
+            who, allowed, lambda ws: apply(ws._session, assess(ws._session, ws.scenarios.preview(source)))
         ):
             self.add_version(who, size)
             self.supersede("approved")
@@ -191,10 +191,10 @@ class Commands(RuleBasedStateMachine):
 
     @invariant()
     def live_state_is_replayed_state_and_the_models(self):
-        with self.open[0]._desk.ledger.store.read() as reader:
+        with self.open[0]._session.ledger.store.read() as reader:
             replayed = fold_all(reader.log_id, reader.events())
         for workspace in self.open:
-            view = workspace._desk.view()
+            view = workspace._session.view()
             assert {stream: view.get(type(state), stream) for stream, state in replayed.items()} == replayed
             assert workspace.scenarios.list() == [replayed["scenario/sell-off"].summary()]
         statuses = ["review" if one.stage else one.status for one in replayed["scenario/sell-off"].versions]

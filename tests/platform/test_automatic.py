@@ -6,8 +6,8 @@ import pytest
 from shockbook import BadInput, Refused, Workspace
 from shockbook.extension.generator import Generated, Generator
 from shockbook.governance import rules
-from shockbook.governance.automatic import apply, assess
 from shockbook.model import Day, EstimationDay, Model
+from shockbook.scenarios.recalibration.automatic import apply, assess
 from tests.support import approve, registry, scenario
 
 
@@ -45,14 +45,14 @@ def live(ws, write):
 
 
 def judge(workspace, source):
-    return assess(workspace._desk, workspace.scenarios.preview(source))
+    return assess(workspace._session, workspace.scenarios.preview(source))
 
 
 def test_a_small_drift_comes_into_force_marked_as_automatic(live):
     judged = judge(live, at(2))
     drifts = judged.drift.shocks.set_index("id")["drift"].to_dict()
     assert drifts == pytest.approx({"EQ": 0.06, "ACME": 0.06, "R2": 0.8 / 10})
-    record = apply(live._desk, judged).record
+    record = apply(live._session, judged).record
     assert (record.number, record.status, record.automatic, record.baseline) == (2, "approved", True, 1)
     [row] = live.scenarios.list()
     assert (row.in_force, row.automatic, row.last_approved) == (2, True, 1)
@@ -60,10 +60,10 @@ def test_a_small_drift_comes_into_force_marked_as_automatic(live):
 
 
 def test_drift_adds_up_from_the_version_that_people_approved(live):
-    apply(live._desk, judge(live, at(2)))
-    apply(live._desk, judge(live, at(3)))  # Exactly 10%.
+    apply(live._session, judge(live, at(2)))
+    apply(live._session, judge(live, at(3)))  # Exactly 10%.
     with pytest.raises(Refused, match=r"more than 10%.*EQ 13\.0%"):
-        apply(live._desk, judge(live, at(4)))
+        apply(live._session, judge(live, at(4)))
     live.scenarios.save(at(4))
     approve(live, "sell-off")
     [row] = live.scenarios.list()
@@ -88,7 +88,7 @@ def test_anything_more_needs_people(live, source, why):
 def test_the_date_of_the_scenarios_own_covariance_may_move(live):
     live.scenarios.save(at(1, covariance={"as_of": "2019-01-15"}))
     approve(live, "sell-off")
-    assert apply(live._desk, judge(live, at(2, covariance={"as_of": "2019-02-15"}))).record.baseline == 2
+    assert apply(live._session, judge(live, at(2, covariance={"as_of": "2019-02-15"}))).record.baseline == 2
     assert live.audit.replay().ok
 
 
@@ -110,18 +110,18 @@ def test_a_pending_draft_blocks_until_it_is_rejected(live):
     live.scenarios.save(at(1, name="Edited"))
     blocked = judge(live, at(2))
     with pytest.raises(Refused, match="Version 2 is newer"):
-        apply(live._desk, replace(blocked, obstacles=()))
+        apply(live._session, replace(blocked, obstacles=()))
     live.scenarios.submit("sell-off")
     live.acting_as("quinn").scenarios.reject("sell-off", "No")
-    assert apply(live._desk, judge(live, at(2))).in_force == 3
+    assert apply(live._session, judge(live, at(2))).in_force == 3
 
 
 def test_the_policy_at_the_events_position_is_the_one_that_counts(live):
-    apply(live._desk, judge(live, at(2)))
+    apply(live._session, judge(live, at(2)))
     judged = judge(live, at(3))
     live.acting_as("rick").people.set_policy({"automatic": False, "shock_drift": 0.01})
     with pytest.raises(Refused, match="allows no automatic"):
-        apply(live._desk, judged)
+        apply(live._session, judged)
     assert live.audit.verify().ok
 
 
@@ -137,6 +137,6 @@ def test_verify_catches_a_signed_event_that_understates_its_drift(live, monkeypa
     understated = replace(judge(live, at(month)), obstacles=(), drift=judge(live, at(2)).drift)
     with monkeypatch.context() as patch:
         patch.setattr(rules, "admit", lambda *_: None)
-        apply(live._desk, understated)
+        apply(live._session, understated)
     [problem] = live.audit.verify().problems
     assert (problem.position, why in problem.message) == (live.position, True)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from shockbook.analysis.backtest import backtest
-from shockbook.analysis.episodes import Trial
+from shockbook.analysis.episodes import BacktestSpec
 from shockbook.errors import BadInput
 from shockbook.extension.estimator import Estimator
 from tests import support
@@ -15,7 +15,7 @@ CRISIS_TRIAL = {"since": "2006-01-01", "exclude": ["UST_30Y", "LQD", "HYG"]}
 
 def test_an_episodes_error_is_that_of_a_regression_on_the_year_before():
     levels = levels_of(draws(900, 2))
-    result = backtest(Trial(anchors=["A"], direction="down", episodes=5), context_of(levels))
+    result = backtest(BacktestSpec(anchors=["A"], direction="down", episodes=5), context_of(levels))
     moves = levels.diff(21).loc[str(levels.index[300 + 21].date()) :]
     end = moves.A.idxmin()
     before = levels[:end].iloc[:-21]
@@ -40,20 +40,20 @@ def test_an_estimator_is_shown_nothing_after_the_episode_starts():
         return estimation.sample.covariance()
 
     context = context_of(draws(900), registry=support.registry(Estimator(name="peek", version="1", run=peek)))
-    result = backtest(Trial(estimators=["peek"], episodes=3), context)
+    result = backtest(BacktestSpec(estimators=["peek"], episodes=3), context)
     assert seen == [episode.start for episode in result.episodes]
 
 
 def test_episodes_wait_for_the_youngest_anchor():
     levels = levels_of(draws(1500))
     levels.iloc[:900, 1] = np.nan
-    result = backtest(Trial(anchors=["A", "B"], episodes=3), context_of(levels))
+    result = backtest(BacktestSpec(anchors=["A", "B"], episodes=3), context_of(levels))
     assert result.trial.since == levels.index[1100].date()
 
 
 def test_a_history_too_short_to_test_on_says_so():
     with pytest.raises(BadInput, match="over two years of history"):
-        backtest(Trial(), context_of(draws()))
+        backtest(BacktestSpec(), context_of(draws()))
 
 
 def test_the_command_takes_names_and_keys(ws, cli):

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from shockbook import BadInput, Refused
-from shockbook.propagation.regression import regress
+from shockbook.scenarios.drivers.regression import regress
 from tests import support
 from tests.support import scenario
 
@@ -116,7 +116,9 @@ def test_stress_betas_are_calibrated_apart_from_the_normal_ones(ws, levels, cli)
 
 def test_replay_finds_betas_that_do_not_follow_from_the_history(ws, levels, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("shockbook.propagation.calibration.regress", lambda x, y, w: regress(x, 1.01 * y, w))
+        patch.setattr(
+            "shockbook.scenarios.drivers.calibration.regress", lambda x, y, w: regress(x, 1.01 * y, w)
+        )
         ws.drivers.calibrate()
     assert "new of CDS" in ws.audit.replay().problems[0].message
 

@@ -34,7 +34,7 @@ def desk(ws, write):
 
 def moves(ws):
     ids = ["EQ", "OIL", "R2", "R10", "HY"]
-    return standard_moves(ids, ws._desk.context())
+    return standard_moves(ids, ws.market._context())
 
 
 def test_each_kind_of_concentration_loses_what_its_definition_says(desk):

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from shockbook import BadInput
-from shockbook.decisions.events import DecisionRecorded
-from shockbook.decisions.limits import Infeasible
+from shockbook.analysis.decisions.constraints import Infeasible
+from shockbook.analysis.decisions.events import DecisionRecorded
 from tests import support
 
 ASSETS = ["Greece", "Germany", "US", "UK", "Japan"]
@@ -157,9 +157,9 @@ def test_replay_catches_a_recorded_answer_that_is_not_the_best(empty):
     good = empty.decisions.event_safe(problem(), record=True)
     assert empty.audit.replay().ok
     worse = empty.decisions.event_safe(problem(max_risk="5.2%"))
-    event = empty._desk.view().event(DecisionRecorded, good.position)
+    event = empty._session.view().event(DecisionRecorded, good.position)
     result = event.result | worse.model_dump(mode="json", include={"portfolio", "objective"})
-    empty._desk.record(event.model_copy(update={"result": result}))
+    empty._session.record(event.model_copy(update={"result": result}))
     assert any("and the best is 4.2" in found.message for found in empty.audit.replay().problems)
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from shockbook.errors import BadInput, Refused
-from shockbook.external.events import ExternalPnlImported
+from shockbook.inputs.external_events import ExternalPnlImported
 from tests import support
 
 AMOUNTS = [-21.5, 3.0, 8.25, -5.0]
@@ -141,8 +141,8 @@ def test_a_position_on_several_rows_is_counted_once(ws, write):
 
 def test_replay_finds_an_import_that_is_not_for_the_versions_shocks(ws, answers):
     send(ws, answers)
-    event = ws._desk.view().event(ExternalPnlImported, ws.position)
-    ws._desk.record(event.model_copy(update={"shocks": "0" * 64, "replaces": event.table}))
+    event = ws._session.view().event(ExternalPnlImported, ws.position)
+    ws._session.record(event.model_copy(update={"shocks": "0" * 64, "replaces": event.table}))
     assert "not for the shocks of sell-off version 1" in ws.audit.replay().problems[0].message
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from shockbook import BadInput
-from shockbook.decisions.limits import Infeasible
+from shockbook.analysis.decisions.constraints import Infeasible
 from tests import support
 
 HEADER = "position,desk,factor,delta,gamma\n"

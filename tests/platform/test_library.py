@@ -6,11 +6,11 @@ import pytest
 
 from shockbook import BadInput, Refused
 from shockbook.governance.review_events import Submitted
-from shockbook.library.events import CommentAdded, Origin, ScenarioDerived
-from shockbook.library.naming import library_name
-from shockbook.library.schedule import months_after, today
-from shockbook.library.templates import all_templates
 from shockbook.market.roles import ROLES
+from shockbook.scenarios.library.events import CommentAdded, Origin, ScenarioDerived
+from shockbook.scenarios.library.names import library_name
+from shockbook.scenarios.library.schedule import months_after, today
+from shockbook.scenarios.library.templates import all_templates
 from tests.support import FACTORS, approve, scenario
 
 
@@ -142,9 +142,9 @@ def test_a_clone_is_a_draft_with_the_same_shocks_that_names_its_origin(ws):
 def test_an_origin_or_a_comment_cannot_be_pinned_on_the_wrong_version(ws):
     saved = ws.scenarios.save(scenario())
     with pytest.raises(Refused, match="only once, with its first version"):
-        ws._desk.record(ScenarioDerived(id=saved.id, origin=Origin(kind="template", id="x", digest="")))
+        ws._session.record(ScenarioDerived(id=saved.id, origin=Origin(kind="template", id="x", digest="")))
     with pytest.raises(Refused, match="There is no sell-off version 1 with digest"):
-        ws._desk.record(CommentAdded(subject="scenario", id=saved.id, version=1, digest="0", text="Hm."))
+        ws._session.record(CommentAdded(subject="scenario", id=saved.id, version=1, digest="0", text="Hm."))
 
 
 def test_comments_stay_with_their_version_and_change_nothing_else(ws, cli):
@@ -188,7 +188,7 @@ def test_every_template_can_be_submitted_and_fits_its_label_and_regime(fixture, 
         version = workspace.library.use_template(template.id, f"my-{template.id}")
         assert (version.status, "illustrative" in version.scenario.tags) == ("draft", True)
         step = workspace.scenarios.submit(version.id).reviews[0].stamp
-        findings = workspace._desk.view().event(Submitted, step.position).findings
+        findings = workspace._session.view().event(Submitted, step.position).findings
         assert [one for one in findings if one.level == "warning" and one.rule in ("signs", "severity")] == []
 
 

@@ -6,13 +6,13 @@ from datetime import timedelta
 import pytest
 
 from shockbook import BadInput, Refused, StorageError, Workspace
+from shockbook.governance.log import clock, view
+from shockbook.governance.log.catalog import event_types
+from shockbook.governance.log.summaries import shape_of
 from shockbook.governance.team_events import MemberRemoved, RolesChanged
 from shockbook.governance.versions import Listing
 from shockbook.inputs.events import SettingsChanged, SettingsState
-from shockbook.log import clock, view
-from shockbook.log.catalog import event_types
-from shockbook.log.event import Record
-from shockbook.log.summaries import shape_of
+from shockbook.model import Record
 from tests.support import ROOT, scenario, tamper
 
 
@@ -31,9 +31,9 @@ def test_the_manual_gives_every_field_of_the_people_events():
 
 
 def from_another_release(ws, stream, type, schema_version=1, payload="{}"):
-    with ws._desk.ledger.store.write() as writer:
+    with ws._session.ledger.store.write() as writer:
         version, head = len(writer.stream(stream, up_to=10**9)), writer.head()
-        writer.append(stream, version, type, schema_version, payload, head.time, ws._desk.signer())
+        writer.append(stream, version, type, schema_version, payload, head.time, ws._session.signer())
         writer.put_summary(stream.partition("/")[0], stream, "another shape", "{}")
 
 
@@ -128,25 +128,25 @@ def test_an_open_workspace_folds_only_what_is_new(ws, opened):
 
 def test_a_stream_of_whole_states_folds_in_one_step(ws, opened, monkeypatch):
     monkeypatch.setattr(SettingsChanged, "stands_alone", True)
-    ws._desk.record(*(SettingsChanged(key="k", values={"n": n}, note="") for n in range(50)))
+    ws._session.record(*(SettingsChanged(key="k", values={"n": n}, note="") for n in range(50)))
     opened.clear()
     with Workspace() as fresh:
-        assert fresh._desk.view().get(SettingsState, "settings/k").values == {"n": 49}
+        assert fresh._session.view().get(SettingsState, "settings/k").values == {"n": 49}
     assert opened == [57]
 
 
 def test_a_refused_command_leaves_no_trace_in_memory(ws):
     with pytest.raises(Refused, match="already been removed"):
-        ws._desk.record(MemberRemoved(name="bea", note=""), MemberRemoved(name="bea", note=""))
+        ws._session.record(MemberRemoved(name="bea", note=""), MemberRemoved(name="bea", note=""))
     ws.people.set_roles("rick", grant="quant")
     assert ws.people.team().members["bea"].roles == ("business",)
 
 
 def test_what_could_not_be_read_back_is_never_recorded(ws):
     with pytest.raises(ValueError, match="granted"):
-        ws._desk.record(RolesChanged.model_construct(name="bea", granted=(), note=""))
+        ws._session.record(RolesChanged.model_construct(name="bea", granted=(), note=""))
     with pytest.raises(BadInput, match="Unicode"):
-        ws._desk.record(SettingsChanged(key="k", values={"text": "\udcff"}, note=""))
+        ws._session.record(SettingsChanged(key="k", values={"text": "\udcff"}, note=""))
     assert ws.position == 7
 
 

@@ -92,7 +92,7 @@ def test_nobody_rotates_to_a_key_that_they_do_not_hold(ws, tmp_path):
     unproved = {"public_key": other.public_key, "key_origin": "given", "proof": "00" * 64, "note": ""}
     for name, why in (("alice", "did not sign"), ("quinn", "Only quinn")):
         with pytest.raises(Refused, match=why):
-            ws._desk.record(KeyRotated(name=name, **unproved))
+            ws._session.record(KeyRotated(name=name, **unproved))
 
 
 def test_a_revoked_key_signs_nothing_more_and_never_comes_back(ws):

@@ -6,10 +6,10 @@ import pytest
 
 from shockbook import BadInput, Refused, Workspace
 from shockbook.extension.generator import Generated, Generator
-from shockbook.governance.automatic_events import ScenarioRecalibrated
-from shockbook.library.schedule import months_after
 from shockbook.model import Day, EstimationDay, Model
-from shockbook.scenarios.stored import version_events
+from shockbook.scenarios.library.schedule import months_after
+from shockbook.scenarios.recalibration.events import ScenarioRecalibrated
+from shockbook.scenarios.storage import version_events
 from tests.support import FACTORS, PORTFOLIO, approve, levels, registry, scenario
 
 START, NEXT = "2018-12-31", "2019-03-29"
@@ -215,7 +215,7 @@ def test_a_reviewer_may_recalibrate_and_then_review_but_cannot_pass_off_an_edit_
 
     edited, _, blob = version_events(ws.scenarios.preview(scenario("slow", as_of=NEXT)), 3, "")
     with pytest.raises(Refused, match="moves only dates"):
-        quinn._desk.record(ScenarioRecalibrated(**dict(edited)), blobs=[blob])
+        quinn._session.record(ScenarioRecalibrated(**dict(edited)), blobs=[blob])
     ws.scenarios.save(scenario("draft"))
     with pytest.raises(Refused, match="needs the role analyst"):
         quinn.scenarios.submit("draft")

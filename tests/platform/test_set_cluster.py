@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from shockbook import BadInput
-from shockbook.sets.running import local_cluster
+from shockbook.sets.executors import local_cluster
 from tests.platform.test_sets import VIEWS, definition
 
 distributed = pytest.importorskip("distributed")
@@ -75,7 +75,7 @@ def test_bad_input_on_a_worker_comes_back_as_itself(ws, cluster):
 
 
 def test_a_scheduler_that_is_not_there_is_bad_input(ws, monkeypatch):
-    monkeypatch.setattr("shockbook.sets.running._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("shockbook.sets.executors._CONNECT_SECONDS", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         for address in (f"tcp://127.0.0.1:{deaf.getsockname()[1]}", "nonsense://"):

@@ -11,7 +11,7 @@ from scipy import stats
 from shockbook import BadInput, PluginError, Refused, Workspace
 from shockbook.extension.simulation import Marginal, Process, Reweighter, Sampler
 from shockbook.sets.measures import Distribution
-from shockbook.sets.revaluing import Book
+from shockbook.sets.revaluation import Book
 from shockbook_plugins.simulation.samplers import PSEUDO_RANDOM
 from tests import set_support, support
 
@@ -175,7 +175,7 @@ def test_a_book_prices_the_same_however_often_workers_pass_it_on(ws, write):
         write("d.csv", "id,asset_class,unit,method,factor,beta\nACME,equity,%,beta,EQ,1.5\n")
     )
     ws.market.import_portfolio(write("p.csv", "position,factor,delta\na,ACME,2\n"), "names")
-    book = Book(ws._desk.context(None, "10d"), "names", None, pd.Index(["EQ"]))
+    book = Book(ws.market._context(None, "10d"), "names", None, pd.Index(["EQ"]))
     for _ in range(3):
         book = pickle.loads(pickle.dumps(book))
         assert book.totals(np.array([[10.0]]), "10d") == pytest.approx([30])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from shockbook.errors import BadInput
-from shockbook.scenarios.experts import Estimate, pool
+from shockbook.scenarios.experts import ExpertEstimate, pool
 from tests.support import FACTORS, levels, scenario
 
 LEVELS = levels()
@@ -129,7 +129,7 @@ def test_estimates_of_several_factors_count_by_how_sure_they_are(ws):
 @pytest.mark.parametrize(("weights", "median"), [((1, 1, 1, 1), 25), ((1, 1, 1, 4), 90), ((2, 1, 1, 1), 20)])
 def test_the_weighted_median_is_that_of_repeated_votes(weights, median):
     views = zip("abcd", (10, 20, 30, 90), weights, strict=True)
-    estimates = [Estimate(**view(name, shock, 0, 100, weight=weight)) for name, shock, weight in views]
+    estimates = [ExpertEstimate(**view(name, shock, 0, 100, weight=weight)) for name, shock, weight in views]
     assert pool(estimates, "median")[0].pooled == median == np.median(np.repeat([10, 20, 30, 90], weights))
 
 

@@ -31,7 +31,7 @@ def test_a_standard_move_is_three_monthly_deviations_of_weekly_changes(ws):
     weekly = support.levels().iloc[-1261::5]
     changes = np.column_stack([100 * weekly["EQ"].pct_change(), 100 * weekly["R2"].diff()])[1:]
     expected = 3 * np.sqrt((changes**2).mean(axis=0) * 21 / 5)
-    assert standard_moves(["EQ", "R2"], ws._desk.context()) == pytest.approx(expected)
+    assert standard_moves(["EQ", "R2"], ws.market._context()) == pytest.approx(expected)
 
 
 def test_a_material_exposure_with_no_shock_blocks_submission_until_it_is_waived(ws, hold):
@@ -109,7 +109,7 @@ def test_a_waiver_that_nothing_needs_is_pointed_out(ws, hold):
 def test_an_engine_with_no_closed_form_gives_the_same_sizes(ws):
     opaque = dataclasses.replace(DELTA_GAMMA, name="opaque", quadratic=None)
     with Workspace(ws.location, plugins=support.registry(opaque)) as other:
-        context = other._desk.context()
+        context = other.market._context()
         exact, fitted = (profile_of(context.pricer("main", one), context) for one in (None, "opaque"))
     assert fitted.sizes == pytest.approx(exact.sizes)
 
@@ -138,7 +138,7 @@ def test_a_driver_that_is_not_linear_is_sized_ranked_and_reversed(ws, write):
             write("d.csv", "id,asset_class,unit,method,factor\nX,equity,%,downside,OIL\n")
         )
         other.market.import_portfolio(write("book.csv", HEADER + "x,X,1,0,\n"), "book")
-        oil, driver = standard_moves(["OIL", "X"], other._desk.context())
+        oil, driver = standard_moves(["OIL", "X"], other.market._context())
         assert driver == pytest.approx(2 * oil)
         assert [level for level, _ in findings(other)] == ["error"]
         assert other.decisions.concentrations("book", kind="factor").rows[0].loss == pytest.approx(2 * oil)

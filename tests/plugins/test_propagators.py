@@ -4,9 +4,9 @@ import pytest
 from scipy.interpolate import RegularGridInterpolator
 
 from shockbook import BadInput
+from shockbook.components.network.rules import Propagation
 from shockbook.extension.context import Context
 from shockbook.market import Market
-from shockbook.propagation.rules import Propagation
 from shockbook_plugins.propagators.matrix import RatingMatrix
 
 TENORS = {"6M": 0.5, "2Y": 2, "5Y": 5, "10Y": 10}

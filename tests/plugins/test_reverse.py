@@ -336,7 +336,7 @@ def test_revalued_options_lose_the_target_and_no_sampled_move_is_likelier(ws, wr
     version = ws.scenarios.save(support.scenario(generator="reverse", params=params))
     assert ws.pnl.run(version.id, "options").total == pytest.approx(-1000)
     assert version.details["optimum"] == "local"
-    context = version.prepare(ws._desk.context)
+    context = version.prepare(ws.market._context)
     pricer = context.pricer("options")
     root = np.linalg.cholesky(estimate(None, pricer.factors, context, ()).matrix())
     sphere = np.random.default_rng(0).normal(size=(5000, len(root)))

@@ -10,7 +10,7 @@ from shockbook.extension.context import Context
 from shockbook.extension.registry import Registry
 from shockbook.market import Market
 from shockbook.model import parse
-from shockbook.scenarios.checking import findings_of
+from shockbook.scenarios.checks import findings_of
 from shockbook.scenarios.definition import Scenario
 from shockbook.scenarios.pipeline import build
 from shockbook_plugins.validators.consistency import Consistency

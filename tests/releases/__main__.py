@@ -13,7 +13,7 @@ from unittest.mock import patch
 import pandas as pd
 
 from shockbook import Workspace
-from shockbook.log import clock
+from shockbook.governance.log import clock
 from tests import support
 from tests.releases import api, commands
 from tests.releases.shapes import shapes

@@ -9,7 +9,7 @@ from unittest.mock import patch
 import pandas as pd
 from typer.testing import CliRunner
 
-from shockbook.log import clock
+from shockbook.governance.log import clock
 from shockbook_tui.cli.main import app
 from tests import commands_page, support
 
@@ -92,7 +92,7 @@ def run_script(options=("--json",)):
 
 
 def json_keys():
-    """For each line of the script: its exit status, and each path of keys with its type, unless it is null."""
+    """For each line: its exit status, and each path of keys with its type, unless it is null."""
     return {
         line: [f"exit {status}", *sorted(set(_paths(json.loads(output), "")))]
         for line, status, output in run_script()

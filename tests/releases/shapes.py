@@ -6,10 +6,10 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from shockbook import Registry, Scenario
-from shockbook.decisions.event_safe.problem import EventSafeProblem
-from shockbook.decisions.event_safe.results import EventSafe
-from shockbook.decisions.hedging import Hedge, HedgeProblem
-from shockbook.log.catalog import event_types
+from shockbook.analysis.decisions.event_safe.problem import EventSafeProblem
+from shockbook.analysis.decisions.event_safe.results import EventSafe
+from shockbook.analysis.decisions.hedges import Hedge, HedgeProblem
+from shockbook.governance.log.catalog import event_types
 from shockbook.scenarios.version import AppliedOverride
 from shockbook.sets.definition import SetDefinition
 from shockbook.sets.pooling import Pooling

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from shockbook import Workspace, restore
-from shockbook.log.catalog import event_types
+from shockbook.governance.log.catalog import event_types
 from shockbook.sets.events import SetSaved, Simulated
 from tests.releases.shapes import REQUIRED, shapes
 

@@ -8,8 +8,8 @@ import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from shockbook import Refused, StorageError, Workspace
-from shockbook.admin.copying import restore
 from shockbook.governance import rules
+from shockbook.governance.copies import restore
 from shockbook_store.blobs import pack
 from shockbook_store.signing import Signer
 from tests.store.direct import drop_triggers, put_rows, rechained, rows, sql
@@ -36,7 +36,7 @@ class Victim:
     def __init__(self, location, workspace):
         self.location, self.ws = location, workspace
         self.events, self.log_id = rows(location), workspace.people.team().log_id
-        self.signers = {name: workspace.acting_as(name)._desk.signer() for name in ("alice", *REVIEWERS)}
+        self.signers = {name: workspace.acting_as(name)._session.signer() for name in ("alice", *REVIEWERS)}
         drop_triggers(location)
 
     def rewrite(self, events, signers=None):
@@ -139,7 +139,7 @@ def test_each_event_is_judged_by_the_keys_and_roles_at_its_position(victim, monk
     with monkeypatch.context() as patch:
         patch.setattr(rules, "admit", lambda *_: None)
         rogue = ws.acting_as("rick")
-        rogue._desk._signer = victim.signers["rick"]
+        rogue._session._signer = victim.signers["rick"]
         rogue.scenarios.retire("sell-off")
     assert victim.caught(12, "broke a rule")
 

@@ -10,10 +10,9 @@ from datetime import timedelta
 import pytest
 
 from shockbook import BadInput, Refused, StorageError, Workspace
-from shockbook.admin.copying import restore
-from shockbook.audit.facet import verify_export
-from shockbook.log import clock
-from shockbook.log.ledger import Ledger
+from shockbook.governance.copies import restore, verify_export
+from shockbook.governance.ledger import Ledger
+from shockbook.governance.log import clock
 from tests.store import outside_verifier as outside
 from tests.store.direct import ERRORS, drop_triggers, rows, sql
 from tests.support import ROOT, approve, scenario

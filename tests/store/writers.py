@@ -31,7 +31,7 @@ def _commands(name):
 def write(location, keys, name, pipe, count=10**9, start=None, prepare=None):
     """Acknowledge each command by sending its events' hashes. An error is sent as text, and ends it."""
     with Workspace(location, user="alice", keys=keys) as workspace:
-        ledger, signer = workspace._desk.ledger, workspace._desk.signer()
+        ledger, signer = workspace._session.ledger, workspace._session.signer()
         if prepare:
             prepare()
         if start:

@@ -70,7 +70,7 @@ async def test_a_page_that_fails_to_read_does_not_go_on_showing_its_old_rows(ws,
     async with driving(ws) as ui:
         await ui.press("2")
         with monkeypatch.context() as patch:
-            patch.setattr("shockbook.review.facet.Reviews.waiting", refuse)
+            patch.setattr("shockbook.workspace.review.ReviewApi.waiting", refuse)
             ui.app.look_at(1)
             await ui.settle()
             assert "✗ Unreachable" in ui.text and "sell-off" not in ui.text

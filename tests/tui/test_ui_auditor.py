@@ -86,7 +86,7 @@ async def test_a_replay_can_be_cancelled_and_a_problem_leads_to_its_event(keyles
         finally:
             stopped.set()
 
-    monkeypatch.setattr("shockbook.audit.facet.Audit.replay", endless)
+    monkeypatch.setattr("shockbook.workspace.audit.AuditApi.replay", endless)
     async with driving(keyless) as ui:
         await ui.press("7")
         await ui.pilot.press("R")

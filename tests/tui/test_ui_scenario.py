@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from shockbook.governance import automatic
+from shockbook.scenarios.recalibration import automatic
 from shockbook_tui.screens.scenario.page import ScenarioPage
 from tests.support import approve, scenario
 from tests.tui.driving import driving, in_event_loop
@@ -197,7 +197,7 @@ async def test_a_version_that_nobody_reviewed_is_marked_as_automatic(ws):
 
     ws.scenarios.save(at("2019-12-30"))
     approve(ws, "sell-off")
-    automatic.apply(ws._desk, automatic.assess(ws._desk, ws.scenarios.preview(at("2019-12-31"))))
+    automatic.apply(ws._session, automatic.assess(ws._session, ws.scenarios.preview(at("2019-12-31"))))
     async with driving(ws) as ui:
         await ui.press("3")
         assert "v2 ✓ approved, automatic" in ui.text

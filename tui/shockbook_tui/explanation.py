@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 from shockbook import display
 
 if TYPE_CHECKING:
-    from shockbook.propagation.explain import Stage
+    from shockbook.scenarios.drivers.explanation import PropagationStep
 
 
 def shock_text(value: float | None, unit: str) -> str:
     return "none" if value is None else display.shock(value, unit)
 
 
-def provenance(stage: "Stage") -> str:
+def provenance(stage: "PropagationStep") -> str:
     source = "anchor" if stage.anchor else stage.method or stage.remark
     if stage.override is None:
         return source
@@ -20,11 +20,11 @@ def provenance(stage: "Stage") -> str:
     return f"{replaced}overridden {_credit(stage)}"
 
 
-def _credit(stage: "Stage") -> str:
+def _credit(stage: "PropagationStep") -> str:
     return f"by {stage.override.by or 'the author'}: {stage.override.rationale}" if stage.override else ""
 
 
-def steps(stage: "Stage") -> list[list[str]]:
+def steps(stage: "PropagationStep") -> list[list[str]]:
     rows = []
     for term in stage.terms:
         moved = f"{term.source} {shock_text(term.shock, term.unit)}"

@@ -15,8 +15,8 @@ def has_terminal() -> bool:
 def launch(location: str | None, user: str | None) -> None:
     if not has_terminal():
         raise BadInput("The terminal UI needs a terminal. For the commands, see `shockbook --help`.")
-    from shockbook.admin.locations import is_vacant
-    from shockbook.workspace import Workspace, default_location
+    from shockbook.governance.locations import default_location, is_vacant
+    from shockbook.workspace import Workspace
     from shockbook_tui.app import ShockbookApp
 
     location, elsewhere = default_location(location), False

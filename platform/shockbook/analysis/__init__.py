@@ -1,1 +1,1 @@
-"""Covariance, plausibility and the backtest."""
+"""What is worked out from scenarios and portfolios: backtests, ladders, concentrations and hedges."""

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shockbook.analysis.episodes import Trial, episodes_of
+from shockbook.analysis.episodes import BacktestSpec, episodes_of
+from shockbook.components.context import Context
 from shockbook.errors import BadInput, listing
-from shockbook.extension.context import Context
 from shockbook.market import Floats, History, Market
 from shockbook.market.history import Series
 from shockbook.model import Model, Progress
@@ -24,7 +24,7 @@ _FEWEST_PERIODS = 100
 _NINETY_PERCENT = NormalDist().inv_cdf(0.95)
 
 
-class Standing(Model):
+class EstimatorScore(Model):
     label: str
     score: float
     """Its error over the baseline's. Lower is better."""
@@ -49,11 +49,11 @@ class Episode(Model):
 
 
 class Backtest(Model):
-    trial: Trial
+    trial: BacktestSpec
     """With its defaults filled in."""
     unit: str
     """Of the leading factor."""
-    standings: tuple[Standing, ...]
+    standings: tuple[EstimatorScore, ...]
     """The best first."""
     episodes: tuple[Episode, ...]
     by_factor: dict[str, dict[str, float]]
@@ -67,7 +67,7 @@ class Backtest(Model):
         return self.model_dump(mode="json")
 
 
-def backtest(trial: Trial, context: Context, progress: Progress | None = None) -> Backtest:
+def backtest(trial: BacktestSpec, context: Context, progress: Progress | None = None) -> Backtest:
     """Give each estimator the anchors' real moves in each episode, and score what it implies for the rest.
 
     The error is |implied - real| over the standard deviation of the factor's moves of that length in all
@@ -123,13 +123,13 @@ def _by(labels: list[str], values: Floats) -> dict[str, float]:
     return dict(zip(labels, values.tolist(), strict=True))
 
 
-def _standings(labels: list[str], totals: Floats, held: Floats, cells: int) -> list[Standing]:
+def _standings(labels: list[str], totals: Floats, held: Floats, cells: int) -> list[EstimatorScore]:
     """From each episode's total error. The standard error is that of a ratio of paired sums."""
     baseline, count = totals[:, :1], len(totals)
     scores = totals.sum(axis=0) / baseline.sum()
     spreads = np.sqrt(((totals - scores * baseline) ** 2).sum(axis=0) * count / (count - 1)) / baseline.sum()
     return [
-        Standing(
+        EstimatorScore(
             label=label,
             score=scores[at],
             standard_error=spreads[at],
@@ -142,7 +142,12 @@ def _standings(labels: list[str], totals: Floats, held: Floats, cells: int) -> l
 
 
 def _try(
-    trial: Trial, specs: dict[str, CovarianceSpec], ids: pd.Index, start: date, end: date, context: Context
+    trial: BacktestSpec,
+    specs: dict[str, CovarianceSpec],
+    ids: pd.Index,
+    start: date,
+    end: date,
+    context: Context,
 ) -> Floats:
     """One episode's errors, and whether each interval held. NaN where a factor cannot be scored."""
     market, days, count = context.market, trading_days(trial.horizon), len(trial.anchors)

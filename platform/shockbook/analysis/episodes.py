@@ -17,7 +17,7 @@ from shockbook.units import FactorId, Horizon, trading_days
 _YEAR = 252
 
 
-class Trial(Model):
+class BacktestSpec(Model):
     """A backtest's design. `settled` fills in what is left out, from the workspace's factors."""
 
     estimators: dict[str, CovarianceSpec] = Field(
@@ -86,7 +86,7 @@ class Trial(Model):
         return self.model_copy(update=settled)
 
 
-def episodes_of(trial: Trial, market: Market) -> list[tuple[date, date, float]]:
+def episodes_of(trial: BacktestSpec, market: Market) -> list[tuple[date, date, float]]:
     """The start, end and leading move of a settled trial's episodes, the largest move first.
 
     Each is the largest that overlaps no earlier pick, among those in which every anchor has a move.

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from shockbook.analysis.assessment import subject_of
+from shockbook.components.context import Context
 from shockbook.errors import BadInput, listing
-from shockbook.extension.context import Context
 from shockbook.model import Model, Progress
 from shockbook.risk.covariance import Covariance, CovarianceSpec, estimate
 from shockbook.risk.crises import Crises, Crisis
 from shockbook.risk.plausibility import score
+from shockbook.scenarios.plausibility import subject_of
 from shockbook.scenarios.version import Version
 
 WEEKS = {"slow": 260, "fast": 52}
 """The paper's two models: equally weighted weekly changes over five years, and over one."""
 
 
-class Mark(Model):
+class RulerMark(Model):
     """A Z in each calibration. One is None where its covariance could not be estimated."""
 
     name: str
@@ -38,8 +38,8 @@ class Mark(Model):
 
 class Ruler(Model):
     as_of: date
-    scenario: Mark
-    crises: tuple[Mark, ...]
+    scenario: RulerMark
+    crises: tuple[RulerMark, ...]
     """By their slow Z, the lowest first."""
     left_out: dict[str, str]
     """Why a named crisis is not on the ruler."""
@@ -74,9 +74,11 @@ def ruler(
 
     recent = weekly("slow", as_of)
 
-    def mark(name: str, title: str, crisis: Crisis | None, shocks: dict[str, float], length: int) -> Mark:
+    def mark(
+        name: str, title: str, crisis: Crisis | None, shocks: dict[str, float], length: int
+    ) -> RulerMark:
         day = crisis.start if crisis else as_of
-        return Mark(
+        return RulerMark(
             name=name,
             title=title,
             start=crisis.start if crisis else None,

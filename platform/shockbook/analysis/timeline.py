@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from shockbook.analysis.assessment import assess, subject_of
+from shockbook.components.context import Context
 from shockbook.errors import BadInput
-from shockbook.extension.context import Context
 from shockbook.market import Floats
 from shockbook.model import Progress
 from shockbook.risk.fitting import Criterion, ThroughTime, require_criterion, through_time
 from shockbook.risk.plausibility import PastScores
+from shockbook.scenarios.plausibility import assess, subject_of
 from shockbook.scenarios.version import Version
 
 

@@ -1,1 +1,1 @@
-"""Concentrations, coverage, hedges and event-safe portfolios."""
+"""A promised import path. The code is in `shockbook.analysis.decisions`."""

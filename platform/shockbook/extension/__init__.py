@@ -1,7 +1,5 @@
-"""What a plugin is written against. Each kind of component has its own module here."""
+"""What a plugin is written against. Its modules only re-export, a module for each kind of component."""
 
-import pluggy
-
-hookimpl = pluggy.HookimplMarker("shockbook")
+from shockbook.components.hooks import hookimpl
 
 __all__ = ["hookimpl"]

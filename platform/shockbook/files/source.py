@@ -16,6 +16,7 @@ import pyarrow.compute as pc
 
 from shockbook.errors import BadInput, listing
 from shockbook.files import delimited
+from shockbook.files.cells import Table
 from shockbook.files.dates import is_date
 from shockbook.files.documents import Document, parse_document
 from shockbook.files.frames import PARQUET, frame_columns, read_parquet
@@ -24,7 +25,6 @@ from shockbook.files.headers import HEAD_ROWS, column_key, is_date_header, names
 from shockbook.files.layout import find_layout
 from shockbook.files.markup import parse_xml
 from shockbook.files.options import ReadOptions, unsettled
-from shockbook.files.tables import Table
 from shockbook.files.text import decode, read_bytes
 from shockbook.files.workbooks import OLE, ZIP, Workbook
 

@@ -11,7 +11,7 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from shockbook.errors import BadInput, Refused
-from shockbook.log.event import Record
+from shockbook.model import Record
 from shockbook_store.signing import key_id, parse_public, public_text
 
 _LARGEST = 16_384

@@ -1,18 +1,15 @@
 """The workflow: saving a version, and each step from draft to approved or retired."""
 
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
+from shockbook.components.recipe import Recipe
 from shockbook.display import words
 from shockbook.errors import Refused
+from shockbook.governance.log.event import Event, Stamp, States
 from shockbook.governance.rules import require_role
-from shockbook.governance.team import RECALIBRATORS, TEAM, Stage, Team
+from shockbook.governance.team import RECALIBRATORS, TEAM, ReviewStage, Team
 from shockbook.governance.versions import Action, Review, Subject, Versioned, VersionRecord, require_version
-from shockbook.log.event import Event, Stamp, States
-from shockbook.log.recipe import Recipe
 from shockbook.model import Identifier, Model, Prose, digest_of
-
-if TYPE_CHECKING:
-    from shockbook.audit.replay import Replay
 
 
 class Finding(Model):
@@ -133,10 +130,11 @@ class WorkflowStep(Event):
 
 class Submitted(WorkflowStep):
     type = "version.submitted"
+    schema_version = 2
     action: ClassVar[Action] = "submitted"
     roles = RECALIBRATORS
 
-    stages: tuple[Stage, ...]
+    stages: tuple[ReviewStage, ...]
     findings: tuple[Finding, ...]
     recipe: Recipe | None
     """Of the findings, where validators gave them."""
@@ -158,11 +156,6 @@ class Submitted(WorkflowStep):
 
     def evolve(self, state: Versioned, stamp: Stamp) -> Versioned:
         return self.moved(state, stamp, self.stages[0].status, stages=self.stages)
-
-    def recompute(self, replay: "Replay") -> list[str] | None:
-        from shockbook.scenarios.recompute import recheck
-
-        return None if self.recipe is None else recheck(self, self.recipe, replay)
 
 
 class Verdict(WorkflowStep):

@@ -1,8 +1,12 @@
 """What a scenario's version and a set's have in common."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar, cast
 
-from shockbook.governance.versions import VersionRecord
+from shockbook.governance.log.view import LogView
+from shockbook.governance.review_events import VersionSaved
+from shockbook.governance.versions import Subject, VersionRecord, Which, subject_state
 
 
 class Reviewable:
@@ -40,3 +44,14 @@ class Reviewable:
             "in_force": self.in_force,
             "digest": self.digest or None,
         }
+
+
+R = TypeVar("R", bound=Reviewable)
+
+
+def load_saved(view: LogView, subject: Subject, id: str, which: Which, read: Callable[[Any], R]) -> R:
+    """A scenario's or a set's version, which `read` makes of the event that saved it. It needs no plugin."""
+    state = subject_state(view, subject, id)
+    record = state.pick(which)
+    version: Any = read(view.event(VersionSaved, record.saved.position))
+    return cast(R, replace(version, record=record, in_force=state.in_force and state.in_force.number))

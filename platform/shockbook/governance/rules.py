@@ -1,9 +1,9 @@
 """The gate that every event passes, when it is recorded and again when it is verified."""
 
 from shockbook.errors import Refused
+from shockbook.governance.log.event import Event, Stamp, States
 from shockbook.governance.team import TEAM, Member, Team
 from shockbook.governance.team_events import WorkspaceCreated
-from shockbook.log.event import Event, Stamp, States
 
 
 def acting_member(event: Event, states: States, stamp: Stamp) -> Member:

@@ -6,8 +6,9 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from shockbook.errors import Refused, suggestion
+from shockbook.governance.log.event import State
 from shockbook.governance.policy import Policy
-from shockbook.log.event import Record, State
+from shockbook.model import Record
 
 TEAM = "team"
 RECALIBRATORS = ("analyst", "quant", "risk")
@@ -40,12 +41,12 @@ class Member(Record):
     public_key: str | None = None
 
 
-class Stage(Record):
+class ReviewStage(Record):
     status: str
     role: Role
 
 
-def _sound(stages: tuple[Stage, ...]) -> tuple[Stage, ...]:
+def _sound(stages: tuple[ReviewStage, ...]) -> tuple[ReviewStage, ...]:
     if not stages:
         raise ValueError("There must be at least one stage of review.")
     for index, stage in enumerate(stages):
@@ -56,11 +57,11 @@ def _sound(stages: tuple[Stage, ...]) -> tuple[Stage, ...]:
     return stages
 
 
-Stages = Annotated[tuple[Stage, ...], AfterValidator(_sound)]
+Stages = Annotated[tuple[ReviewStage, ...], AfterValidator(_sound)]
 DEFAULT_STAGES = (
-    Stage(status="technical_review", role="quant"),
-    Stage(status="business_review", role="business"),
-    Stage(status="risk_review", role="risk"),
+    ReviewStage(status="technical_review", role="quant"),
+    ReviewStage(status="business_review", role="business"),
+    ReviewStage(status="risk_review", role="risk"),
 )
 
 
@@ -69,7 +70,7 @@ class Team(State):
     demo: bool = False
     members: dict[str, Member] = Field(default_factory=dict)
     keys: tuple[Key, ...] = ()
-    stages: tuple[Stage, ...] = ()
+    stages: tuple[ReviewStage, ...] = ()
     policy: Policy = Field(default_factory=Policy)
 
     def member(self, name: str) -> Member:

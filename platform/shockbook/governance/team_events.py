@@ -7,9 +7,9 @@ from pydantic import Field
 
 from shockbook.display import moment, words
 from shockbook.errors import Refused
+from shockbook.governance.log.event import Event, Stamp, States
 from shockbook.governance.policy import Policy
 from shockbook.governance.team import TEAM, Key, KeyOrigin, Member, Role, Stages, Team
-from shockbook.log.event import Event, Stamp, States
 from shockbook.model import Identifier, Prose
 from shockbook_store.events import hash_fields
 from shockbook_store.signing import key_id, parse_public, public_text, signature_holds

@@ -1,12 +1,18 @@
 """Anything that is versioned and reviewed: its versions, their statuses and their reviews."""
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field
 
 from shockbook.errors import BadInput, Refused, suggestion
-from shockbook.governance.team import Stage
-from shockbook.log.event import Record, Stamp, State, States
+from shockbook.governance.log.event import Stamp, State, States
+from shockbook.governance.log.view import LogView
+from shockbook.governance.session import Session
+from shockbook.governance.team import ReviewStage
+from shockbook.model import Record
+
+if TYPE_CHECKING:
+    from shockbook.governance.log.view import LogView
 
 Subject = Literal["scenario", "set"]
 Action = Literal["submitted", "approved", "rejected", "retired", "automatic"]
@@ -31,7 +37,7 @@ class VersionRecord(Record):
     saved: Stamp
     editors: tuple[str, ...]
     """All who saved this version, or an earlier one whose changes it carries unapproved."""
-    stages: tuple[Stage, ...] = ()
+    stages: tuple[ReviewStage, ...] = ()
     """The stages in force when it was submitted."""
     reviews: tuple[Review, ...] = ()
     recalibrated: bool = False
@@ -42,7 +48,7 @@ class VersionRecord(Record):
     """If it is automatic: the version that people had last approved."""
 
     @property
-    def stage(self) -> Stage | None:
+    def stage(self) -> ReviewStage | None:
         """The review that the version is waiting for."""
         return next((stage for stage in self.stages if stage.status == self.status), None)
 
@@ -143,3 +149,24 @@ def require_version(states: States, subject: Subject, id: str, number: int | Non
 def unknown_subject(subject: str, id: str, streams: list[str]) -> BadInput:
     known = [stream.partition("/")[2] for stream in streams]
     return BadInput(f"There is no {subject} {id}. {suggestion(id, known)}")
+
+
+def subject_state(view: LogView, subject: str, id: str) -> Versioned:
+    state = view.get(Versioned, f"{subject}/{id}")
+    if not state.versions:
+        raise unknown_subject(subject, id, view.streams(subject))
+    return state
+
+
+def list_versions(session: Session, subject: Subject) -> list[Listing]:
+    """The newest version of each scenario or set, in order of id."""
+    return session.summaries(subject, Versioned, Listing)
+
+
+def draft_base(state: Versioned, base_version: int | None) -> tuple[int, bool]:
+    """The version that a save builds on, and whether that one will serve if nothing has changed."""
+    newest = len(state.versions)
+    base = newest if base_version is None else base_version
+    if base < 0:
+        raise BadInput("The base version is the number of the version that was edited, or 0 for a new one.")
+    return base, 0 < base == newest and state.versions[-1].status not in ("rejected", "retired")

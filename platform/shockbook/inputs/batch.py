@@ -7,18 +7,18 @@ from typing import Any
 
 import pandas as pd
 
-from shockbook.desk import Desk
+from shockbook.components.context import Context
 from shockbook.errors import listing, suggestion
-from shockbook.extension.context import Context
 from shockbook.files.options import ReadOptions, unsettled
 from shockbook.files.source import InputFile
 from shockbook.files.tables import Table, column_key
+from shockbook.governance.session import Session
 from shockbook.inputs.columns import merge_definitions
 from shockbook.inputs.driver_file import check_drivers, parse_drivers
 from shockbook.inputs.events import DriversImported, FactorsImported, Imported, TableImported
 from shockbook.inputs.factor_file import parse_factors
-from shockbook.inputs.pinned import open_context, recipe_of
-from shockbook.inputs.report import ImportReport, Proposal, Unconfirmed
+from shockbook.inputs.pinned import context_at, recipe_of
+from shockbook.inputs.report import ImportReport, ProposedDefinition, Unconfirmed
 from shockbook.inputs.storage import frame_blob
 from shockbook.market import Market
 from shockbook.market.market import Source
@@ -50,22 +50,22 @@ class _Overlaid:
 
 
 class Batch:
-    def __init__(self, desk: Desk, file: InputFile, what: str, horizon: str | None = None) -> None:
+    def __init__(self, session: Session, file: InputFile, what: str, horizon: str | None = None) -> None:
         self.file, self.what = file, what
-        self.view = desk.view()
+        self.view = session.view()
         horizon = parse(_Timing, {"horizon": horizon}).horizon
-        self.context = open_context(desk.ledger, self.view, desk.registry, horizon=horizon)
+        self.context = context_at(session.ledger, self.view, session.registry, horizon=horizon)
         self.market = self.context.market
         """With the definitions that this import has added so far."""
         self.found: dict[str, Any] = {"rows": 0}
         """Fields of the report."""
         self.left_out: dict[str, str] = {}
-        self.proposed: list[Proposal] = []
+        self.proposed: list[ProposedDefinition] = []
         self.derived: list[Table] = []
         """Tables made from a reader's frames."""
         self.suggested: dict[str, dict[str, str]] = {}
         """A reader's definitions of the series in its history, by id."""
-        self._desk = desk
+        self._session = session
         self._tables: dict[str, pd.DataFrame] = {}
         self._events: dict[str, tuple[type[Imported], dict[str, Any]]] = {}
         self.blobs: dict[str, list[Blob]] = {}
@@ -74,8 +74,8 @@ class Batch:
     def context_after(self, as_of: date | None, horizon: str | None) -> Context:
         """A fresh context on the factors and drivers as this import leaves them."""
         pending = {stream: self.blobs[stream][0] for stream in self._tables if stream in self.blobs}
-        desk = self._desk
-        return open_context(desk.ledger, self.view, desk.registry, as_of, horizon, pending=pending)
+        session = self._session
+        return context_at(session.ledger, self.view, session.registry, as_of, horizon, pending=pending)
 
     def pinned(self, stream: str) -> str:
         """The digest that a dataset had when this import read it."""
@@ -116,7 +116,7 @@ class Batch:
             id, why = row.pop("id"), row.pop("why", "")
             definition = {column: value for column, value in row.items() if value}
             self.proposed.append(
-                parse(Proposal, {"id": id, "kind": kind, "definition": definition, "why": why})
+                parse(ProposedDefinition, {"id": id, "kind": kind, "definition": definition, "why": why})
             )
         if adopt:
             rows = rows.drop(columns="why", errors="ignore")
@@ -171,7 +171,7 @@ class Batch:
             raise Unconfirmed(report, instead)
         if dry_run or not self._events:
             return report
-        self._desk.record(*self.events(report), blobs=list(chain(*self.blobs.values())))
+        self._session.record(*self.events(report), blobs=list(chain(*self.blobs.values())))
         return report.model_copy(update={"recorded": True})
 
     def events(self, report: ImportReport) -> list[Imported]:

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shockbook.components.context import Context
+from shockbook.components.network.network import by_reason
+from shockbook.components.propagator import Propagator
 from shockbook.errors import listing, suggestion
-from shockbook.extension.context import Context
-from shockbook.extension.propagator import Propagator
 from shockbook.files.tables import Table
 from shockbook.inputs.columns import definition_columns, keywords, other_columns
 from shockbook.market import Market
 from shockbook.market.lookup import places_of
 from shockbook.market.market import DRIVER_COLUMNS
-from shockbook.propagation.network import by_reason
 
 _NUMBERS = ("beta", "stress_beta", "level", "liquidity")
 _OF_THE_LINK = ("factor", "beta", "stress_beta", "beta_source", "stress_beta_source")

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from pydantic import Field
 
 from shockbook.errors import Refused
-from shockbook.log.event import Event, Stamp, State, States
+from shockbook.governance.log.event import Event, Stamp, State, States
 from shockbook.model import Identifier, digest_of
 
 

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel
 
+from shockbook.components.component import Bound, Params
+from shockbook.components.reader import Contents, Reader
+from shockbook.components.registry import Registry
 from shockbook.errors import BadInput, PluginError, listing, suggestion
-from shockbook.extension.component import Bound, Params
-from shockbook.extension.reader import Contents, Reader
-from shockbook.extension.registry import Registry
 from shockbook.files.options import ReadOptions, unsettled
 from shockbook.files.source import InputFile
 from shockbook.files.tables import Table

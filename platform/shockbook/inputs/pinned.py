@@ -7,14 +7,15 @@ from weakref import WeakKeyDictionary
 
 import pandas as pd
 
-from shockbook.extension.context import Context
-from shockbook.extension.registry import Registry
-from shockbook.external.events import ExternalDataset, external_stream
+from shockbook.components.context import Context
+from shockbook.components.recipe import Recipe, library_versions
+from shockbook.components.registry import Registry
+from shockbook.governance.ledger import Ledger
+from shockbook.governance.log.view import LogView
+from shockbook.governance.session import Session
 from shockbook.inputs.events import Dataset, SettingsState
+from shockbook.inputs.external_events import ExternalDataset, external_stream
 from shockbook.inputs.storage import history_from
-from shockbook.log.ledger import Ledger
-from shockbook.log.recipe import Recipe
-from shockbook.log.view import View
 from shockbook.market import History, Market, Portfolio
 from shockbook.market.portfolio import ExternalPnl
 from shockbook_store.blobs import Blob, unpack
@@ -29,7 +30,7 @@ class _Pinned:
     def __init__(
         self,
         ledger: Ledger,
-        view: View,
+        view: LogView,
         settings: Mapping[str, Mapping[str, Any]],
         pending: Mapping[str, Blob],
     ) -> None:
@@ -83,9 +84,14 @@ class _Pinned:
         return self._view.get(SettingsState, f"settings/{key}").values
 
 
-def open_context(
+def open_context(session: Session, as_of: date | None = None, horizon: str | None = None) -> Context:
+    """A fresh context for one calculation, on the inputs as they stand."""
+    return context_at(session.ledger, session.view(), session.registry, as_of, horizon)
+
+
+def context_at(
     ledger: Ledger,
-    view: View,
+    view: LogView,
     registry: Registry,
     as_of: date | None = None,
     horizon: str | None = None,
@@ -109,4 +115,5 @@ def recipe_of(context: Context) -> Recipe:
             key: one.model_dump(mode="json") for key, one in sorted(context.market.settings_used.items())
         },
         components=tuple(context.ingredients),
+        libraries=library_versions(),
     )

@@ -41,7 +41,7 @@ class Flaw(Model):
     message: str
 
 
-class Proposal(Model):
+class ProposedDefinition(Model):
     """A definition for an id that the workspace lacks, as a row of the factor or driver file."""
 
     id: str
@@ -70,7 +70,7 @@ class ImportReport(Model):
     revisions: tuple[Revision, ...] = ()
     """The largest, about a thousand at most. `series` has the counts."""
     flaws: tuple[Flaw, ...] = ()
-    proposed: tuple[Proposal, ...] = ()
+    proposed: tuple[ProposedDefinition, ...] = ()
     defined: bool = False
     """Whether the proposed definitions are part of this import."""
     notes: tuple[str, ...] = ()

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from shockbook.components.context import Context
 from shockbook.errors import listing, within
-from shockbook.extension.context import Context
 from shockbook.market import Floats
 from shockbook.market.selection import Selector
 from shockbook.model import Model

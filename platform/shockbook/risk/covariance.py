@@ -1,28 +1,25 @@
 """A scenario's `covariance` key, and the estimate that it asks for."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, WithJsonSchema, model_validator
 
+from shockbook.components.component import Bound, Choice, Component
+from shockbook.components.context import Context
+from shockbook.components.validation import plain_data
 from shockbook.errors import BadInput, listing, within
-from shockbook.extension.component import Bound, Choice
-from shockbook.extension.context import Context
-from shockbook.extension.results import plain_data
 from shockbook.market import Floats
 from shockbook.model import EstimationDay, Model
 from shockbook.risk.blocks import BlockCorrelation, overridden
-from shockbook.risk.gram import Covariance
-from shockbook.risk.sample import Sample, Sampling, sample_of
+from shockbook.risk.gram import Covariance, Sampling
+from shockbook.risk.sample import Sample, sample_of
 from shockbook.units import Shock
-
-if TYPE_CHECKING:
-    from shockbook.extension.estimator import Estimator
 
 __all__ = ["DEFAULT_ESTIMATOR", "Covariance", "CovarianceSpec", "Estimation", "EstimatorName", "estimate"]
 
@@ -102,8 +99,6 @@ class Estimation:
 
     def using(self, base: str | Choice) -> Covariance:
         """Another estimator's answer to this request, for one that adjusts it. Its own defaults apply."""
-        from shockbook.extension.estimator import Estimator
-
         with within("params", "base"):
             estimator = self.context.use(Estimator, base)
         return _checked(estimator, replace(self, estimator=estimator.component))
@@ -136,8 +131,6 @@ def estimate(
     `()` for none) are covered where their history allows, and otherwise listed in `left_out`. `anchors`
     are for the estimators that weigh history by its likeness to the scenario.
     """
-    from shockbook.extension.estimator import Estimator
-
     spec, market = spec or CovarianceSpec(), context.market
     leading = tuple(dict.fromkeys(leading))
     if not leading:
@@ -189,3 +182,23 @@ def _checked(estimator: Bound[Any], request: Estimation) -> Covariance:
             result = result.take(ids[asked])
     result.places(request.leading)
     return result
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimator(Component):
+    """`run(params, estimation)` returns the covariance of the leading factors and of any others that it can.
+
+    The other fields are what a scenario's `covariance` keys default to under this estimator.
+    """
+
+    kind = "estimator"
+
+    run: Callable[..., Covariance]
+    years: float = 5
+    """The length of the window, in years of 250 rows, as look-backs are usually counted."""
+    step: int = 7
+    overlap: bool = True
+    half_life: float | None = 250
+    """None weighs all changes alike."""
+    responsive: bool = True
+    """Whether each volatility is averaged, geometrically, with its value at a quarter of the half-life."""

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from shockbook.components.context import Context
 from shockbook.errors import BadInput, listing
-from shockbook.extension.context import Context
 from shockbook.market import Dates, Floats, Market
 from shockbook.model import Progress
 from shockbook.risk.conditioning import SINGULAR
-from shockbook.risk.gram import Covariance
-from shockbook.risk.sample import Sampling, moves, unbroken
+from shockbook.risk.gram import Covariance, Sampling
+from shockbook.risk.sample import moves, unbroken
 
 FEWEST_PERIODS = 100
 MOST_FACTORS = 50

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from shockbook.components.context import Context
 from shockbook.errors import BadInput, listing
-from shockbook.extension.context import Context
 from shockbook.market import Dates, Floats
 from shockbook.model import Progress
 from shockbook.risk.exceedance import rolling, sampling_of, scores

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,32 @@ from numpy.typing import ArrayLike, NDArray
 from shockbook.errors import BadInput, listing
 from shockbook.market import Floats
 
-if TYPE_CHECKING:
-    from shockbook.risk.sample import Sampling
+
+class Sampling(NamedTuple):
+    """A scenario's `covariance` keys, with defaults filled in."""
+
+    as_of: date
+    window: int
+    step: int
+    overlap: bool
+    half_life: float | None
+    fast_half_life: float | None = None
+    """If set, each volatility is the geometric mean of its values under the two half-lives."""
+    min_coverage: float = 1.0
+
+    @property
+    def ages(self) -> NDArray[np.intp]:
+        """How many rows before the last each change ends, oldest first."""
+        return np.arange(self.window - 1, -1, -1) * (1 if self.overlap else self.step)
+
+    def decay(self, ages: NDArray[np.intp]) -> Floats:
+        """Weights by age, 1 at age 0 and halving with each half-life."""
+        return np.ones(len(ages)) if self.half_life is None else np.exp2(-ages / self.half_life)
+
+    def fast_decay(self, ages: NDArray[np.intp]) -> Floats:
+        """What `decay` is multiplied by to have the fast half-life."""
+        assert self.half_life and self.fast_half_life
+        return np.exp2(ages / self.half_life - ages / self.fast_half_life)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +60,7 @@ class Covariance:
     """Why a factor that was asked for is not among `ids`."""
     details: Mapping[str, Any] = field(default_factory=dict)
     """How it was estimated, as plain data."""
-    sampling: "Sampling | None" = None
+    sampling: Sampling | None = None
     """The `covariance` keys with their defaults filled in. From `estimate`, None only with no history."""
 
     @cached_property

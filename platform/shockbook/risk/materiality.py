@@ -9,10 +9,10 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
+from shockbook.components.context import Context
+from shockbook.components.engine import Quadratic
+from shockbook.components.pricer import Pricer
 from shockbook.errors import BadInput
-from shockbook.extension.context import Context
-from shockbook.extension.engine import Quadratic
-from shockbook.extension.pricer import Pricer
 from shockbook.market import Floats
 from shockbook.model import Model, Settings
 from shockbook.units import Horizon, trading_days

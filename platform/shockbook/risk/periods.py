@@ -9,8 +9,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from shockbook.components.context import Context
 from shockbook.errors import BadInput, listing
-from shockbook.extension.context import Context
 from shockbook.market import Dates, Floats
 from shockbook.market.history import MAX_GAP
 from shockbook.risk.sample import unbroken

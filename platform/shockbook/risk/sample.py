@@ -2,50 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shockbook.components.context import Context
 from shockbook.errors import BadInput, listing
-from shockbook.extension.context import Context
 from shockbook.market import Dates, Floats, Market
 from shockbook.market.history import MAX_GAP
-from shockbook.risk.gram import Covariance
+from shockbook.risk.gram import Covariance, Sampling
 
 __all__ = ["FEWEST_CHANGES", "moves", "sample_of", "unbroken"]
 
 FEWEST_CHANGES = 10
 """A window that history cuts to fewer changes than this is refused."""
-
-
-class Sampling(NamedTuple):
-    """A scenario's `covariance` keys, with defaults filled in."""
-
-    as_of: date
-    window: int
-    step: int
-    overlap: bool
-    half_life: float | None
-    fast_half_life: float | None = None
-    """If set, each volatility is the geometric mean of its values under the two half-lives."""
-    min_coverage: float = 1.0
-
-    @property
-    def ages(self) -> NDArray[np.intp]:
-        """How many rows before the last each change ends, oldest first."""
-        return np.arange(self.window - 1, -1, -1) * (1 if self.overlap else self.step)
-
-    def decay(self, ages: NDArray[np.intp]) -> Floats:
-        """Weights by age, 1 at age 0 and halving with each half-life."""
-        return np.ones(len(ages)) if self.half_life is None else np.exp2(-ages / self.half_life)
-
-    def fast_decay(self, ages: NDArray[np.intp]) -> Floats:
-        """What `decay` is multiplied by to have the fast half-life."""
-        assert self.half_life and self.fast_half_life
-        return np.exp2(ages / self.half_life - ages / self.fast_half_life)
 
 
 def moves(market: Market, ids: Sequence[str] | pd.Index, start: Floats, end: Floats) -> Floats:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from shockbook.components.context import Context
 from shockbook.errors import BadInput, listing, within
-from shockbook.extension.context import Context
 from shockbook.market import Floats, Market
 from shockbook.risk.covariance import CovarianceSpec, estimate
 from shockbook.units import Shock

@@ -4,8 +4,8 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from shockbook.components.network.rules import Propagation
 from shockbook.model import Day, Identifier, Model, Prose
-from shockbook.propagation.rules import Propagation
 from shockbook.risk.covariance import CovarianceSpec
 from shockbook.risk.severity import Severity
 from shockbook.scenarios.sizing import Chance, Sizing

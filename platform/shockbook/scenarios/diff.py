@@ -1,11 +1,12 @@
 """What changed between two versions."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from shockbook.components.recipe import Recipe
 from shockbook.scenarios.version import Version
 
 
@@ -49,12 +50,7 @@ class Diff:
 
 
 def diff(old: Version, new: Version) -> Diff:
-    before, after = dict(_leaves(_content(old))), dict(_leaves(_content(new)))
-    fields = [
-        FieldChange(name, before.get(name), after.get(name))
-        for name in {**before, **after}
-        if before.get(name) != after.get(name)
-    ]
+    fields = field_changes(*(leaves(_content(one)) for one in (old, new)))
     keys = ["id", "tier", "time", "unit"]
     both = _long(old).merge(_long(new), on=keys, how="outer").sort_values("tier", kind="stable")
     changed = both[~((both["value_x"] - both["value_y"]).abs() <= 1e-12 * both["value_x"].abs())]
@@ -88,20 +84,25 @@ def _content(version: Version) -> dict[str, Any]:
         }
         for one in version.scenario.overrides
     }
-    content["inputs"] = version.recipe.inputs
-    content["settings"] = version.recipe.settings
-    content["components"] = {
-        f"{one.kind} {one.name}": f"{one.plugin} {one.version}" for one in version.recipe.components
-    }
-    return content
+    return content | recipe_fields(version.recipe)
 
 
-def _leaves(data: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def recipe_fields(recipe: Recipe) -> dict[str, Any]:
+    components = {f"{one.kind} {one.name}": f"{one.plugin} {one.version}" for one in recipe.components}
+    return {"inputs": recipe.inputs, "settings": recipe.settings, "components": components}
+
+
+def leaves(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested values under dotted names."""
+    found: dict[str, Any] = {}
     for key, value in data.items():
-        if isinstance(value, dict):
-            yield from _leaves(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
+        found |= leaves(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
+    return found
+
+
+def field_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[FieldChange]:
+    changes = (FieldChange(name, before.get(name), after.get(name)) for name in {**before, **after})
+    return [change for change in changes if change.old != change.new]
 
 
 def _long(version: Version) -> pd.DataFrame:

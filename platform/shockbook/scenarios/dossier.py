@@ -3,25 +3,27 @@
 from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from shockbook.extension.component import Choice
+from shockbook.components.component import Choice
+from shockbook.governance.log.event import Stamp
+from shockbook.governance.log.view import open_event
 from shockbook.governance.review_events import Finding, Submitted
-from shockbook.governance.versions import VersionRecord
-from shockbook.governance.workflow import subject_state
-from shockbook.log.event import Stamp
+from shockbook.governance.session import Session
+from shockbook.governance.versions import VersionRecord, subject_state
+from shockbook.inputs.pinned import open_context
 from shockbook.market import Market
-from shockbook.scenarios.version import Version
-
-if TYPE_CHECKING:
-    from shockbook.desk import Desk
-    from shockbook.library.comments import Comment
-    from shockbook.library.events import Origin
-    from shockbook.library.facet import Library
-    from shockbook.library.schedule import Schedule
-    from shockbook.pricing.report import Pnl
-    from shockbook.propagation.listing import DriverTable
-    from shockbook.scenarios.checking import Check
+from shockbook.scenarios.checks import Check, check
+from shockbook.scenarios.drivers.table import DriverTable, driver_table
+from shockbook.scenarios.library.comments import Comment, comments_on
+from shockbook.scenarios.library.events import Lineage, Origin
+from shockbook.scenarios.library.names import library_name
+from shockbook.scenarios.library.schedule import Schedule, schedule_of
+from shockbook.scenarios.pinned import current_context, pinned_context
+from shockbook.scenarios.pnl.events import PnlRecorded
+from shockbook.scenarios.pnl.report import Pnl
+from shockbook.scenarios.pnl.runs import price
+from shockbook.scenarios.version import Version, portfolios_of
 
 
 class Run(NamedTuple):
@@ -37,25 +39,23 @@ class Dossier:
     The costly parts are worked out only for an exporter that asks.
     """
 
-    def __init__(self, desk: "Desk", version: Version, on: date) -> None:
-        self._desk, self._view = desk, desk.view()
+    def __init__(self, session: Session, version: Version, on: date) -> None:
+        self._session, self._view = session, session.view()
         self.version, self.on = version, on
-        self.log_id, self.position = desk.ledger.store.log_id, self._view.position
+        self.log_id, self.position = session.ledger.store.log_id, self._view.position
         self.versions: tuple[VersionRecord, ...] = subject_state(self._view, "scenario", version.id).versions
 
     @cached_property
     def head(self) -> str:
         """The hash of the event at `position`, which vouches for all that came before it."""
-        with self._desk.ledger.store.read() as reader:
+        with self._session.ledger.store.read() as reader:
             stored = reader.event(self.position)
         return stored.hash if stored else ""
 
     @cached_property
-    def check(self) -> "Check":
+    def check(self) -> Check:
         """The checks, run now."""
-        from shockbook.scenarios.checking import check
-
-        return check(self.version, self.version.prepare(self._desk.context))
+        return check(self.version, current_context(self._session, self.version))
 
     @cached_property
     def submitted_findings(self) -> tuple[Finding, ...] | None:
@@ -66,64 +66,47 @@ class Dossier:
     @cached_property
     def market(self) -> Market:
         """The inputs as they stood when the version was built."""
-        from shockbook.propagation.pinned import pinned_context
-
-        return pinned_context(self._desk, self.version).market
+        return pinned_context(self._session, self.version).market
 
     @cached_property
-    def drivers(self) -> "DriverTable":
+    def drivers(self) -> DriverTable:
         """Each driver's rule and its shock, at the peak."""
-        from shockbook.propagation.listing import driver_table
-
         return driver_table(self.market, self.version, self.version.peak)
 
     @property
     def library_name(self) -> str:
-        return self._library.name(self.version.id, self.version.number)
+        return library_name(self.version.id, self.version.scenario.to_json(), self.version.number)
 
     @property
-    def origin(self) -> "Origin | None":
-        return self._library.origin(self.version.id)
+    def origin(self) -> Origin | None:
+        return self._view.get(Lineage, f"origin/{self.version.id}").origin
 
     @cached_property
-    def schedule(self) -> "Schedule | None":
+    def schedule(self) -> Schedule | None:
         """None unless the version came into force."""
-        return self._library.schedule(self.version.id, self.version.number, on=self.on)
+        return schedule_of(self._session, self.version.id, self.version.number, self.on)
 
     @cached_property
-    def comments(self) -> "list[Comment]":
+    def comments(self) -> list[Comment]:
         """On every version, oldest first."""
-        return self._library.comments(self.version.id)
+        return comments_on(self._session, "scenario", self.version.id)
 
     @property
     def portfolios(self) -> list[str]:
         """Those that the version targets or was built from or, with none, all."""
-        from shockbook.recalibration.comparing import portfolios_of
+        return portfolios_of(self.version, open_context(self._session).market.portfolio_names())
 
-        return portfolios_of(self.version, self._desk.context().market.portfolio_names())
-
-    def pnl(self, portfolio: str) -> "tuple[Pnl, Run | None]":
+    def pnl(self, portfolio: str) -> tuple[Pnl, Run | None]:
         """The P&L on the portfolio as it stands, with the last recorded run, whose engine it takes."""
-        from shockbook.pricing.runs import Pricing
-
         run, engine = next(self._runs(portfolio), (None, None))
-        return Pricing(self._desk).preview(self.version, portfolio, engine), run
+        return price(self._session, self.version, portfolio, engine), run
 
     def _runs(self, portfolio: str) -> Iterator[tuple[Run, Choice]]:
         """Newest first."""
-        from shockbook.log.view import open_event
-        from shockbook.pricing.events import PnlRecorded
-
-        with self._desk.ledger.store.read() as reader:
+        with self._session.ledger.store.read() as reader:
             stored = reader.stream(f"pnl/{self.version.id}/{portfolio}", up_to=self.position)
         for one in reversed(stored):
             event = open_event(self.log_id, one)
             if isinstance(event, PnlRecorded) and event.version == self.version.number:
                 used = next(part for part in event.recipe.components if part.kind == "engine")
                 yield Run(event.total, Stamp.of(one)), Choice(name=used.name, params=used.params)
-
-    @property
-    def _library(self) -> "Library":
-        from shockbook.library.facet import Library
-
-        return Library(self._desk)

@@ -1,16 +1,14 @@
 """Events that record a scenario's versions and calibrations."""
 
 from datetime import date
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
+from shockbook.components.recipe import Recipe
 from shockbook.errors import Refused
+from shockbook.governance.log.event import Event, Stamp, State, States
 from shockbook.governance.review_events import VersionSaved
 from shockbook.governance.versions import Subject, Versioned
-from shockbook.log.event import Event, Record, Stamp, State, States
-from shockbook.log.recipe import Recipe
-
-if TYPE_CHECKING:
-    from shockbook.audit.replay import Replay
+from shockbook.model import Record
 
 _UNLISTED = ("id", "name", "narrative", "themes", "params", "propagation", "overrides", "waivers")
 
@@ -32,6 +30,7 @@ class Outcome(Record):
 
 class ScenarioSaved(VersionSaved):
     type = "scenario.saved"
+    schema_version = 2
     subject = "scenario"
 
     # Plain data, so that no later change to the model can stop an old event from folding.
@@ -53,11 +52,6 @@ class ScenarioSaved(VersionSaved):
 
     def blob_digests(self) -> tuple[str, ...]:
         return (self.outcome.shocks,)
-
-    def recompute(self, replay: "Replay") -> list[str]:
-        from shockbook.scenarios.recompute import rebuild
-
-        return rebuild(self, replay)
 
 
 class LastCalibration(State):
@@ -99,8 +93,3 @@ class ScenarioCalibrated(Calibrated):
 
     def describe(self) -> str:
         return f"calibrated {self.name} for {self.id} version {self.version}"
-
-    def recompute(self, replay: "Replay") -> list[str]:
-        from shockbook.scenarios.recompute import recalibrate
-
-        return recalibrate(self, replay)

@@ -13,7 +13,7 @@ from shockbook.units import FactorId, Shock
 Pooling = Literal["mean", "median"]
 
 
-class Estimate(Model):
+class ExpertEstimate(Model):
     """One person's view of one factor's shock."""
 
     expert: Prose
@@ -62,7 +62,7 @@ class Pooled(Model):
     """Whether some value lies within everyone's range."""
 
 
-def pool(estimates: Sequence[Estimate], how: Pooling) -> list[Pooled]:
+def pool(estimates: Sequence[ExpertEstimate], how: Pooling) -> list[Pooled]:
     """For each factor, the weighted mean or median of the best estimates, and of each end of the ranges."""
     pooled, centre = [], statistics.fmean if how == "mean" else _median
     for factor in dict.fromkeys(one.factor for one in estimates):

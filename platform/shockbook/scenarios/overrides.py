@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from shockbook.components.context import Context
 from shockbook.errors import BadInput, bad_field, listing, within
-from shockbook.extension.context import Context
 from shockbook.market import Floats, Market, Shocks
 from shockbook.scenarios.definition import Override
 from shockbook.scenarios.version import AppliedOverride, Version

@@ -4,17 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from shockbook.components.context import Context
+from shockbook.components.generator import Generated, Generator
+from shockbook.components.validation import plain_data, require_factor_shocks
 from shockbook.errors import BadInput, bad_field, listing, within
-from shockbook.extension.context import Context
-from shockbook.extension.estimator import Estimator
-from shockbook.extension.generator import Generated, Generator
-from shockbook.extension.results import plain_data, require_factor_shocks
 from shockbook.inputs.pinned import recipe_of
 from shockbook.market.history import MAX_GAP
-from shockbook.risk.covariance import CovarianceSpec
+from shockbook.risk.covariance import CovarianceSpec, Estimator
 from shockbook.scenarios.definition import Scenario
 from shockbook.scenarios.overrides import apply_overrides, propagate
-from shockbook.scenarios.resizing import resize
+from shockbook.scenarios.sizing import resize
 from shockbook.scenarios.version import Version
 
 

@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from shockbook.components.context import Context
+from shockbook.components.recipe import Recipe
 from shockbook.governance.reviewable import Reviewable
 from shockbook.governance.versions import VersionRecord
-from shockbook.log.event import Record
-from shockbook.log.recipe import Recipe
 from shockbook.market import Shocks
+from shockbook.model import Record
 from shockbook.scenarios.definition import Scenario
 
 if TYPE_CHECKING:
-    from shockbook.extension.context import Context
+    from shockbook.components.context import Context
 
 
 class AppliedOverride(Record):
@@ -123,3 +124,9 @@ class Version(Reviewable):
             {"factor": id, "value": value + 0.0, "unit": unit, "source": source}
             for id, value, unit, source in columns
         ]
+
+
+def portfolios_of(version: Version, every: list[str]) -> list[str]:
+    """Those that it targets or was built from or, with none, all."""
+    read = [stream.partition("/")[2] for stream in version.recipe.inputs if stream.startswith("portfolio/")]
+    return list(dict.fromkeys([*version.scenario.portfolios, *read])) or every

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shockbook.components.component import Bound, C
+from shockbook.components.context import Context
+from shockbook.components.validation import plain_data
 from shockbook.errors import BadInput, bad_field, listing, suggestion, within
-from shockbook.extension.component import Bound, C
-from shockbook.extension.context import Context
-from shockbook.extension.results import plain_data
-from shockbook.extension.simulation import (
+from shockbook.market import Dates, Floats
+from shockbook.market.history import MAX_GAP
+from shockbook.risk.simulation import (
     LeftOut,
     Marginal,
     Preprocessor,
@@ -22,8 +24,6 @@ from shockbook.extension.simulation import (
     Transformed,
     leave_out,
 )
-from shockbook.market import Dates, Floats
-from shockbook.market.history import MAX_GAP
 from shockbook.sets.definition import Block, Part
 
 
@@ -47,7 +47,7 @@ class Members:
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class FactorCurve:
     """Factors, and the columns that are modelled for them: themselves, unless they are transformed."""
 
     name: str
@@ -59,7 +59,7 @@ class Curve:
 @dataclass(frozen=True, eq=False)
 class Fitted:
     members: Members
-    curves: tuple[Curve, ...]
+    curves: tuple[FactorCurve, ...]
     levels: pd.DataFrame
     marginal: Marginal
     cleaned: list[dict[str, Any]]
@@ -150,7 +150,7 @@ def fit(
         ids, (today <= 0) & context.market.relative(ids), "its level is not positive, so it has no % shock"
     )
     if members.transformation is None:
-        curves, levels = [Curve(members.block.name, today, ids, None)], table
+        curves, levels = [FactorCurve(members.block.name, today, ids, None)], table
     else:
         curves = _transform(members, members.transformation, replace(base, table=table), context)
         frames = [one.transformed.levels.set_axis(one.columns, axis=1) for one in curves if one.transformed]
@@ -175,7 +175,7 @@ def checked(marginal: object, levels: pd.DataFrame, model: Bound[Process]) -> Ma
 
 
 @contextmanager
-def by_factor(curves: list[Curve]) -> Iterator[None]:
+def by_factor(curves: list[FactorCurve]) -> Iterator[None]:
     """Turn columns that are left out into factors: a curve goes with any of its abstract factors."""
     try:
         yield
@@ -191,7 +191,7 @@ def by_factor(curves: list[Curve]) -> Iterator[None]:
 
 def _transform(
     members: Members, part: Bound[Transformation], sample: Sample, context: Context
-) -> list[Curve]:
+) -> list[FactorCurve]:
     # Sets, since `isin` reads all of its argument on every call, and there may be hundreds of curves.
     curves, kept, factors = [], set(sample.table.columns), set(context.market.factors.index)
     left_out: dict[str, str] = {}
@@ -215,7 +215,7 @@ def _transform(
         columns = pd.Index([f"{name}.{column}" for column in result.levels.columns])
         if factors.intersection(columns):
             raise BadInput(f"A factor bears the name of one of {listing(columns)}. Rename the block.")
-        curves.append(Curve(name, table.iloc[-1], columns, result))
+        curves.append(FactorCurve(name, table.iloc[-1], columns, result))
     if left_out:
         raise LeftOut(left_out)
     return curves

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shockbook.components.component import Bound
+from shockbook.components.context import Context
+from shockbook.components.validation import plain_data
 from shockbook.errors import BadInput, bad_field, listing, within
-from shockbook.extension.component import Bound
-from shockbook.extension.context import Context
-from shockbook.extension.results import plain_data
-from shockbook.extension.simulation import Codependence, Joint, LeftOut, Modelled, Period, Sample, Sampler
 from shockbook.market import Step
 from shockbook.market.history import MAX_GAP
 from shockbook.risk.sample import unbroken
+from shockbook.risk.simulation import Codependence, Joint, LeftOut, Modelled, Period, Sample, Sampler
 from shockbook.sets.blocks import Fitted, Members, bind, by_factor, checked, fit, members_of, preprocess
 from shockbook.sets.definition import SetDefinition
-from shockbook.sets.plan import Call, Plan, Stage
+from shockbook.sets.plan import BlockModel, BoundPart, SimulationPlan
 from shockbook.units import trading_days
 
 IN_NO_BLOCK = "in no block"
@@ -27,8 +27,8 @@ _MOST_PER_CHUNK = 4096
 
 
 @dataclass(frozen=True, eq=False)
-class Calibrated:
-    plan: Plan
+class CalibratedSet:
+    plan: SimulationPlan
     unshocked: dict[str, str]
     blocks: tuple[dict[str, Any], ...]
     """What each block came to hold, and its parts with their defaults filled in."""
@@ -36,7 +36,7 @@ class Calibrated:
     """The codependence and the sampler, likewise."""
 
 
-def calibrate(definition: SetDefinition, context: Context) -> Calibrated:
+def calibrate(definition: SetDefinition, context: Context) -> CalibratedSet:
     """Calibrate every part, in a fresh context that has the set's date. The figures go to the context."""
     blocks = [members_of(block, index, context) for index, block in enumerate(definition.blocks)]
     _require_disjoint(blocks)
@@ -59,7 +59,7 @@ def calibrate(definition: SetDefinition, context: Context) -> Calibrated:
     ids = factors[factors.isin([id for one in fitted for curve in one.curves for id in curve.start.index])]
     start = pd.concat([curve.start for one in fitted for curve in one.curves])[ids].to_numpy()
     draws = _draws(definition, joint, sampler, context)
-    plan = Plan(
+    plan = SimulationPlan(
         ids=ids,
         units=tuple(context.market.units(ids)),
         start=start,
@@ -68,7 +68,7 @@ def calibrate(definition: SetDefinition, context: Context) -> Calibrated:
         days=days,
         stages=_stages(fitted, ids),
         joint=joint,
-        mix=Call(codependence, joint.mix),
+        mix=BoundPart(codependence, joint.mix),
         sampler=sampler,
         draws=draws,
         chunk=_chunk(
@@ -89,7 +89,7 @@ def calibrate(definition: SetDefinition, context: Context) -> Calibrated:
     parts = {"codependence": {**_shown(codependence), "historical": historical}}
     if joint.dimension:
         parts["sampler"] = _shown(sampler)
-    return Calibrated(plan, unshocked, tuple(map(_contents, fitted)), parts)
+    return CalibratedSet(plan, unshocked, tuple(map(_contents, fitted)), parts)
 
 
 def _require_disjoint(blocks: list[Members]) -> None:
@@ -224,7 +224,7 @@ def _chunk(definition: SetDefinition, cells: int) -> int:
     return chunk
 
 
-def _stages(fitted: list[Fitted], ids: pd.Index) -> tuple[Stage, ...]:
+def _stages(fitted: list[Fitted], ids: pd.Index) -> tuple[BlockModel, ...]:
     stages, done = [], 0
     for one in fitted:
         outputs, used, transformation = [], 0, one.members.transformation
@@ -233,14 +233,14 @@ def _stages(fitted: list[Fitted], ids: pd.Index) -> tuple[Stage, ...]:
             # A slice is several times faster to assign to.
             together = slice(places[0], places[-1] + 1) if (np.diff(places) == 1).all() else places
             invert = (
-                Call(transformation, curve.transformed.invert)
+                BoundPart(transformation, curve.transformed.invert)
                 if transformation and curve.transformed
                 else None
             )
             outputs.append((slice(used, used + len(curve.columns)), invert, together))
             used += len(curve.columns)
-        evolve = Call(one.members.model, one.marginal.evolve)
-        stages.append(Stage(slice(done, done + used), evolve, tuple(outputs)))
+        evolve = BoundPart(one.members.model, one.marginal.evolve)
+        stages.append(BlockModel(slice(done, done + used), evolve, tuple(outputs)))
         done += used
     return tuple(stages)
 

@@ -1,18 +1,16 @@
 """Events that record a set's versions, its calibrations and its risk runs."""
 
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from shockbook.components.recipe import Recipe
 from shockbook.display import number
 from shockbook.errors import Refused
+from shockbook.governance.log.event import Event, Stamp, State, States
 from shockbook.governance.review_events import VersionSaved
 from shockbook.governance.versions import require_version
-from shockbook.log.event import Event, Record, Stamp, State, States
-from shockbook.log.recipe import Recipe
+from shockbook.model import Record
 from shockbook.scenarios.events import Calibrated
-
-if TYPE_CHECKING:
-    from shockbook.audit.replay import Replay
 
 
 class Simulated(Record):
@@ -36,6 +34,7 @@ class Simulated(Record):
 
 class SetSaved(VersionSaved):
     type = "set.saved"
+    schema_version = 2
     subject = "set"
 
     # Plain data, so that no later change to the model can stop an old event from folding.
@@ -62,11 +61,6 @@ class SetSaved(VersionSaved):
     def blob_digests(self) -> tuple[str, ...]:
         return (self.outcome.statistics,)
 
-    def recompute(self, replay: "Replay") -> list[str]:
-        from shockbook.sets.recompute import resimulate
-
-        return resimulate(self, replay)
-
 
 class SetCalibrated(Calibrated):
     """The figures fitted for one block, or for the codependence."""
@@ -80,11 +74,6 @@ class SetCalibrated(Calibrated):
 
     def describe(self) -> str:
         return f"calibrated {self.name} for the set {self.id} version {self.version}"
-
-    def recompute(self, replay: "Replay") -> list[str]:
-        from shockbook.sets.recompute import recalibrate
-
-        return recalibrate(self, replay)
 
 
 class RiskRun(State):
@@ -102,6 +91,7 @@ class RiskRun(State):
 
 class RiskRecorded(Event):
     type = "set.risk_recorded"
+    schema_version = 2
     state_type = RiskRun
 
     id: str
@@ -140,8 +130,3 @@ class RiskRecorded(Event):
             f"measured {self.request['portfolio']} on the set {self.id} version {self.version}: "
             f"{100 * self.request['confidence']:g}% VaR {number(self.figures['var'])}"
         )
-
-    def recompute(self, replay: "Replay") -> list[str]:
-        from shockbook.sets.recompute import remeasure
-
-        return remeasure(self, replay)

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shockbook.log.event import Record
 from shockbook.market import Floats
+from shockbook.model import Record
 
 FAN = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 _ROUNDING = 1e-12

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shockbook.components.component import Bound
 from shockbook.errors import BadInput, listing, suggestion
-from shockbook.extension.component import Bound
-from shockbook.extension.simulation import Joint, Sampler
 from shockbook.market import Floats, Step
+from shockbook.risk.simulation import Joint, Sampler
 from shockbook.units import trading_days
 
 RANDOM_GENERATOR = "numpy PCG64, seeded for each chunk by SeedSequence(seed, spawn_key=(chunk,))"
 
 
 @dataclass(frozen=True, eq=False)
-class Call:
+class BoundPart:
     """A function that a part handed back, and the part to blame if it fails."""
 
     part: Bound[Any]
@@ -34,18 +34,18 @@ class Call:
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class BlockModel:
     """One block's way from innovations to its factors' levels."""
 
     columns: slice
     """Its share of the innovations."""
-    evolve: Call
-    outputs: tuple[tuple[slice, Call | None, NDArray[np.intp] | slice], ...]
+    evolve: BoundPart
+    outputs: tuple[tuple[slice, BoundPart | None, NDArray[np.intp] | slice], ...]
     """For each curve: its share of the model's columns, the inverse transformation, and its factors."""
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class SimulationPlan:
     ids: pd.Index
     units: tuple[str, ...]
     start: Floats
@@ -55,9 +55,9 @@ class Plan:
     times: tuple[Step, ...]
     days: tuple[int, ...]
     """The length of each simulated step."""
-    stages: tuple[Stage, ...]
+    stages: tuple[BlockModel, ...]
     joint: Joint
-    mix: Call
+    mix: BoundPart
     sampler: Bound[Sampler]
     draws: int
     chunk: int
@@ -82,7 +82,7 @@ class Plan:
         random = np.random.Generator(np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=(chunk,))))
         normals = np.empty((count, 0))
         if dimension := self.joint.dimension:
-            normals = Call(self.sampler, self.sampler)((count, dimension), count, dimension, random)
+            normals = BoundPart(self.sampler, self.sampler)((count, dimension), count, dimension, random)
         # Where the data fixes the draws and fewer are wanted, they are the latest.
         first = span.start + (self.joint.draws or self.draws) - self.draws
         innovations = self.mix((count, steps, self.width), normals, first)

@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 
 from shockbook import display
+from shockbook.components.component import Bound
 from shockbook.errors import BadInput, bad_field, within
-from shockbook.extension.component import Bound
-from shockbook.extension.simulation import Reweighter
-from shockbook.log.event import Record
 from shockbook.market import Floats
+from shockbook.model import Record
 from shockbook.risk.entropy_pooling import Constraint, Contradiction, relative_entropy, smallest_conflict
-from shockbook.sets.plan import Plan
-from shockbook.sets.running import Runner
+from shockbook.risk.simulation import Reweighter
+from shockbook.sets.executors import Runner
+from shockbook.sets.plan import SimulationPlan
 from shockbook.sets.views import View
 from shockbook.units import Shock
 
@@ -58,7 +58,7 @@ class Weighted:
     pooling: Pooling
 
 
-def gather(plan: Plan, columns: Sequence[Column], run: Runner) -> Floats:
+def gather(plan: SimulationPlan, columns: Sequence[Column], run: Runner) -> Floats:
     """Some shocks of every draw, with a row for each of `columns`."""
     values = np.empty((len(columns), plan.draws))
     for chunk, part in run.each(partial(_columns, plan, columns), range(plan.chunks)):
@@ -66,12 +66,14 @@ def gather(plan: Plan, columns: Sequence[Column], run: Runner) -> Floats:
     return values
 
 
-def _columns(plan: Plan, columns: Sequence[Column], chunk: int) -> Floats:
+def _columns(plan: SimulationPlan, columns: Sequence[Column], chunk: int) -> Floats:
     times, factors = map(list, zip(*columns, strict=True))
     return plan.draw(chunk)[:, times, factors].T
 
 
-def weigh(plan: Plan, views: Sequence[View], reweighter: Bound[Reweighter], run: Runner) -> Weighted:
+def weigh(
+    plan: SimulationPlan, views: Sequence[View], reweighter: Bound[Reweighter], run: Runner
+) -> Weighted:
     """Meet the views in three rounds: means and probabilities, then volatilities, then correlations.
 
     A volatility is linear in the weights only about a known mean, and a correlation only with known
@@ -112,7 +114,7 @@ def weigh(plan: Plan, views: Sequence[View], reweighter: Bound[Reweighter], run:
     return Weighted(weights, pooling)
 
 
-def _places(view: View, plan: Plan) -> list[Column]:
+def _places(view: View, plan: SimulationPlan) -> list[Column]:
     places = [(plan.place_of_time(view.time), plan.place_of_factor(id)) for id in view.factors]
     unit = plan.units[places[0][1]]
     for shock in (view.below, view.above) if view.kind == "probability" else view.targets.values():

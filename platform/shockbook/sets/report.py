@@ -6,11 +6,10 @@ from typing import Any
 import pandas as pd
 from pydantic import Field
 
-from shockbook.extension.component import Choice
-from shockbook.log.event import Record
+from shockbook.components.component import Choice
+from shockbook.components.network.rules import Propagation
 from shockbook.market import Floats
-from shockbook.model import Model
-from shockbook.propagation.rules import Propagation
+from shockbook.model import Model, Record
 from shockbook.sets.measures import Distribution, Fan, Histogram
 from shockbook.sets.pooling import Pooling
 from shockbook.sets.version import SetVersion
@@ -41,7 +40,7 @@ class RiskRequest(Model):
     """Today's value, to which exposure adds the P&L: of the portfolio, or of each netting set by name."""
 
 
-class Moment(Record):
+class RiskAtTime(Record):
     """The measures at one time. VaR and expected shortfall are losses, and so positive."""
 
     time: str
@@ -54,7 +53,7 @@ class Moment(Record):
     potential_exposure: float
 
 
-class Figures(Record):
+class RiskFigures(Record):
     """What is recorded of a run, and compared in replay."""
 
     time: str
@@ -69,7 +68,7 @@ class Figures(Record):
     """The largest loss."""
     draws: int
     effective_draws: float
-    profile: tuple[Moment, ...]
+    profile: tuple[RiskAtTime, ...]
     expected_positive_exposure: float
     """Expected exposure, averaged over the time up to the last."""
     fan: Fan
@@ -79,11 +78,11 @@ class Figures(Record):
 
 
 @dataclass(frozen=True, eq=False)
-class Risk:
+class SetRisk:
     version: SetVersion
     request: RiskRequest
     engine: str
-    figures: Figures
+    figures: RiskFigures
     contributions: pd.DataFrame
     """`key`, `var` and `expected_shortfall`, the largest shortfall first. The shares add up."""
     pnl: Floats

@@ -4,28 +4,31 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shockbook.components.context import Context
 from shockbook.errors import BadInput, bad_field, listing, suggestion, within
-from shockbook.extension.context import Context
 from shockbook.market import Floats, Portfolio
+from shockbook.scenarios.pnl.coverage import require_units
+from shockbook.sets.executors import Runner
 from shockbook.sets.measures import Distribution, fan
-from shockbook.sets.plan import Plan
-from shockbook.sets.report import Figures, Moment, Risk, RiskRequest
-from shockbook.sets.revaluing import Book, Shares, Totals, grouping
-from shockbook.sets.running import Runner
-from shockbook.sets.simulating import Tally, require_same, weights_of
+from shockbook.sets.plan import SimulationPlan
+from shockbook.sets.report import RiskAtTime, RiskFigures, RiskRequest, SetRisk
+from shockbook.sets.revaluation import Book, Shares, Totals, grouping
+from shockbook.sets.simulation import RunningStatistics, require_same, weights_of
 from shockbook.sets.version import SetVersion
 
 _FEWEST_GROUPS = 8
 _FEWEST_IN_TAIL = 10
 
 
-def measure(version: SetVersion, plan: Plan, request: RiskRequest, context: Context, run: Runner) -> Risk:
+def measure(
+    version: SetVersion, plan: SimulationPlan, request: RiskRequest, context: Context, run: Runner
+) -> SetRisk:
     """`context` is fresh, with the set's date and the portfolio and drivers to use."""
     with within("time"):
         at = plan.place_of_time(request.time)
     context.horizon, context.propagation = plan.times[at].time, request.propagation
     book = Book(context, request.portfolio, request.engine, plan.ids)
-    unshocked = _unshocked(book, plan)
+    unshocked = _unshocked(book, plan, version.title)
     with within("by"):
         groups, keys = grouping(book.pricer.portfolio, request.by)
     totals = Totals(plan, book, *_netting(request, book.pricer.portfolio))
@@ -58,7 +61,7 @@ def measure(version: SetVersion, plan: Plan, request: RiskRequest, context: Cont
         )
     group, days = _independent_group(plan, context), np.array([0, *(one.days for one in profile)])
     expected = [np.maximum(totals.values, 0).sum(), *(one.expected_exposure for one in profile)]
-    figures = Figures(
+    figures = RiskFigures(
         **profile[at].model_dump(include={"time", "var", "expected_shortfall", "mean", "sd"}),
         var_error=losses.quantile_error(level, group),
         expected_shortfall_error=losses.shortfall_error(level, group),
@@ -73,7 +76,7 @@ def measure(version: SetVersion, plan: Plan, request: RiskRequest, context: Cont
     stand_ins = -book.totals(tails.to_numpy().T, plan.times[at].time)
     tail_losses = dict(zip(tails.columns, stand_ins.tolist(), strict=True))
     engine, pooling = book.pricer.engine.component.name, weighted.pooling if weighted else None
-    return Risk(
+    return SetRisk(
         version,
         request,
         engine,
@@ -88,14 +91,11 @@ def measure(version: SetVersion, plan: Plan, request: RiskRequest, context: Cont
     )
 
 
-def _unshocked(book: Book, plan: Plan) -> dict[str, float]:
+def _unshocked(book: Book, plan: SimulationPlan, title: str) -> dict[str, float]:
     """Pricing one unmoved draw also reads every input that the workers will need."""
     context = book.context
     context.market.require_factors(plan.ids)
-    if len(changed := plan.ids[np.array(context.market.units(plan.ids)) != plan.units]):
-        raise BadInput(
-            f"The unit of {listing(changed)} has changed since the set was made. Simulate it again."
-        )
+    require_units(context.market, plan.ids, plan.units, plan.ids, title)
     unmoved = np.zeros((1, len(plan.ids)))
     for time, _ in plan.times:
         list(book.rows(unmoved, time))
@@ -134,7 +134,7 @@ def _netting(request: RiskRequest, portfolio: Portfolio) -> tuple[NDArray[np.int
 
 
 def _first_pass(version: SetVersion, job: Totals, run: Runner) -> tuple[Floats, Floats]:
-    plan, statistics = job.plan, Tally()
+    plan, statistics = job.plan, RunningStatistics()
     pnl, exposure = (np.empty((len(plan.times), plan.draws)) for _ in range(2))
     for chunk, (part, gains, owed, notes) in run.each(job, range(plan.chunks)):
         statistics.add(part)
@@ -145,8 +145,8 @@ def _first_pass(version: SetVersion, job: Totals, run: Runner) -> tuple[Floats, 
     return pnl, exposure
 
 
-def _moment(time: str, days: int, losses: Distribution, exposure: Distribution, level: float) -> Moment:
-    return Moment(
+def _moment(time: str, days: int, losses: Distribution, exposure: Distribution, level: float) -> RiskAtTime:
+    return RiskAtTime(
         time=time,
         days=days,
         mean=0.0 - losses.mean,
@@ -159,7 +159,7 @@ def _moment(time: str, days: int, losses: Distribution, exposure: Distribution, 
 
 
 def _second_pass(
-    plan: Plan, book: Book, at: int, losses: Distribution, level: float, run: Runner
+    plan: SimulationPlan, book: Book, at: int, losses: Distribution, level: float, run: Runner
 ) -> tuple[Floats, pd.DataFrame]:
     """Each row's mean loss in the tail and around the VaR, and the shocks that stand for the tail."""
     tail, near = losses.between(level, 1), losses.between(level - (1 - level) / 2, level + (1 - level) / 2)
@@ -179,7 +179,7 @@ def _adding_up(parts: Floats, total: float) -> Floats:
     return parts + sizes * float((total - parts.sum()) / (sizes.sum() or 1.0))
 
 
-def _independent_group(plan: Plan, context: Context) -> int:
+def _independent_group(plan: SimulationPlan, context: Context) -> int:
     """How many neighbouring draws must be taken together for the runs to be independent."""
     if plan.joint.dimension:
         group = plan.sampler.component.group or plan.chunk

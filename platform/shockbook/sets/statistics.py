@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from shockbook.audit.compare import differences
-from shockbook.log.matrices import matrix_column, matrix_from
+from shockbook.governance.audit.compare import differences
+from shockbook.governance.log.matrices import matrix_column, matrix_from
 from shockbook.market import Floats
 
 

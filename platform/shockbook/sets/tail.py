@@ -6,11 +6,11 @@ from shockbook import display
 from shockbook.errors import BadInput, suggestion
 from shockbook.model import parse
 from shockbook.scenarios.definition import Scenario
-from shockbook.sets.report import Risk
+from shockbook.sets.report import SetRisk
 from shockbook.units import Shock
 
 
-def tail_scenario(risk: Risk, id: str, pick: str, **keys: Any) -> Scenario:
+def tail_scenario(risk: SetRisk, id: str, pick: str, **keys: Any) -> Scenario:
     """A hypothetical scenario with the tail's shocks, whose narrative says where they came from."""
     version, figures, request = risk.version, risk.figures, risk.request
     confidence = f"{100 * request.confidence:g}%"

@@ -1,18 +1,19 @@
 """A scenario set that has been simulated: saved and immutable, or a preview."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from shockbook.governance.reviewable import Reviewable
+from shockbook.components.recipe import Recipe
+from shockbook.governance.ledger import Ledger
+from shockbook.governance.log.view import LogView
+from shockbook.governance.reviewable import Reviewable, load_saved
 from shockbook.governance.versions import VersionRecord, Which
-from shockbook.governance.workflow import subject_state
-from shockbook.log.ledger import Ledger
-from shockbook.log.recipe import Recipe
-from shockbook.log.view import View
 from shockbook.model import parse
+from shockbook.scenarios.diff import FieldChange, field_changes, leaves, recipe_fields
 from shockbook.sets.definition import SetDefinition
 from shockbook.sets.events import SetSaved, Simulated
 from shockbook.sets.pooling import Pooling
@@ -94,9 +95,18 @@ def version_from(ledger: Ledger, event: SetSaved) -> SetVersion:
     )
 
 
-def load_set(ledger: Ledger, view: View, id: str, which: Which = None) -> SetVersion:
-    """Needs no plugin: all of it was recorded."""
-    state = subject_state(view, "set", id)
-    record = state.pick(which)
-    version = version_from(ledger, view.event(SetSaved, record.saved.position))
-    return replace(version, record=record, in_force=state.in_force.number if state.in_force else None)
+def load_set(ledger: Ledger, view: LogView, id: str, which: Which = None) -> SetVersion:
+    return load_saved(view, "set", id, which, partial(version_from, ledger))
+
+
+def diff_sets(old: SetVersion, new: SetVersion) -> list[FieldChange]:
+    return field_changes(*(leaves(_content(one)) for one in (old, new)))
+
+
+def _content(version: SetVersion) -> dict[str, Any]:
+    """All that an approval vouches for, but the statistics, under dotted names."""
+    content = version.definition.to_json()
+    content["blocks"] = {block.pop("name"): block for block in content["blocks"]}
+    content["as_of"] = version.as_of.isoformat()
+    content["members"] = {id: block["name"] for block in version.outcome.blocks for id in block["factors"]}
+    return content | recipe_fields(version.recipe) | {"calibration": version.outcome.calibrations}

@@ -53,7 +53,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TrialOutcome:
     result: Any
     """What `check` hands back."""
     recorded: Any
@@ -64,7 +64,7 @@ class Outcome:
     """The checks that belong to this kind alone."""
 
 
-Trial = Callable[[Case, Context], Outcome]
+Trial = Callable[[Case, Context], TrialOutcome]
 
 
 def close(one: Any, other: Any) -> bool:

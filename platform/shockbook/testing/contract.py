@@ -15,19 +15,20 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, PydanticUserError
 
+from shockbook.components.component import Params
+from shockbook.components.recipe import ComponentUse
 from shockbook.errors import listing
-from shockbook.extension.component import Component, Params
+from shockbook.extension.component import Component
 from shockbook.extension.context import Context
-from shockbook.inputs.settings import platform_models
-from shockbook.log.recipe import Ingredient
 from shockbook.market import History, Market, Shocks
 from shockbook.market.history import Series
 from shockbook.market.market import Source
 from shockbook.testing import file_trials, scenario_trials, set_trials
-from shockbook.testing.case import CHECKS, Case, Outcome
+from shockbook.testing.case import CHECKS, Case, TrialOutcome
 from shockbook.testing.samples import registry_with, sample_market
 from shockbook.testing.snapshots import first_difference, snapshot
 from shockbook.units import BP_PER_QUOTE
+from shockbook.workspace.settings import PLATFORM_SETTINGS
 
 TRIALS = scenario_trials.TRIALS | file_trials.TRIALS | set_trials.TRIALS
 
@@ -78,7 +79,9 @@ def _check(case: Case, source: Source, beside: Iterable[Component]) -> Any:
     faults: list[tuple[str, str]] = []
     registry = registry_with(_watched(component, faults), *beside)
 
-    def run(check: str, when: str, source: Source, seed: int, recipe: Any = ()) -> tuple[Outcome, Context]:
+    def run(
+        check: str, when: str, source: Source, seed: int, recipe: Any = ()
+    ) -> tuple[TrialOutcome, Context]:
         context = Context(
             Market(source), registry, None, case.scenario.get("horizon", "1M"), replaying=recipe
         )
@@ -148,20 +151,20 @@ def _watched(component: Component, faults: list[tuple[str, str]]) -> Component:
             used = [context.registry.find(one.kind, one.name, one.plugin) for one in context.ingredients]
             listed = [*component.settings, *(model for _, other in used for model in other.settings)]
             unlisted = set(context.market.settings_used) - known - {model.key for model in listed}
-            if unlisted and (unlisted := unlisted - {model.key for model in platform_models()}):
+            if unlisted and (unlisted := unlisted - {model.key for model in PLATFORM_SETTINGS}):
                 faults.append(("settings", f"it reads {listing(unlisted)}. List them in its `settings`."))
         return result
 
     return replace(component, run=run)
 
 
-def _stored(case: Case, context: Context) -> list[Ingredient]:
+def _stored(case: Case, context: Context) -> list[ComponentUse]:
     """The recipe as the log gives it back: through JSON, with every default filled in."""
     try:
         texts = [json.dumps(one.model_dump(), allow_nan=False) for one in context.ingredients]
     except ValueError as error:
         case.require("replay", False, f"its parameters cannot be recorded: {error}")
-    return [Ingredient.model_validate_json(text) for text in texts]
+    return [ComponentUse.model_validate_json(text) for text in texts]
 
 
 @contextmanager

@@ -8,13 +8,14 @@ from shockbook.extension.exporter import Exporter
 from shockbook.extension.reader import Contents, Reader
 from shockbook.files.source import InputFile
 from shockbook.scenarios.dossier import Dossier
-from shockbook.testing.case import Case, Outcome, Trial
+from shockbook.scenarios.pinned import current_context
+from shockbook.testing.case import Case, Trial, TrialOutcome
 from shockbook.testing.samples import empty_workspace, fill
 from shockbook.testing.scenario_trials import sample_scenario
 from shockbook.workspace import Workspace
 
 
-def _exporter(case: Case, context: Context) -> Outcome:
+def _exporter(case: Case, context: Context) -> TrialOutcome:
     """Every run exports one saved version, since a file may well hold its digest and its time."""
     path, exporter = case.folder / "shockbook.db", context.use(Exporter, case.component.name, case.params)
     if not path.exists():
@@ -25,21 +26,21 @@ def _exporter(case: Case, context: Context) -> Outcome:
         with Workspace(path, plugins=context.registry) as workspace:
             saved = workspace.scenarios.get(workspace.scenarios.list()[0].id)
             version = replace(saved, shocks=saved.shocks.with_values(multiple * saved.shocks.values))
-            desk = workspace._desk
-            data = exporter(Dossier(desk, version, context.as_of), version.prepare(desk.context))
+            session = workspace._session
+            data = exporter(Dossier(session, version, context.as_of), current_context(session, version))
         if not isinstance(data, bytes):
             raise exporter.fault(f"returned {type(data).__name__} in place of bytes")
         return data
 
     data = export(1)
-    return Outcome(
+    return TrialOutcome(
         data,
         data,
         laws=lambda: case.require("result", export(0.5) != data, "other shocks give the same file."),
     )
 
 
-def _reader(case: Case, context: Context) -> Outcome:
+def _reader(case: Case, context: Context) -> TrialOutcome:
     if (path := case.file) is None:
         raise ValueError("Give a reader a `file` to read.")
     reader, before = cast(Reader, case.component), path.read_bytes()
@@ -65,7 +66,7 @@ def _reader(case: Case, context: Context) -> Outcome:
                 keys |= {"keys": case.scenario} if target == "scenario" else {}
                 getattr(ws.market, f"import_{target}")(path, **keys)
 
-    return Outcome(contents, contents, laws=laws)
+    return TrialOutcome(contents, contents, laws=laws)
 
 
 TRIALS: dict[str, Trial] = {"reader": _reader, "exporter": _exporter}

@@ -5,19 +5,19 @@ from typing import Any, cast
 
 import numpy as np
 
+from shockbook.components.network.rules import Propagation
 from shockbook.errors import listing
 from shockbook.extension.context import Context
 from shockbook.extension.engine import Engine
 from shockbook.extension.pricer import Pricer
 from shockbook.market import Market, Shocks
 from shockbook.model import parse
-from shockbook.propagation.rules import Propagation
 from shockbook.risk.covariance import CovarianceSpec, estimate
-from shockbook.scenarios.checking import findings_of
+from shockbook.scenarios.checks import findings_of
 from shockbook.scenarios.definition import Scenario
 from shockbook.scenarios.pipeline import build
 from shockbook.scenarios.version import Version
-from shockbook.testing.case import Case, Outcome, Trial, close
+from shockbook.testing.case import Case, Trial, TrialOutcome, close
 from shockbook.units import Shock
 
 _FALL = {"%": -10.0, "bp": -30.0, "pt": -3.0}
@@ -53,7 +53,7 @@ def _version(case: Case, context: Context, **keys: Any) -> Version:
     return build(scenario, own)
 
 
-def _generator(case: Case, context: Context) -> Outcome:
+def _generator(case: Case, context: Context) -> TrialOutcome:
     version = _version(case, context, generator=case.component.name, params=case.params)
     shocks = version.factor_shocks
 
@@ -62,10 +62,10 @@ def _generator(case: Case, context: Context) -> Outcome:
         case.require("units", not len(beyond), f"{listing(beyond)} would fall by more than 100%.")
 
     recorded = {"shocks": shocks, "details": version.details, "calibrations": version.calibrations}
-    return Outcome(version, recorded, {id: shocks[id] for id in shocks.ids}, laws)
+    return TrialOutcome(version, recorded, {id: shocks[id] for id in shocks.ids}, laws)
 
 
-def _propagator(case: Case, context: Context) -> Outcome:
+def _propagator(case: Case, context: Context) -> TrialOutcome:
     """It governs the drivers that name it or, if none does, all of them."""
     name, drivers, moves = case.component.name, context.market.drivers, _moves(context.market)
     named = drivers["method"] == name
@@ -84,14 +84,14 @@ def _propagator(case: Case, context: Context) -> Outcome:
         still = network.apply(factors.with_values(factors.values * 0)).values
         case.require("units", close(still, still * 0), "it moves a driver when no factor moves.")
 
-    return Outcome(shocks, shocks, {id: shocks[id] for id in shocks.ids}, laws)
+    return TrialOutcome(shocks, shocks, {id: shocks[id] for id in shocks.ids}, laws)
 
 
 def _row(shocks: Shocks, row: int) -> Shocks:
     return replace(shocks, values=shocks.values[row : row + 1], steps=shocks.steps[row : row + 1])
 
 
-def _engine(case: Case, context: Context) -> Outcome:
+def _engine(case: Case, context: Context) -> TrialOutcome:
     kinds = cast(Engine, case.component).portfolios
     portfolio = case.portfolio or ("main" if "sensitivities" in kinds else "positions")
     context.version_digest = "sample"
@@ -99,7 +99,7 @@ def _engine(case: Case, context: Context) -> Outcome:
     shocks = context.network().apply(case.shocks or _moves(context.market))
     priced = pricer.price(shocks)
     figures = {"pnl": priced.pnl, "parts": priced.parts, "exposures": pricer.exposures}
-    return Outcome(priced, figures, figures, lambda: _engine_laws(case, pricer, shocks))
+    return TrialOutcome(priced, figures, figures, lambda: _engine_laws(case, pricer, shocks))
 
 
 def _engine_laws(case: Case, pricer: Pricer, shocks: Shocks) -> None:
@@ -131,7 +131,7 @@ def _engine_laws(case: Case, pricer: Pricer, shocks: Shocks) -> None:
         )
 
 
-def _estimator(case: Case, context: Context) -> Outcome:
+def _estimator(case: Case, context: Context) -> TrialOutcome:
     leading = list(context.market.factors.index[:1])
     spec = CovarianceSpec(estimator=case.component.name, params=case.params)
     anchors = dict.fromkeys(leading, Shock(-2.0, "sd"))
@@ -152,10 +152,10 @@ def _estimator(case: Case, context: Context) -> Outcome:
         grows = (longer.volatilities_of(leading) > covariance.volatilities_of(leading)).all()
         case.require("units", grows, "its volatility does not grow with `horizon_days`.")
 
-    return Outcome(covariance, {**figures, "details": covariance.details}, figures, laws)
+    return TrialOutcome(covariance, {**figures, "details": covariance.details}, figures, laws)
 
 
-def _validator(case: Case, context: Context) -> Outcome:
+def _validator(case: Case, context: Context) -> TrialOutcome:
     case.require("result", not case.params, "a validator only ever runs with its defaults. Use `settings`.")
     version = _version(case, context)
     findings = findings_of(version, context, [case.component.name])
@@ -164,7 +164,7 @@ def _validator(case: Case, context: Context) -> Outcome:
         told = all(one.rule.strip() and one.message.strip() for one in findings)
         case.require("result", told, "each finding needs a rule and a message.")
 
-    return Outcome(findings, findings, [(one.rule, one.level) for one in findings], laws)
+    return TrialOutcome(findings, findings, [(one.rule, one.level) for one in findings], laws)
 
 
 TRIALS: dict[str, Trial] = {

@@ -13,14 +13,14 @@ from shockbook.model import parse
 from shockbook.risk.entropy_pooling import Constraint, Contradiction
 from shockbook.sets.calibration import calibrate
 from shockbook.sets.definition import SetDefinition
-from shockbook.sets.plan import Plan
-from shockbook.testing.case import Case, Outcome, Trial, close
+from shockbook.sets.plan import SimulationPlan
+from shockbook.testing.case import Case, Trial, TrialOutcome, close
 
 _DRAWS = 2048
 _BLOCK_KEYS = {"preprocessor": "preprocess", "transformation": "transform", "model": "model"}
 
 
-def _part(case: Case, context: Context) -> Outcome:
+def _part(case: Case, context: Context) -> TrialOutcome:
     """In a set of the rates factors, with standard parts in every other place."""
     kind, part = case.component.kind, {"kind": case.component.name, **case.params}
     historical = getattr(case.component, "historical", False)
@@ -39,10 +39,10 @@ def _part(case: Case, context: Context) -> Outcome:
         _check_normal(case, plan)
         _check_cluster(case, plan, context)
 
-    return Outcome(draws, {"draws": draws, "calibrations": context.calibrations}, draws, laws)
+    return TrialOutcome(draws, {"draws": draws, "calibrations": context.calibrations}, draws, laws)
 
 
-def _check_rows(case: Case, plan: Plan) -> None:
+def _check_rows(case: Case, plan: SimulationPlan) -> None:
     """Chunks may be of any size, so a draw must not depend on its neighbours."""
     random, (stage,) = np.random.default_rng(0), plan.stages
     if case.component.kind == "model":
@@ -60,7 +60,7 @@ def _check_rows(case: Case, plan: Plan) -> None:
     case.require("rows", same, "a draw depends on the draws beside it.")
 
 
-def _check_normal(case: Case, plan: Plan) -> None:
+def _check_normal(case: Case, plan: SimulationPlan) -> None:
     """The bounds are over six standard errors wide."""
     kind, random = case.component.kind, np.random.default_rng(0)
     if kind == "sampler":
@@ -77,7 +77,7 @@ def _check_normal(case: Case, plan: Plan) -> None:
     case.require("units", standard, "its numbers are not standard normal.")
 
 
-def _check_cluster(case: Case, plan: Plan, context: Context) -> None:
+def _check_cluster(case: Case, plan: SimulationPlan, context: Context) -> None:
     """What a part hands back goes to Dask's workers, which have no workspace. Needs the `cluster` extra."""
     if find_spec("cloudpickle") is None:
         return
@@ -96,7 +96,7 @@ def _check_cluster(case: Case, plan: Plan, context: Context) -> None:
         case.require("cluster", False, f"a function that it returns cannot be sent to a worker: {error}")
 
 
-def _reweighter(case: Case, context: Context) -> Outcome:
+def _reweighter(case: Case, context: Context) -> TrialOutcome:
     reweighter = context.use(Reweighter, case.component.name, case.params)
     first, second = np.random.default_rng(0).standard_normal((2, 500))
     constraints = [Constraint("equal", first, 0.2, 0.2), Constraint("at most", second, high=-0.1)]
@@ -116,7 +116,7 @@ def _reweighter(case: Case, context: Context) -> Outcome:
             return
         case.require("result", False, "it must raise Contradiction when the constraints cannot be met.")
 
-    return Outcome(weights, weights, laws=laws)
+    return TrialOutcome(weights, weights, laws=laws)
 
 
 TRIALS: dict[str, Trial] = {

@@ -21,7 +21,7 @@ class EvidenceParams(Model):
 
 def to_html(params: EvidenceParams, dossier: Dossier, context: Context) -> bytes:
     """One printable page of evidence: narrative, shocks, method, checks, P&L, approvals and the recipe."""
-    from shockbook_plugins.evidence.rendering import render
+    from shockbook_plugins.evidence.document import render
 
     return render(params, dossier, context).encode()
 

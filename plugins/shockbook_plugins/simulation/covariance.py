@@ -15,7 +15,7 @@ from shockbook.risk.covariance import CovarianceSpec, EstimatorName, estimate
 from shockbook.risk.sample import moves
 from shockbook.units import Horizon
 from shockbook_plugins.simulation.elliptical import elliptical
-from shockbook_plugins.simulation.fitting import mean
+from shockbook_plugins.simulation.fits import mean
 
 T = TypeVar("T", bound=Settings)
 

@@ -15,7 +15,7 @@ from shockbook.errors import bad_field, listing
 from shockbook.extension.context import Context
 from shockbook.extension.simulation import DAYS_A_YEAR, Marginal, Period, Process, Sample
 from shockbook.market import Floats
-from shockbook_plugins.simulation.fitting import (
+from shockbook_plugins.simulation.fits import (
     Given,
     GivenSize,
     count,

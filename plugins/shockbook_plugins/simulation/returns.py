@@ -14,7 +14,7 @@ from shockbook.extension.component import NoParams
 from shockbook.extension.context import Context
 from shockbook.extension.simulation import Marginal, Process, Sample
 from shockbook.market import Floats
-from shockbook_plugins.simulation.fitting import differences, mean, over, require_estimates, series
+from shockbook_plugins.simulation.fits import differences, mean, over, require_estimates, series
 
 Rule = Literal["add", "log", "compound", "level"]
 

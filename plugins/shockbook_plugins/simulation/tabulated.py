@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from shockbook.extension.context import Context
 from shockbook.extension.simulation import FEWEST_CHANGES, Marginal, Period, Process, Sample, leave_out
 from shockbook.market import Floats
-from shockbook_plugins.simulation.fitting import differences, series
+from shockbook_plugins.simulation.fits import differences, series
 
 
 class Quantiles(NamedTuple):

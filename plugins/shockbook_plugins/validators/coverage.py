@@ -10,6 +10,7 @@ from shockbook.errors import BadInput, listing
 from shockbook.extension.component import Choice, NoParams
 from shockbook.extension.context import Context
 from shockbook.extension.engine import Engine
+from shockbook.extension.propagator import PARTIAL
 from shockbook.extension.validator import Finding, Uncovered, Validator, Version
 from shockbook.risk.materiality import Materiality, Profile, links_of, profile_of
 
@@ -43,9 +44,7 @@ def coverage(_: NoParams, version: Version, context: Context) -> Iterator[Findin
             why = " ".join(reasons[target] for target in targets)
             yield _finding("warning", f"Waived in {name}, with no shock: {_sized(sizes, profile)}. {why}")
         material = np.flatnonzero(shocked & (profile.sizes >= profile.threshold) & (profile.sizes > 0))
-        if partial := [
-            ids[at] for at in material if version.shocks.sources[places[at]].endswith("(partial)")
-        ]:
+        if partial := [ids[at] for at in material if version.shocks.sources[places[at]].endswith(PARTIAL)]:
             idle = [id for id in context.network().factors_behind(partial) if id not in version.shocks]
             yield _finding(
                 "warning",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from shockbook_tui.cli.output import notes, say
 
 if TYPE_CHECKING:
-    from shockbook.audit.report import Problem, Verification
+    from shockbook.governance.audit.report import Problem, Verification
 
 _MOST = 50
 

@@ -11,7 +11,7 @@ from shockbook_tui.cli.output import say
 
 if TYPE_CHECKING:
     from shockbook.governance.versions import Subject
-    from shockbook.library.comments import Comment
+    from shockbook.scenarios.library.comments import Comment
 
 
 def comment_commands(subject: "Subject", example: str) -> tuple[Callable[..., None], Callable[..., None]]:

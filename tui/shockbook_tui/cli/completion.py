@@ -44,7 +44,7 @@ def _components(kind: str | None) -> Completer:
 
 
 def _kinds(_: typer.Context) -> Iterable[str]:
-    from shockbook.extension.hooks import HOOK_OF_KIND
+    from shockbook.components.hooks import HOOK_OF_KIND
 
     return HOOK_OF_KIND
 

@@ -6,9 +6,9 @@ from shockbook.display import number, words
 from shockbook_tui.cli.output import heading, notes, say, table
 
 if TYPE_CHECKING:
-    from shockbook.decisions.event_safe.results import Allocation, EventSafe, Frontier
-    from shockbook.decisions.hedging import Hedge
-    from shockbook.decisions.resemblance import Likeness, Resemblance
+    from shockbook.analysis.decisions.event_safe.results import Allocation, EventSafe, Frontier
+    from shockbook.analysis.decisions.hedges import Hedge
+    from shockbook.analysis.decisions.resemblance import Likeness, Resemblance
 
 _OVERALL = "(weighted)"
 

@@ -10,7 +10,7 @@ from shockbook_tui.cli.output import notes, say
 from shockbook_tui.cli.version_text import standing
 
 if TYPE_CHECKING:
-    from shockbook.library.drafts import Draft
+    from shockbook.scenarios.library.drafts import Draft
 
 DefinitionFile = Annotated[
     Path | None,

@@ -9,7 +9,7 @@ from shockbook import BadInput, display
 from shockbook_tui.cli.output import say, table
 
 if TYPE_CHECKING:
-    from shockbook.pricing.limits import LimitUse
+    from shockbook.scenarios.pnl.limits import LimitUse
 
 EngineOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="The default is delta_gamma, or full for positions.")

@@ -13,7 +13,7 @@ from shockbook_tui.cli.output import table
 if TYPE_CHECKING:
     from shockbook import Workspace
     from shockbook.governance.versions import VersionRecord
-    from shockbook.governance.workflow import Workflow
+    from shockbook.workspace.workflow import WorkflowApi
 
 StageOption = Annotated[
     str | None,
@@ -29,7 +29,7 @@ _STEPS = (
 
 
 def review_commands(
-    group: str, example_id: str, workflow_of: Callable[["Workspace"], "Workflow"]
+    group: str, example_id: str, workflow_of: Callable[["Workspace"], "WorkflowApi"]
 ) -> list[Callable[..., None]]:
     """submit, approve, reject, retire and inbox."""
 

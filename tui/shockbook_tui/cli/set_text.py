@@ -10,7 +10,7 @@ from shockbook_tui.cli import version_text
 from shockbook_tui.cli.output import heading, notes, say, table
 
 if TYPE_CHECKING:
-    from shockbook.sets.describing import Description
+    from shockbook.sets.description import Description
     from shockbook.sets.pooling import Pooling
     from shockbook.sets.version import SetVersion
 

@@ -28,7 +28,7 @@ def pane_key(key: str, action: str, description: str, tooltip: str = "", *, show
     return Binding(key, f"pane('{action}')", description, show=show, tooltip=tooltip)
 
 
-def noted(notes: Iterable[str]) -> list[Entry]:
+def note_rows(notes: Iterable[str]) -> list[Entry]:
     return [Entry(Toned("note", "warning"), note) for note in dict.fromkeys(notes)]
 
 

@@ -14,7 +14,7 @@ from textual.widgets import Static
 
 from shockbook import BadInput, ShockbookError, Workspace
 from shockbook.files.documents import read_document, yaml_text
-from shockbook.files.writing import replacing
+from shockbook.files.output import replacing
 from shockbook.model import Progress, parse
 from shockbook_tui.screens.dialogs import Ask, Pick
 from shockbook_tui.screens.file_picker import FilePicker

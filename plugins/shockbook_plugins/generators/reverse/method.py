@@ -9,13 +9,13 @@ from shockbook.errors import BadInput, bad_field, listing, within
 from shockbook.extension.context import Context
 from shockbook.extension.generator import Generated, Generator
 from shockbook.risk.covariance import estimate
-from shockbook_plugins.generators.reverse import solving
+from shockbook_plugins.generators.reverse import solver
 from shockbook_plugins.generators.reverse.book import Book
+from shockbook_plugins.generators.reverse.details import contributions, ranking
 from shockbook_plugins.generators.reverse.directions import Tails, led_by, shortfall, tails_of
-from shockbook_plugins.generators.reverse.explaining import contributions, ranking
 from shockbook_plugins.generators.reverse.params import ReverseParams
 from shockbook_plugins.generators.reverse.rays import reach
-from shockbook_plugins.generators.reverse.solving import Answer
+from shockbook_plugins.generators.reverse.solver import Answer
 from shockbook_plugins.generators.reverse.surface import LOWEST_PERCENT, Surface
 
 
@@ -30,13 +30,13 @@ def reverse(params: ReverseParams, context: Context) -> Generated:
     tails = tails_of(surface, params.confidence, context) if params.space == "shortfall" else None
     loss, extra = params.loss, dict[str, Any]()
     if loss is None:
-        answer = solving.worst(surface, params.radius or 0.0)
+        answer = solver.worst(surface, params.radius or 0.0)
     elif params.driven_by:
         answer, extra = _driven(surface, params.driven_by, loss, tails)
     elif tails:
         answer, extra = _in_shortfall(surface, loss, tails, context)
     else:
-        answer = solving.likeliest(surface, loss)
+        answer = solver.likeliest(surface, loss)
 
     covariance, z = surface.covariance, surface.whitening @ answer.moves
     moves = np.clip(answer.moves, surface.low, surface.high)

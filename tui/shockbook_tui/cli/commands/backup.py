@@ -15,7 +15,7 @@ def backup(
     ],
 ) -> None:
     """Copy the workspace, safely while others write, and verify the copy. The copy is a workspace."""
-    from shockbook.admin.copying import label_of
+    from shockbook.governance.locations import label_of
 
     with progress("Backing up") as advance:
         result = call.workspace.admin.backup(output, progress=advance)

@@ -19,7 +19,7 @@ def demo(
     ] = False,
 ) -> None:
     """Build a workspace on real market data, then open it."""
-    from shockbook.demo.build import open_demo
+    from shockbook.workspace.demo.build import open_demo
 
     with progress("Building the demo") as advance:
         workspace = open_demo(call.location, fresh=fresh, progress=advance)

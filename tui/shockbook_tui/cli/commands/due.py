@@ -8,7 +8,7 @@ from shockbook_tui.cli.call import Call, command
 from shockbook_tui.cli.output import heading, notes, progress, say, table
 
 if TYPE_CHECKING:
-    from shockbook.recalibration.status import Status
+    from shockbook.scenarios.recalibration.status import DueReport
 
 
 @command("due", "due --as-of 2020-03-31")
@@ -23,8 +23,8 @@ def due(
     call.report(status.to_json(), lambda: _show(status), ok=not (check and status.due))
 
 
-def _show(status: "Status") -> None:
-    from shockbook.recalibration.due import ACTIONS
+def _show(status: "DueReport") -> None:
+    from shockbook.scenarios.recalibration.due import ACTIONS
 
     count = len({one.id for one in status.due})
     say(f"Due on {status.on}: {count:,} of {status.scenarios:,} in force", bold=True)

@@ -9,7 +9,7 @@ from shockbook_tui.cli.parameters import SetOption, parameters
 from shockbook_tui.cli.pnl_text import EngineOption, FailOption, money, show_limits
 
 if TYPE_CHECKING:
-    from shockbook.pricing.matrix import Cell
+    from shockbook.scenarios.pnl.matrix import Cell
 
 
 @command("matrix", "matrix --approved --fail-on-breach")

@@ -18,7 +18,7 @@ from shockbook_tui.cli.pnl_text import (
 from shockbook_tui.cli.version_text import standing
 
 if TYPE_CHECKING:
-    from shockbook.pricing.report import Pnl
+    from shockbook.scenarios.pnl.report import Pnl
 
 _BY = (
     "A column, asset_class, root (factors behind drivers), origin (anchors or implied) or part. Commas drill."

@@ -7,8 +7,8 @@ from shockbook_tui.cli.call import Call, DryRunOption, command
 from shockbook_tui.cli.output import heading, notes, progress, say, table
 
 if TYPE_CHECKING:
-    from shockbook.propagation.calibration import BetaFit
-    from shockbook.recalibration.report import Change, Recalibrated
+    from shockbook.scenarios.drivers.calibration import BetaFit
+    from shockbook.scenarios.recalibration.report import RecalibrationReport, ScenarioChange
 
 _DONE = {"applied": "applied automatically", "submitted": "sent for review"}
 _WOULD = {"applied": "would be applied automatically", "submitted": "would be sent for review"}
@@ -42,7 +42,7 @@ def recalibrate(
     call.report(done.to_json(), lambda: _show(done, rows), ok=done.ok)
 
 
-def _show(done: "Recalibrated", most: int) -> None:
+def _show(done: "RecalibrationReport", most: int) -> None:
     outcomes = (_WOULD if done.dry_run else _DONE) | {"unchanged": "unchanged: already up to that date"}
     say(f"Recalibration to {done.as_of}{': a dry run, so nothing is recorded' * done.dry_run}", bold=True)
     summary = (
@@ -84,7 +84,7 @@ def _show_betas(fit: "BetaFit", most: int) -> None:
     _some(["Driver", "Factor", "Old", "New", "R2", "Replaced"], rows, len(order))
 
 
-def _show_change(change: "Change", most: int) -> None:
+def _show_change(change: "ScenarioChange", most: int) -> None:
     for reason in change.reasons:
         say(reason)
     if change.drift is None:

@@ -9,8 +9,8 @@ from shockbook_tui.cli.output import heading, notes, progress, say, table
 from shockbook_tui.cli.plausibility_text import show_plausibility
 
 if TYPE_CHECKING:
-    from shockbook.pricing.matrix import Cell
-    from shockbook.review.briefing import Briefing
+    from shockbook.analysis.review_evidence import ReviewEvidence
+    from shockbook.scenarios.pnl.matrix import Cell
 
 _MOST_SHOCKS = 40
 
@@ -44,7 +44,7 @@ def _total(cell: "Cell | None") -> str:
     )
 
 
-def _show(found: "Briefing") -> None:
+def _show(found: "ReviewEvidence") -> None:
     standing, record = found.standing, found.standing.record
     say(f"{standing.title}: {display.words(record.status)}", bold=True)
     say(f"Digest {record.digest}")

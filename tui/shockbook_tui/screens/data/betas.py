@@ -10,10 +10,10 @@ from textual.widgets import Static
 
 from shockbook import BadInput, Workspace, display
 from shockbook.model import Progress
-from shockbook.propagation.betas import BetaParams
-from shockbook.propagation.calibration import BetaFit
-from shockbook.propagation.events import BetasCalibrated
-from shockbook.propagation.facet import Calibration
+from shockbook.scenarios.drivers.betas import BetaParams
+from shockbook.scenarios.drivers.calibration import BetaFit
+from shockbook.scenarios.drivers.events import BetasCalibrated
+from shockbook.scenarios.drivers.records import Calibration
 from shockbook_tui.screens.data.cells import column
 from shockbook_tui.screens.data.frame_view import FrameView
 from shockbook_tui.screens.dialogs import Ask

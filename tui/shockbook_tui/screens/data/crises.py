@@ -8,7 +8,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 
 from shockbook import Workspace
-from shockbook.design.crises import NamedCrisis
+from shockbook.analysis.crises import NamedCrisis
 from shockbook.inputs.events import SettingsChanged
 from shockbook.model import Day, Identifier, Model, Progress
 from shockbook.scenarios.version import Version

@@ -7,7 +7,7 @@ from textual.app import ComposeResult
 from shockbook import Workspace
 from shockbook.errors import listing
 from shockbook.model import Progress
-from shockbook.propagation.listing import DriverTable
+from shockbook.scenarios.drivers.table import DriverTable
 from shockbook_tui.screens.data.cells import entries, in_full
 from shockbook_tui.screens.data.frame_view import Columns, FrameView, filled_columns
 from shockbook_tui.screens.dialogs import Read

@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from textual.containers import Vertical
 
 from shockbook import Workspace, display
-from shockbook.inputs.overview import Coverage
+from shockbook.inputs.overview import SeriesSpan
 from shockbook.inputs.report import Flaw
 from shockbook.model import Progress
 from shockbook_tui.screens.data.cells import column
@@ -68,7 +68,7 @@ class History(LazyPane[_Held]):
         flaws = defaultdict(list)
         for flaw in workspace.market.flaws():
             flaws[flaw.id].append(flaw)
-        frame = pd.DataFrame(map(dict, workspace.market.coverage()), columns=list(Coverage.model_fields))
+        frame = pd.DataFrame(map(dict, workspace.market.coverage()), columns=list(SeriesSpan.model_fields))
         kinds = [
             ", ".join(dict.fromkeys(display.words(one.kind) for one in flaws.get(id, ())))
             for id in frame["id"]

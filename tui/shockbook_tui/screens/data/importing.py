@@ -14,7 +14,7 @@ from textual.worker import get_current_worker
 
 from shockbook import BadInput, Workspace
 from shockbook.errors import bad_field
-from shockbook.inputs.report import ImportReport, Proposal
+from shockbook.inputs.report import ImportReport, ProposedDefinition
 from shockbook.model import Model, Progress
 from shockbook_tui.screens.data import proposals, reading
 from shockbook_tui.screens.data.preview import Preview
@@ -207,7 +207,7 @@ class ImportPage(Page[Reading]):
 
     @on(Preview.EditWanted)
     def _edit(self, event: Preview.EditWanted) -> None:
-        proposal: Proposal = event.proposal
+        proposal: ProposedDefinition = event.proposal
 
         def work(workspace: Workspace, answer: Model, progress: Progress) -> Reading:
             id = answer.model_dump()["id"].strip()

@@ -8,7 +8,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.message import Message
 
-from shockbook.inputs.report import ImportReport, Proposal
+from shockbook.inputs.report import ImportReport, ProposedDefinition
 from shockbook_tui.screens.data.cells import columns_of
 from shockbook_tui.screens.data.report import summary
 from shockbook_tui.widgets.frame_rows import Row
@@ -33,7 +33,7 @@ class Preview(TabSet):
 
     @dataclass
     class EditWanted(Message):
-        proposal: Proposal
+        proposal: ProposedDefinition
 
     def __init__(self) -> None:
         self._report: ImportReport | None = None

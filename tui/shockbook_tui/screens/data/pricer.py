@@ -9,10 +9,10 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from shockbook import Workspace, display
-from shockbook.external.events import ExternalPnlImported
-from shockbook.external.facet import Held, Receipt, Request
 from shockbook.files.options import ReadOptions
+from shockbook.inputs.external_events import ExternalPnlImported
 from shockbook.model import Model, Progress
+from shockbook.scenarios.pnl.external import ImportedPnl, PricerReceipt, PricerRequest
 from shockbook.units import PortfolioName
 from shockbook_tui.screens.dialogs import Confirm, Read
 from shockbook_tui.screens.file_picker import FilePicker
@@ -32,7 +32,7 @@ _STEPS = (
         "The engine “external” then serves it.",
     ),
 )
-_COLUMNS: list[Column[Held]] = [
+_COLUMNS: list[Column[ImportedPnl]] = [
     Column("Scenario", lambda one: f"{one.id} v{one.version}", flex=16),
     Column("Portfolio", lambda one: one.portfolio, flex=10),
     Column(
@@ -73,7 +73,7 @@ class _Returned(_Subject):
 
 def _import(
     path: Path, asked: _Returned, workspace: Workspace, _: Progress, *, dry_run: bool = False
-) -> Receipt:
+) -> PricerReceipt:
     return workspace.external.import_pnl(
         asked.scenario,
         asked.portfolio,
@@ -85,14 +85,14 @@ def _import(
     )
 
 
-class Pricer(LazyPane[tuple[Held, ...]]):
+class Pricer(LazyPane[tuple[ImportedPnl, ...]]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("x", "export", "Export shocks", tooltip="Write shocks, and a file for the pricer to fill in"),
         Binding("i", "receive", "Import P&L", tooltip="Record the P&L that the pricer returned"),
     ]
     DEFAULT_CSS = "Pricer Sheet { height: auto; }"
 
-    _last: Request | None = None
+    _last: PricerRequest | None = None
 
     def body(self) -> ComposeResult:
         steps = Sheet(title="P&L from your own pricer", classes="box")
@@ -101,10 +101,10 @@ class Pricer(LazyPane[tuple[Held, ...]]):
         yield steps
         yield Grid(_COLUMNS, empty="No P&L has been imported.", title="Imported P&L", classes="box")
 
-    def load(self, workspace: Workspace, progress: Progress) -> tuple[Held, ...]:
+    def load(self, workspace: Workspace, progress: Progress) -> tuple[ImportedPnl, ...]:
         return workspace.external.list()
 
-    def show(self, data: tuple[Held, ...]) -> None:
+    def show(self, data: tuple[ImportedPnl, ...]) -> None:
         self.query_one(Grid).show(data)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
@@ -115,7 +115,7 @@ class Pricer(LazyPane[tuple[Held, ...]]):
         return {"scenario": last.id, "version": last.version, "portfolio": last.portfolio} if last else None
 
     def action_export(self) -> None:
-        def written(request: Request | None) -> None:
+        def written(request: PricerRequest | None) -> None:
             if request is not None:
                 self._last = request
                 items = (
@@ -127,7 +127,7 @@ class Pricer(LazyPane[tuple[Held, ...]]):
                 self.app.push_screen(Read("Written for the pricer", *items))
 
         def picked(path: Path | None) -> None:
-            def work(workspace: Workspace, asked: _Asked, _: Progress) -> Request:
+            def work(workspace: Workspace, asked: _Asked, _: Progress) -> PricerRequest:
                 return workspace.external.export(
                     asked.scenario, asked.portfolio, path or "", format=asked.exporter, version=asked.version
                 )
@@ -157,7 +157,7 @@ class Pricer(LazyPane[tuple[Held, ...]]):
         start = self._last.template.parent if self._last else None
         self.app.push_screen(FilePicker("The file that the pricer returned", start=start), picked)
 
-    def _confirm(self, path: Path, asked: _Returned, seen: Receipt) -> None:
+    def _confirm(self, path: Path, asked: _Returned, seen: PricerReceipt) -> None:
         def record(agreed: bool | None) -> None:
             if agreed:
                 cast(Page[Any], self.screen).job(

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from shockbook.errors import listing
-from shockbook.inputs.report import ImportReport, Proposal
+from shockbook.inputs.report import ImportReport, ProposedDefinition
 from shockbook.model import Model, Prose
 from shockbook.units import FactorId
 from shockbook_tui.screens.data.questions import Edits
@@ -54,13 +54,13 @@ def in_brief(report: ImportReport) -> str:
     return f"It defines {listing(named, 12)}." if report.defined else ""
 
 
-def form_of(proposal: Proposal) -> tuple[type[Model], dict[str, str]]:
+def form_of(proposal: ProposedDefinition) -> tuple[type[Model], dict[str, str]]:
     model = _Factor if proposal.kind == "factor" else _Driver
     shown = {key: value for key, value in proposal.definition.items() if key in model.model_fields}
     return model, {"id": proposal.id, **shown}
 
 
-def edited(edits: Edits, proposal: Proposal, answer: Model) -> Edits:
+def edited(edits: Edits, proposal: ProposedDefinition, answer: Model) -> Edits:
     """The edits so far, with what this answer changes."""
     given = answer.model_dump()
     id, for_all = given.pop("id"), given.pop("for_all")
@@ -75,7 +75,7 @@ def edited(edits: Edits, proposal: Proposal, answer: Model) -> Edits:
     return {other: own for other, own in kept.items() if own}
 
 
-def renamed(answers: Mapping[str, Any], proposal: Proposal, id: str) -> dict[str, Any]:
+def renamed(answers: Mapping[str, Any], proposal: ProposedDefinition, id: str) -> dict[str, Any]:
     """The form's answers, such that the series is read under another id."""
     if id == proposal.id:
         return dict(answers)

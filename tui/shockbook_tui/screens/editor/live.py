@@ -25,7 +25,7 @@ from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
 from shockbook_tui.widgets.text import Toned, lines, literal, money
 
 if TYPE_CHECKING:
-    from shockbook.scenarios.checking import Check
+    from shockbook.scenarios.checks import Check
     from shockbook_tui.app import ShockbookApp
 
 _PAUSE_SECONDS = 0.25

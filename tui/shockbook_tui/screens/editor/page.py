@@ -10,7 +10,7 @@ from textual.containers import Horizontal
 from textual.widgets import Static
 
 from shockbook import BadInput, Version, Workspace
-from shockbook.library.events import Origin
+from shockbook.scenarios.library.events import Origin
 from shockbook_tui.screens.dialogs import Ask, Pick
 from shockbook_tui.screens.editor import live, recovery, saving
 from shockbook_tui.screens.editor.conflict import Conflict

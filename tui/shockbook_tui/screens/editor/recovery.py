@@ -10,7 +10,7 @@ from typing import Any
 import platformdirs
 from pydantic import BaseModel, ConfigDict, Field
 
-from shockbook.library.events import Origin
+from shockbook.scenarios.library.events import Origin
 
 
 class Work(BaseModel):

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from shockbook import BadInput, Scenario, Version, Workspace
 from shockbook.errors import bad_field
 from shockbook.governance.versions import VersionRecord
-from shockbook.library.drafts import Draft
 from shockbook.model import parse
+from shockbook.scenarios.library.drafts import Draft
 from shockbook_tui.screens.editor.recovery import Work
 from shockbook_tui.widgets.form import Lookups, readable
 

@@ -28,7 +28,7 @@ class Blocked(Choices[Waivers | None]):
     ]
 
     def __init__(self, title: str, errors: Sequence[Finding]) -> None:
-        from shockbook.extension.validator import Uncovered
+        from shockbook.scenarios.checks import Uncovered
 
         uncovered = [one for one in errors if isinstance(one, Uncovered)]
         targets = list(dict.fromkeys(target for one in uncovered for target in one.targets))

@@ -6,7 +6,7 @@ from textual.binding import Binding, BindingType
 
 from shockbook import Workspace, display
 from shockbook.errors import listing
-from shockbook.review.facet import Standing
+from shockbook.governance.review_status import ReviewStatus
 from shockbook_tui.screens.page import Page
 from shockbook_tui.screens.review.standing import notice, trail
 from shockbook_tui.widgets.grid import Column, Grid
@@ -14,7 +14,7 @@ from shockbook_tui.widgets.sheet import Entry, Sheet
 from shockbook_tui.widgets.text import Toned, literal, status
 
 
-def _columns(last: Column[Standing]) -> list[Column[Standing]]:
+def _columns(last: Column[ReviewStatus]) -> list[Column[ReviewStatus]]:
     return [
         Column("Id", lambda row: Toned(row.id + " (set)" * (row.subject == "set"), "strong"), flex=14),
         Column("Ver", lambda row: row.record.number, right=True),
@@ -34,7 +34,7 @@ _OTHERS = _columns(
 )
 
 
-class InboxPage(Page[list[Standing]]):
+class InboxPage(Page[list[ReviewStatus]]):
     """Scenarios and scenario sets in review, longest waiting first: those you may sign, and the rest.
 
     Nobody reviews what they edited or submitted, or signs two stages of one version.
@@ -56,10 +56,10 @@ class InboxPage(Page[list[Standing]]):
             yield Grid(columns, key=lambda row: (row.subject, row.id), id=id, classes="box")
         yield Sheet(id="about", classes="box")
 
-    def load(self, workspace: Workspace) -> list[Standing]:
+    def load(self, workspace: Workspace) -> list[ReviewStatus]:
         return workspace.review.waiting()
 
-    def show(self, data: list[Standing]) -> None:
+    def show(self, data: list[ReviewStatus]) -> None:
         yours, others, app = self.query_one("#yours", Grid), self.query_one("#others", Grid), self.app
         had_yours = bool(yours.rows)
         yours.show([one for one in data if app.may() and one.obstacle is None])
@@ -81,7 +81,7 @@ class InboxPage(Page[list[Standing]]):
         self._describe()
 
     @property
-    def _grid(self) -> Grid[Standing]:
+    def _grid(self) -> Grid[ReviewStatus]:
         return self.focused if isinstance(self.focused, Grid) else self.query_one("#yours", Grid)
 
     def on_descendant_focus(self) -> None:

@@ -9,7 +9,7 @@ from textual.containers import Horizontal, Vertical
 from textual.widgets import Input, Static
 
 from shockbook import Workspace, display
-from shockbook.library.entries import Entry
+from shockbook.scenarios.library.entries import LibraryEntry
 from shockbook_tui.screens.dialogs import Pick
 from shockbook_tui.screens.editor.recovery import Work
 from shockbook_tui.screens.library import starting
@@ -77,7 +77,7 @@ class LibraryPage(Page[Shelf]):
         self._preview: Preview | None = None
 
     def body(self) -> ComposeResult:
-        self.grid = Grid[Entry](key=lambda row: row.id, title="Scenarios", classes="box")
+        self.grid = Grid[LibraryEntry](key=lambda row: row.id, title="Scenarios", classes="box")
         self._search = Input(placeholder="Words from a name, story, tag or method", compact=True, id="search")
         yield Static(id="unsaved", classes="line")
         yield Static(_INVITATION, id="invitation", classes="box")

@@ -7,9 +7,9 @@ from textual.app import ComposeResult
 from textual.containers import Vertical
 
 from shockbook import Workspace, display
-from shockbook.library.entries import Entry as Row
 from shockbook.model import Progress
-from shockbook.recalibration.due import Due
+from shockbook.scenarios.library.entries import LibraryEntry
+from shockbook.scenarios.recalibration.due import Due
 from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.panes.shocks import ShocksPane
 from shockbook_tui.widgets.sheet import Entry, Sheet
@@ -35,7 +35,7 @@ class Preview(Vertical):
     def compose(self) -> ComposeResult:
         yield from (self._facts, self._shocks)
 
-    def show(self, row: Row | None, due: list[Due], workspace: Workspace) -> None:
+    def show(self, row: LibraryEntry | None, due: list[Due], workspace: Workspace) -> None:
         self._facts.border_title = literal(f"{row.id} version {row.version}" if row else "")
         self._facts.write(_facts(row, due) if row else [])
         if (wanted := (row.id, row.version) if row else None) == self._shown:
@@ -56,7 +56,7 @@ class Preview(Vertical):
         self._shocks.show(None)
 
 
-def _facts(row: Row, due: list[Due]) -> list[object]:
+def _facts(row: LibraryEntry, due: list[Due]) -> list[object]:
     dates = row.schedule
     force = f"version {row.in_force}" if row.in_force else "no version"
     if row.automatic:

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from shockbook import Workspace, display
-from shockbook.library.entries import Entry
-from shockbook.recalibration.due import Due
+from shockbook.scenarios.library.entries import LibraryEntry
+from shockbook.scenarios.recalibration.due import Due
 from shockbook_tui.screens.editor import recovery
 from shockbook_tui.widgets.grid import Column
 from shockbook_tui.widgets.text import Toned, status
 
 ALL, _DUE = "all", "due"
 _DUE_WORDS = {"quarter": "recal"}
-ORDERS: dict[str, Callable[[Entry], Any]] = {
+ORDERS: dict[str, Callable[[LibraryEntry], Any]] = {
     "id": lambda row: row.id,
     "latest change": lambda row: -row.updated.position,
     "name": lambda row: row.name.casefold(),
@@ -25,7 +25,7 @@ ORDERS: dict[str, Callable[[Entry], Any]] = {
 
 @dataclass(frozen=True)
 class Shelf:
-    entries: list[Entry]
+    entries: list[LibraryEntry]
     due: dict[str, list[Due]]
     unsaved: list[recovery.Work]
 
@@ -37,10 +37,10 @@ class Shelf:
             due.setdefault(one.id, []).append(one)
         return cls(entries, due, recovery.kept(workspace.location))
 
-    def passes(self, row: Entry, wanted: str) -> bool:
+    def passes(self, row: LibraryEntry, wanted: str) -> bool:
         return wanted == ALL or (row.id in self.due if wanted == _DUE else row.has_status(wanted))
 
-    def rows(self, text: str, wanted: str, order: str) -> list[Entry]:
+    def rows(self, text: str, wanted: str, order: str) -> list[LibraryEntry]:
         found = (row for row in self.entries if self.passes(row, wanted) and (not text or row.matches(text)))
         return sorted(found, key=ORDERS[order])
 
@@ -50,8 +50,8 @@ class Shelf:
         counts = {wanted: sum(self.passes(row, wanted) for row in self.entries) for wanted in broad}
         return counts | Counter(sorted(row.status for row in self.entries))
 
-    def columns(self) -> list[Column[Entry]]:
-        def due(row: Entry) -> Toned | None:
+    def columns(self) -> list[Column[LibraryEntry]]:
+        def due(row: LibraryEntry) -> Toned | None:
             reasons = [_DUE_WORDS.get(one.trigger, one.trigger) for one in self.due.get(row.id, ())]
             return Toned(f"! {', '.join(reasons)}", "warning") if reasons else None
 
@@ -71,7 +71,7 @@ class Shelf:
         ]
 
 
-def in_force(row: Entry) -> str:
+def in_force(row: LibraryEntry) -> str:
     if row.in_force is None:
         return ""
     early = row.schedule is not None and not row.schedule.is_effective

@@ -11,7 +11,7 @@ from shockbook_tui.screens.editor import recovery
 from shockbook_tui.screens.page import Page
 
 if TYPE_CHECKING:
-    from shockbook.library.drafts import Draft
+    from shockbook.scenarios.library.drafts import Draft
 
 _EDITOR = "shockbook_tui.screens.editor.page"
 

@@ -9,7 +9,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Container
 
 from shockbook import ShockbookError, Workspace, display
-from shockbook.audit.facet import Entry as Event
+from shockbook.governance.audit.entries import LogEntry
 from shockbook.governance.team import Key
 from shockbook_tui.screens.page import Page
 from shockbook_tui.sections import sections
@@ -29,12 +29,12 @@ def look_back(app: "ShockbookApp", moment: int | str) -> None:
     app.open_section(sections()[0].key)
 
 
-def is_readable(event: Event) -> bool:
+def is_readable(event: LogEntry) -> bool:
     """The payload of a damaged or unknown event stays as its stored text."""
     return not isinstance(event.payload, str)
 
 
-def facts(event: Event, key: Key | None = None) -> Iterator[object]:
+def facts(event: LogEntry, key: Key | None = None) -> Iterator[object]:
     yield Toned(event.summary, "strong" if is_readable(event) else "loss")
     yield Entry("Time", f"{display.moment(event.time)} UTC")
     yield Entry("Type", event.type)
@@ -53,7 +53,7 @@ def key_story(key: Key) -> str:
 
 
 class _Opened(NamedTuple):
-    event: Event
+    event: LogEntry
     key: Key | None
     payload: list[str]
     last: int

@@ -5,7 +5,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from shockbook import Workspace
-from shockbook.audit.report import Problem, Replayed, Verification
+from shockbook.governance.audit.report import Problem, Replayed, Verification
 from shockbook_tui.cli.audit_text import counts
 from shockbook_tui.screens.log.event_page import EventPage
 from shockbook_tui.screens.page import Page

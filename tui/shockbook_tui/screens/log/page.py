@@ -10,8 +10,9 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
 from shockbook import BadInput, Workspace, display
-from shockbook.audit.checkpoints import read_checkpoint
-from shockbook.audit.facet import Entry, verify_export
+from shockbook.governance.audit.checkpoints import read_checkpoint
+from shockbook.governance.audit.entries import LogEntry
+from shockbook.governance.copies import verify_export
 from shockbook_tui.cli.audit_text import plural
 from shockbook_tui.screens.dialogs import Ask
 from shockbook_tui.screens.file_picker import FilePicker
@@ -25,7 +26,7 @@ from shockbook_tui.widgets.text import Toned, literal
 
 PAGE_SIZE = 500
 
-_COLUMNS: list[Column[Entry]] = [
+_COLUMNS: list[Column[LogEntry]] = [
     Column("Event", lambda row: f"{row.position:,}", right=True),
     Column("Time (UTC)", lambda row: Toned(display.moment(row.time), "muted")),
     Column("Who", lambda row: Toned(row.actor, "strong"), flex=8),
@@ -36,7 +37,7 @@ _COLUMNS: list[Column[Entry]] = [
 
 @dataclass(frozen=True)
 class _Events:
-    rows: list[Entry]
+    rows: list[LogEntry]
     has_older: bool
     count: int
     choices: dict[str, list[str]]

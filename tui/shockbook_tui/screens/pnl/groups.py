@@ -18,13 +18,13 @@ from shockbook_tui.widgets.tabs import LazyPane
 from shockbook_tui.widgets.text import Toned, bar, literal, money, status
 
 if TYPE_CHECKING:
-    from shockbook.design.groups import Comparison, FactorRow, Member
+    from shockbook.analysis.groups import FactorRow, GroupComparison, GroupMember
 
 
 class _Loaded(NamedTuple):
     events: list[str]
     portfolios: tuple[str, ...]
-    comparison: "Comparison | None"
+    comparison: "GroupComparison | None"
 
 
 class GroupsTab(LazyPane[_Loaded]):
@@ -44,7 +44,7 @@ class GroupsTab(LazyPane[_Loaded]):
 
     def body(self) -> ComposeResult:
         empty = "No scenario is in a group yet. Give some an event and an outcome, under `group`."
-        yield Grid["Member"](key=lambda row: row.id, id="members", classes="box", empty=empty)
+        yield Grid["GroupMember"](key=lambda row: row.id, id="members", classes="box", empty=empty)
         yield Sheet()
         yield Grid["FactorRow"](title="Factor shocks", id="factors", classes="box")
 
@@ -138,13 +138,13 @@ class GroupsTab(LazyPane[_Loaded]):
         self.reload()
 
 
-def _side_by_side(group: "Comparison") -> list[Column["FactorRow"]]:
+def _side_by_side(group: "GroupComparison") -> list[Column["FactorRow"]]:
     largest: dict[str, float] = {}
     for row in group.factors:
         largest[row.unit] = max(largest.get(row.unit, 0), *(abs(shock or 0) for shock in row.shocks))
     outcomes = [member.outcome for member in group.members]
 
-    def pair(place: int, member: "Member") -> list[Column["FactorRow"]]:
+    def pair(place: int, member: "GroupMember") -> list[Column["FactorRow"]]:
         header = member.outcome.capitalize() if outcomes.count(member.outcome) == 1 else member.id
         return [
             Column(header, lambda row: shock_text(row.shocks[place], row.unit), right=True),

@@ -10,14 +10,14 @@ from textual.containers import Horizontal
 from shockbook import Workspace, display
 from shockbook.model import Progress
 from shockbook_tui.widgets.grid import Column, Grid
-from shockbook_tui.widgets.panes.pnl import Breakdown, lacking, limits
+from shockbook_tui.widgets.panes.pnl import Breakdown, limits, unshocked_rows
 from shockbook_tui.widgets.sheet import Entry, Sheet
 from shockbook_tui.widgets.tabs import LazyPane
 from shockbook_tui.widgets.text import Tone, Toned, literal, money, status
 
 if TYPE_CHECKING:
-    from shockbook.pricing.matrix import Cell, Matrix
-    from shockbook.pricing.report import Pnl
+    from shockbook.scenarios.pnl.matrix import Cell, Matrix
+    from shockbook.scenarios.pnl.report import Pnl
 
 _SHADES = "░▒▓█"
 _NAME_WIDTH = 18
@@ -169,7 +169,7 @@ class HeatMapTab(LazyPane["Matrix"]):
             total = Toned(cell.problem, "loss") if cell.total is None else money(cell.total)
             more = Toned(f"  by {cell.engine}" * bool(cell.engine) + ", its worst scenario" * worst, "muted")
             items = [literal(Toned(row.scenario["name"], "strong"), f" on {cell.portfolio}: ", total, more)]
-            items += [*limits(cell.limits), *lacking(cell.unshocked, cell.partial)]
+            items += [*limits(cell.limits), *unshocked_rows(cell.unshocked, cell.partial)]
         self.query_one(Sheet).write(
             [*items, *(Entry("· note", Toned(one, "muted")) for one in self.data.notes)]
         )

@@ -17,7 +17,7 @@ from shockbook_tui.widgets.tabs import LazyPane
 from shockbook_tui.widgets.text import Toned, bar, literal, money
 
 if TYPE_CHECKING:
-    from shockbook.design.ladders import Ladder
+    from shockbook.analysis.ladders import Ladder
 
 
 class _Rungs(Model):

@@ -11,9 +11,9 @@ from textual.widgets import Static
 from shockbook import Workspace, display
 from shockbook.governance.team import RECALIBRATORS
 from shockbook.model import Progress
-from shockbook.recalibration.due import Due
-from shockbook.recalibration.report import Recalibrated
-from shockbook.recalibration.status import Status
+from shockbook.scenarios.recalibration.due import Due
+from shockbook.scenarios.recalibration.report import RecalibrationReport
+from shockbook.scenarios.recalibration.status import DueReport
 from shockbook_tui.cli.audit_text import plural
 from shockbook_tui.screens.form_dialog import FormDialog
 from shockbook_tui.screens.page import Page
@@ -32,7 +32,7 @@ _COLUMNS: list[Column[Due]] = [
 ]
 
 
-def _market(status: Status) -> Iterator[object]:
+def _market(status: DueReport) -> Iterator[object]:
     yield from (Entry(Toned("! caution", "warning"), text) for text in status.cautions)
     yield from (Entry("note", text) for text in status.notes)
     windows = [f"{status.triggers.short_window} days", f"{status.triggers.long_window} days"]
@@ -56,17 +56,17 @@ def _market(status: Status) -> Iterator[object]:
         yield Table(["Pair", *windows, "Stress", ""], pairs, right=[1, 2, 3])
 
 
-class _Triggers(LazyPane[Status]):
+class _Triggers(LazyPane[DueReport]):
     def body(self) -> ComposeResult:
         with Container(id="triggers"):
             yield Grid(_COLUMNS, key=lambda row: (row.id, row.reason), classes="box")
             yield Sheet(id="market", classes="box")
             yield Sheet(id="why", title="What to do", classes="box")
 
-    def load(self, workspace: Workspace, progress: Progress) -> Status:
+    def load(self, workspace: Workspace, progress: Progress) -> DueReport:
         return workspace.recalibration.status(progress=progress)
 
-    def show(self, data: Status) -> None:
+    def show(self, data: DueReport) -> None:
         grid, market = self.query_one(Grid), self.query_one("#market", Sheet)
         due = len({one.id for one in data.due})
         grid.border_title = literal(
@@ -108,7 +108,7 @@ class RecalibrationPage(Page[None]):
 
     def __init__(self) -> None:
         super().__init__()
-        self._last: tuple[Request, Recalibrated] | None = None
+        self._last: tuple[Request, RecalibrationReport] | None = None
 
     def body(self) -> ComposeResult:
         yield Static(classes="heading")
@@ -148,7 +148,7 @@ class RecalibrationPage(Page[None]):
             self._ran,
         )
 
-    def _ran(self, outcome: tuple[Request, Recalibrated] | None) -> None:
+    def _ran(self, outcome: tuple[Request, RecalibrationReport] | None) -> None:
         if outcome is not None:
             self._last = outcome
             self.action_last()
@@ -157,5 +157,5 @@ class RecalibrationPage(Page[None]):
         if self._last:
             self.app.push_screen(ReportPage(*self._last, keep=self._keep))
 
-    def _keep(self, request: Request, report: Recalibrated) -> None:
+    def _keep(self, request: Request, report: RecalibrationReport) -> None:
         self._last = request, report

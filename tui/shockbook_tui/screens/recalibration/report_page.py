@@ -9,7 +9,7 @@ from textual.widgets import Static
 
 from shockbook import Workspace, display
 from shockbook.governance.team import RECALIBRATORS
-from shockbook.recalibration.report import Change, Recalibrated
+from shockbook.scenarios.recalibration.report import RecalibrationReport, ScenarioChange
 from shockbook_tui.screens.dialogs import Confirm
 from shockbook_tui.screens.page import Page
 from shockbook_tui.screens.recalibration.running import WHAT_A_RUN_DOES, Request, recalibrate
@@ -64,7 +64,7 @@ _FITS: list[Column[Any]] = [
 ]
 
 
-def _summary(change: Change) -> Iterator[object]:
+def _summary(change: ScenarioChange) -> Iterator[object]:
     yield from change.reasons
     if change.baseline:
         yield Entry("Against", f"version {change.baseline}, which people approved")
@@ -108,12 +108,15 @@ class ReportPage(Page[None]):
     """
 
     def __init__(
-        self, request: Request, report: Recalibrated, keep: Callable[[Request, Recalibrated], None]
+        self,
+        request: Request,
+        report: RecalibrationReport,
+        keep: Callable[[Request, RecalibrationReport], None],
     ) -> None:
         """`keep` is told of the report of a real run that is made from a dry one."""
         super().__init__()
         self._request, self._report, self._keep = request, report, keep
-        self._grid = Grid[Change](
+        self._grid = Grid[ScenarioChange](
             key=lambda row: row.id, id="changes", classes="box", empty="No scenario is in force."
         )
 
@@ -171,7 +174,7 @@ class ReportPage(Page[None]):
 
     @on(Grid.Highlighted, "#changes")
     def _describe(self, event: Grid.Highlighted) -> None:
-        change: Change | None = event.row
+        change: ScenarioChange | None = event.row
         drift = change.drift if change else None
         self.query_one("#words", Sheet).write(_summary(change) if change else ())
         for name in ("words", "moved", "changed"):
@@ -200,7 +203,7 @@ class ReportPage(Page[None]):
             self.app.push_screen(ReviewPage(change.id, change.version))
 
     def action_run(self) -> None:
-        def ran(report: Recalibrated) -> None:
+        def ran(report: RecalibrationReport) -> None:
             self._report = report
             self._keep(self._request, report)
             self.reload()

@@ -9,7 +9,7 @@ from shockbook.model import Day, Model, Progress
 from shockbook_tui.widgets.jobs import Cancelled
 
 if TYPE_CHECKING:
-    from shockbook.recalibration.report import Recalibrated
+    from shockbook.scenarios.recalibration.report import RecalibrationReport
 
 WHAT_A_RUN_DOES = "Changes within the policy come into force at once. Larger ones go for review."
 
@@ -25,7 +25,7 @@ class Request(Model):
 
 def recalibrate(
     workspace: Workspace, request: Request, progress: Progress, *, dry_run: bool
-) -> "Recalibrated":
+) -> "RecalibrationReport":
     try:
         return workspace.recalibration.run(
             request.as_of, request.scenarios, dry_run=dry_run, betas=request.betas, progress=progress

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from shockbook import Version, display
+from shockbook.analysis.review_evidence import PortfolioEffect, ReviewEvidence
 from shockbook.errors import listing
-from shockbook.library.comments import Comment
-from shockbook.pricing.matrix import Cell
-from shockbook.review.briefing import Briefing, Effect
-from shockbook.review.facet import Standing
-from shockbook.sets.describing import Description
+from shockbook.governance.review_status import ReviewStatus
+from shockbook.scenarios.library.comments import Comment
+from shockbook.scenarios.pnl.matrix import Cell
+from shockbook.sets.description import Description
 from shockbook_tui.cli.audit_text import plural
 from shockbook_tui.widgets.grid import Column
 from shockbook_tui.widgets.panes import check
@@ -25,7 +25,7 @@ class Topic(NamedTuple):
     """For a `Sheet`. None where the pane is a table."""
 
 
-def changes(briefing: Briefing) -> Topic:
+def changes(briefing: ReviewEvidence) -> Topic:
     baseline = briefing.standing.baseline
     text = "All is new: no earlier version was approved"
     if baseline:
@@ -34,7 +34,7 @@ def changes(briefing: Briefing) -> Topic:
     return Topic("changes", "Changes", Toned(text))
 
 
-def effects(briefing: Briefing) -> Topic:
+def effects(briefing: ReviewEvidence) -> Topic:
     found = sorted(briefing.effects, key=lambda one: (-abs(one.change or 0.0), one.new.total or 0.0))
     texts = [
         f"{one.portfolio} {f'{_total(one.old).text} → ' if one.old else ''}{_total(one.new).text}"
@@ -45,14 +45,14 @@ def effects(briefing: Briefing) -> Topic:
     return Topic("effects", "P&L effect", Toned(text, "warning" if flagged else "plain"))
 
 
-def effect_columns(found: Sequence[Effect]) -> list[Column[Effect]]:
+def effect_columns(found: Sequence[PortfolioEffect]) -> list[Column[PortfolioEffect]]:
     compared = any(one.old for one in found)
 
-    def drawn(row: Effect) -> float:
+    def drawn(row: PortfolioEffect) -> float:
         return (row.change if compared else row.new.total) or 0.0
 
     largest = max((abs(drawn(one)) for one in found), default=0.0)
-    columns: list[Column[Effect]] = [
+    columns: list[Column[PortfolioEffect]] = [
         Column("Portfolio", lambda row: Toned(row.portfolio, "strong"), flex=12),
         Column("Was", lambda row: row.old and _total(row.old), right=True),
         Column("Now", lambda row: _total(row.new), right=True),
@@ -67,7 +67,7 @@ def _total(cell: Cell) -> Toned:
     return Toned("not priced", "warning") if cell.total is None else money(cell.total)
 
 
-def findings(briefing: Briefing) -> Topic:
+def findings(briefing: ReviewEvidence) -> Topic:
     detail = [
         *check.findings(briefing.findings),
         *(
@@ -89,7 +89,7 @@ def findings(briefing: Briefing) -> Topic:
     return Topic("findings", "Findings", Toned(" · ".join(filter(None, parts)), tone), detail)
 
 
-def plausibility(briefing: Briefing) -> Topic:
+def plausibility(briefing: ReviewEvidence) -> Topic:
     data = briefing.plausibility
     if data is None:
         why = [one.message for one in briefing.findings if one.rule == "plausibility"]
@@ -153,7 +153,7 @@ def description(described: Description) -> Topic:
     return Topic("story", "Description", Toned(described.sections[0].lines[-1]), detail)
 
 
-def record(standing: Standing, comments: Sequence[Comment]) -> Topic:
+def record(standing: ReviewStatus, comments: Sequence[Comment]) -> Topic:
     """Who did and said what, newest first."""
     version = standing.record
     steps = [(version.saved, "saved", version.note)]

@@ -7,12 +7,12 @@ from textual.containers import Container
 from textual.widgets import Static
 
 from shockbook import Version, Workspace, display
+from shockbook.analysis.review_evidence import ReviewEvidence
+from shockbook.governance.review_status import ReviewStatus
 from shockbook.governance.versions import VersionRecord
-from shockbook.library.comments import Comment
-from shockbook.library.events import Subject
 from shockbook.model import Progress
-from shockbook.review.briefing import Briefing
-from shockbook.review.facet import Standing
+from shockbook.scenarios.library.comments import Comment
+from shockbook.scenarios.library.events import Subject
 from shockbook_tui.screens.dialogs import Ask
 from shockbook_tui.screens.page import Page
 from shockbook_tui.screens.review import evidence
@@ -31,7 +31,7 @@ _GLANCE: list[Column[Topic]] = [
 
 
 class _Loaded(NamedTuple):
-    standing: Standing
+    standing: ReviewStatus
     comments: list[Comment]
 
 
@@ -68,7 +68,7 @@ class ReviewPage(Page[_Loaded]):
     def __init__(self, id: str, number: int, subject: Subject = "scenario") -> None:
         super().__init__()
         self.subject_id, self.number, self.subject = id, number, subject
-        self._briefing: Briefing | None = None
+        self._briefing: ReviewEvidence | None = None
         self._topics: list[Topic] = []
         self._notes: dict[str, str] = {}
         """What was typed but not recorded, to offer again."""
@@ -105,7 +105,7 @@ class ReviewPage(Page[_Loaded]):
         self._show_topics()
 
         # The evidence may take a while, and who may sign must never wait for it.
-        def gather(progress: Progress) -> tuple[Briefing, list[Topic]]:
+        def gather(progress: Progress) -> tuple[ReviewEvidence, list[Topic]]:
             found = workspace.review.briefing(
                 standing.id, record.number, subject=self.subject, progress=progress
             )
@@ -125,7 +125,7 @@ class ReviewPage(Page[_Loaded]):
         self._show_topics()
         self.refresh_bindings()
 
-    def _brief(self, briefing: Briefing, topics: list[Topic]) -> None:
+    def _brief(self, briefing: ReviewEvidence, topics: list[Topic]) -> None:
         self._briefing, self._topics = briefing, topics
         pane = self.query_one(DiffPane)
         pane.empty = "Nothing changed." if briefing.standing.baseline else "All is new: read its description."
@@ -261,7 +261,7 @@ class ReviewPage(Page[_Loaded]):
         self.app.push_screen(page(self.subject_id, self.number))
 
 
-def _topics(workspace: Workspace, briefing: Briefing) -> list[Topic]:
+def _topics(workspace: Workspace, briefing: ReviewEvidence) -> list[Topic]:
     version = briefing.version
     if isinstance(version, Version):
         return [

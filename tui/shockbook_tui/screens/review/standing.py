@@ -6,8 +6,8 @@ from textual.content import Content
 
 from shockbook import display
 from shockbook.errors import listing
+from shockbook.governance.review_status import ReviewStatus
 from shockbook.governance.versions import VersionRecord
-from shockbook.review.facet import Standing
 from shockbook_tui.widgets.text import Toned, literal
 
 if TYPE_CHECKING:
@@ -31,14 +31,14 @@ def trail(record: VersionRecord) -> Content | None:
     return literal(Toned(" → ", "muted")).join(map(literal, steps)) if steps else None
 
 
-def who_may(standing: Standing) -> str:
+def who_may(standing: ReviewStatus) -> str:
     if standing.reviewers:
         return f"It awaits {listing(standing.reviewers)}."
     role = standing.record.stage and standing.record.stage.role
     return f"Nobody can sign it: an admin must give someone else the role {role}."
 
 
-def notice(standing: Standing, app: "ShockbookApp") -> Toned:
+def notice(standing: ReviewStatus, app: "ShockbookApp") -> Toned:
     """Whether the acting member may sign, and if not, why."""
     record = standing.record
     if standing.newest != record.number:

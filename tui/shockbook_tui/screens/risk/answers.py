@@ -7,10 +7,10 @@ from textual.app import ComposeResult
 from textual.containers import Vertical
 
 from shockbook import display
-from shockbook.decisions.event_safe.results import EventSafe, Frontier
-from shockbook.decisions.hedging import Hedge, Hedged, Trade
+from shockbook.analysis.decisions.event_safe.results import EventSafe, Frontier
+from shockbook.analysis.decisions.hedges import Hedge, HedgedScenario, Trade
 from shockbook.display import number
-from shockbook_tui.screens.tabbed import Summary, noted
+from shockbook_tui.screens.tabbed import Summary, note_rows
 from shockbook_tui.widgets.charts import Chart, Layer, Line, Points
 from shockbook_tui.widgets.deck import Deck
 from shockbook_tui.widgets.grid import Column, Grid
@@ -34,7 +34,7 @@ def _footnotes(result: EventSafe | Hedge) -> list[object]:
         for pin in result.library
         if pin.status != "approved"
     ]
-    return [*noted([*pins, *result.notes])]
+    return [*note_rows([*pins, *result.notes])]
 
 
 def _standing(result: EventSafe | Hedge) -> Toned:
@@ -51,7 +51,7 @@ class HedgeView(Vertical):
     def compose(self) -> ComposeResult:
         yield Summary()
         yield Grid[Trade](title="Trades", empty="None is needed.", id="trades", classes="box")
-        yield Grid[Hedged](title="P&L in each approved scenario", id="held", classes="box")
+        yield Grid[HedgedScenario](title="P&L in each approved scenario", id="held", classes="box")
 
     def show(self, hedge: Hedge) -> None:
         trades = [one for one in hedge.trades if one.units]
@@ -70,7 +70,7 @@ class HedgeView(Vertical):
         ]
         self.query_one("#trades", Grid).show(trades, bought)
         largest = max((abs(pnl) for one in hedge.scenarios for pnl in (one.before, one.after)), default=0.0)
-        held: list[Column[Hedged]] = [
+        held: list[Column[HedgedScenario]] = [
             Column("Scenario", lambda row: f"{row.id} v{row.version}", flex=14),
             Column("Before", lambda row: money(row.before), right=True),
             Column("", draw=lambda row, width: bar(row.before, largest, width), flex=9, optional=True),
@@ -110,7 +110,7 @@ class EventSafeView(Vertical):
                 literal(headline, _standing(result)),
                 None if result.premium is None else premium,
                 *_footnotes(result),
-                *noted(more),
+                *note_rows(more),
             ]
         )
         self._show_weights(result)

@@ -3,10 +3,10 @@
 from textual.app import ComposeResult
 
 from shockbook import Workspace, display
-from shockbook.analysis.backtest import Backtest, Episode, Standing
-from shockbook.analysis.episodes import Trial
+from shockbook.analysis.backtest import Backtest, Episode, EstimatorScore
+from shockbook.analysis.episodes import BacktestSpec
 from shockbook.model import Progress
-from shockbook_tui.screens.tabbed import QuestionTab, noted
+from shockbook_tui.screens.tabbed import QuestionTab, note_rows
 from shockbook_tui.widgets.deck import Deck
 from shockbook_tui.widgets.grid import Column, Grid
 from shockbook_tui.widgets.text import Toned, meter
@@ -17,13 +17,13 @@ def _error(errors: dict[str, float], label: str) -> Toned:
     return Toned(f"{'*' * best}{errors[label]:.2f}", "gain" if best else "plain")
 
 
-class BacktestTab(QuestionTab[Trial, Backtest]):
+class BacktestTab(QuestionTab[BacktestSpec, Backtest]):
     DEFAULT_CSS = "BacktestTab #standings { height: auto; max-height: 45%; }"
-    model = Trial
+    model = BacktestSpec
     form = ("Backtest", "Each estimator sees only the data from before each episode.")
 
     def figures(self) -> ComposeResult:
-        self._standings = Grid[Standing](
+        self._standings = Grid[EstimatorScore](
             title="Error over the baseline's: lower is better", id="standings", classes="box"
         )
         self._episodes = Grid[Episode](title="Error in each episode, in sd (* the least)", classes="box")
@@ -31,7 +31,7 @@ class BacktestTab(QuestionTab[Trial, Backtest]):
         yield self._standings
         yield Deck({"Episodes": [self._episodes], "Factors": [self._factors]})
 
-    def answer(self, workspace: Workspace, question: Trial, progress: Progress) -> Backtest:
+    def answer(self, workspace: Workspace, question: BacktestSpec, progress: Progress) -> Backtest:
         return workspace.analysis.backtest(question, progress)
 
     def draw(self, answer: Backtest) -> None:
@@ -39,9 +39,9 @@ class BacktestTab(QuestionTab[Trial, Backtest]):
         title = f"The {len(answer.episodes)} largest {trial.horizon} {moves} of {trial.led_by}"
         title += f" since {trial.since}"
         given = f"Given {', '.join(trial.anchors)}; scored on {len(answer.by_factor):,} other factors"
-        self.summary.write([Toned(title, "strong"), Toned(given, "muted"), *noted(answer.notes)])
+        self.summary.write([Toned(title, "strong"), Toned(given, "muted"), *note_rows(answer.notes)])
         worst = answer.standings[-1].score
-        standings: list[Column[Standing]] = [
+        standings: list[Column[EstimatorScore]] = [
             Column("Estimator", lambda row: row.label, flex=17),
             Column("Score ± error", lambda row: f"{row.score:.3f} ± {row.standard_error:.3f}", right=True),
             Column("", draw=lambda row, width: meter(row.score, worst, width), flex=8),
@@ -69,6 +69,6 @@ class BacktestTab(QuestionTab[Trial, Backtest]):
         """The form starts from the defaults in force, so that an estimator can be added to them."""
         shown = {
             label: one.model_dump(mode="json", exclude_defaults=True)
-            for label, one in Trial().estimators.items()
+            for label, one in BacktestSpec().estimators.items()
         }
         super().do_ask({"estimators": shown} | self.question)

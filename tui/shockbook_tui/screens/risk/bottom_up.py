@@ -7,15 +7,15 @@ from textual import on
 from textual.app import ComposeResult
 
 from shockbook import Workspace, display
-from shockbook.decisions.concentrations import Concentration, Concentrations, Kind
-from shockbook.decisions.reconciling import Fit, Reconciliation, Risk
+from shockbook.analysis.decisions.concentrations import Concentration, Concentrations, Kind
+from shockbook.analysis.decisions.reconciliation import MaterialRisk, Reconciliation, SeverityFit
+from shockbook.components.component import Choice
 from shockbook.display import number
 from shockbook.errors import listing
-from shockbook.extension.component import Choice
 from shockbook.model import Model, Progress
 from shockbook.units import PortfolioName
 from shockbook_tui.screens.risk.proposal import ProposalPage
-from shockbook_tui.screens.tabbed import QuestionTab, noted
+from shockbook_tui.screens.tabbed import QuestionTab, note_rows
 from shockbook_tui.widgets.grid import Column, Grid
 from shockbook_tui.widgets.text import Toned, literal, meter, percent
 
@@ -86,7 +86,7 @@ class ConcentrationsTab(_PortfolioTab[_Ranked, Concentrations]):
         largest = answer.rows[0].loss if answer.rows else 0.0
         title = Toned(f"{answer.portfolio}: {len(answer.rows):,} of {answer.found:,}", "strong")
         about = Toned(", by their loss in a standard move. They overlap.", "muted")
-        self.summary.write([literal(title, about), *noted(answer.notes)])
+        self.summary.write([literal(title, about), *note_rows(answer.notes)])
         self._grid.border_subtitle = literal(f"● material: a loss of {number(answer.threshold)} or more")
         columns: list[Column[Concentration]] = [
             Column("Loses on", lambda row: f"{'●' if row.material else ' '} {row.title}", flex=28),
@@ -116,13 +116,13 @@ class ConcentrationsTab(_PortfolioTab[_Ranked, Concentrations]):
         legs.show(one.order.tolist(), columns)
 
 
-def _band(fit: Fit) -> str:
+def _band(fit: SeverityFit) -> str:
     if fit.low is None:
         return ""
     return number(fit.low) + (" or more" if fit.high is None else f" to {number(fit.high)}")
 
 
-def _verdict(fit: Fit) -> Toned:
+def _verdict(fit: SeverityFit) -> Toned:
     if fit.at_fault:
         return Toned(f"✗ {fit.verdict}", "loss")
     if fit.verdict == "fits":
@@ -130,14 +130,14 @@ def _verdict(fit: Fit) -> Toned:
     return Toned("? unknown" if fit.verdict == "unknown" else "– aimed elsewhere", "muted")
 
 
-_RISKS: list[Column[Risk]] = [
+_RISKS: list[Column[MaterialRisk]] = [
     Column("Stressed", lambda row: Toned("✓ yes", "gain") if row.stressed else Toned("✗ no", "loss")),
     Column("Loses on", lambda row: row.concentration.title, flex=20),
     Column("Standard", lambda row: number(row.concentration.loss), right=True),
     Column("Worst scenario", lambda row: row.worst or "none", flex=14),
     Column("In it", lambda row: number(row.losses[row.worst]) if row.worst else "", right=True),
 ]
-_FITS: list[Column[Fit]] = [
+_FITS: list[Column[SeverityFit]] = [
     Column("Scenario", lambda row: row.id, flex=12),
     Column("Label", lambda row: row.severity),
     Column("Loss", lambda row: number(row.loss), right=True),
@@ -175,7 +175,7 @@ class ReconcileTab(_PortfolioTab[_Priced, Reconciliation]):
             f"{fit.id} has no shock for {listing(fit.unshocked)}." for fit in answer.fits if fit.unshocked
         ]
         self.summary.write(
-            [Toned(headline, "gain" if answer.ok else "loss"), *noted([*unshocked, *answer.notes])]
+            [Toned(headline, "gain" if answer.ok else "loss"), *note_rows([*unshocked, *answer.notes])]
         )
         self._risks.show(sorted(answer.risks, key=lambda risk: risk.stressed))
         self.query_one("#fits", Grid).show(sorted(answer.fits, key=lambda fit: not fit.at_fault))

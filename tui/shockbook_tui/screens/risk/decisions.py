@@ -7,8 +7,8 @@ from textual import on
 from textual.app import ComposeResult
 
 from shockbook import Workspace, display
-from shockbook.decisions.events import Decision
-from shockbook.decisions.hedging import Hedge
+from shockbook.analysis.decisions.events import Decision
+from shockbook.analysis.decisions.hedges import Hedge
 from shockbook.model import Progress, parse
 from shockbook_tui.screens.dialogs import Pick
 from shockbook_tui.screens.file_picker import FilePicker

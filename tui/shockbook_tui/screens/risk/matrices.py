@@ -11,7 +11,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 
 from shockbook import Workspace
-from shockbook.analysis.matrices import Estimate, Repaired
+from shockbook.analysis.covariance import CovarianceReport, RepairedMatrix
 from shockbook.display import number
 from shockbook.model import Model, Progress
 from shockbook.risk.covariance import CovarianceSpec
@@ -20,7 +20,7 @@ from shockbook_tui.cli.plausibility_text import covariance_line
 from shockbook_tui.screens.file_picker import FilePicker
 from shockbook_tui.screens.form_dialog import FormDialog
 from shockbook_tui.screens.page import Page
-from shockbook_tui.screens.tabbed import QuestionTab, Summary, noted
+from shockbook_tui.screens.tabbed import QuestionTab, Summary, note_rows
 from shockbook_tui.widgets.grid import Column, Grid
 from shockbook_tui.widgets.text import Toned, bar, literal
 
@@ -107,23 +107,23 @@ class _Floor(Model):
     """The least eigenvalue to allow. Above zero, the matrix can be inverted."""
 
 
-class CovarianceTab(QuestionTab[_Asked, Estimate]):
+class CovarianceTab(QuestionTab[_Asked, CovarianceReport]):
     model = _Asked
     form = ("Covariance", "")
 
     def figures(self) -> ComposeResult:
         yield Correlations()
 
-    def answer(self, workspace: Workspace, question: _Asked, progress: Progress) -> Estimate:
+    def answer(self, workspace: Workspace, question: _Asked, progress: Progress) -> CovarianceReport:
         return workspace.analysis.covariance(question.factors, question.covariance, question.horizon)
 
-    def draw(self, answer: Estimate) -> None:
+    def draw(self, answer: CovarianceReport) -> None:
         reasons: dict[str, list[str]] = {}
         for id, why in answer.left_out.items():
             reasons.setdefault(why, []).append(id)
         left_out = [f"Left out: {', '.join(ids)} ({why})." for why, ids in reasons.items()]
         self.summary.write(
-            [Toned(covariance_line(answer.details), "strong"), *noted([*left_out, *answer.notes])]
+            [Toned(covariance_line(answer.details), "strong"), *note_rows([*left_out, *answer.notes])]
         )
         sd = Column[int](
             f"sd, {answer.horizon_days}d",
@@ -144,7 +144,7 @@ class CovarianceTab(QuestionTab[_Asked, Estimate]):
         self.app.push_screen(FilePicker("Repair a correlation matrix", about=about), chosen)
 
 
-class RepairPage(Page[Repaired]):
+class RepairPage(Page[RepairedMatrix]):
     """The nearest valid correlation matrix to the one in a file. The file itself is left as it is."""
 
     AUTO_FOCUS = "#matrix"
@@ -161,10 +161,10 @@ class RepairPage(Page[Repaired]):
         yield Summary()
         yield Correlations()
 
-    def load(self, workspace: Workspace) -> Repaired:
+    def load(self, workspace: Workspace) -> RepairedMatrix:
         return workspace.analysis.repair(self._path, floor=self._floor)
 
-    def show(self, data: Repaired) -> None:
+    def show(self, data: RepairedMatrix) -> None:
         self.query_one(Summary).write([Toned(self._path.name, "accent"), data.message])
         self.query_one(Correlations).show(data.factors, data.correlations)
 

@@ -5,16 +5,16 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from shockbook import Workspace
-from shockbook.decisions.proposing import Proposal
-from shockbook.decisions.resemblance import Likeness, Resemblance
+from shockbook.analysis.decisions.proposals import Proposal
+from shockbook.analysis.decisions.resemblance import Likeness, Resemblance
+from shockbook.components.component import Choice
 from shockbook.display import number
-from shockbook.extension.component import Choice
 from shockbook.model import parse
 from shockbook.risk.severity import SEVERITIES
 from shockbook_tui.screens.dialogs import Pick
 from shockbook_tui.screens.library.starting import open_editor
 from shockbook_tui.screens.page import Page
-from shockbook_tui.screens.tabbed import Summary, noted
+from shockbook_tui.screens.tabbed import Summary, note_rows
 from shockbook_tui.widgets.deck import Deck
 from shockbook_tui.widgets.panes.shocks import ShocksPane
 from shockbook_tui.widgets.sheet import Heading, Sheet, Table
@@ -59,7 +59,7 @@ class ProposalPage(Page[Proposal]):
                     Toned(f"Proposed, {severity}: ", "accent"), Toned(data.concentration.title, "strong")
                 ),
                 literal(loses, money(data.total), "."),
-                *noted(data.notes),
+                *note_rows(data.notes),
             ]
         )
         self._like.write(resembling(data.resemblance))

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any, Generic, TypeVar
 
 from shockbook import ShockbookError, Workspace
-from shockbook.decisions.event_safe.problem import EventSafeProblem
-from shockbook.decisions.event_safe.results import EventSafe
-from shockbook.decisions.hedging import Hedge, HedgeProblem
-from shockbook.decisions.limits import Infeasible
+from shockbook.analysis.decisions.constraints import Infeasible
+from shockbook.analysis.decisions.event_safe.problem import EventSafeProblem
+from shockbook.analysis.decisions.event_safe.results import EventSafe
+from shockbook.analysis.decisions.hedges import Hedge, HedgeProblem
 from shockbook.display import number
 from shockbook.model import M, Progress
 from shockbook_tui.screens.risk.answers import EventSafeView, HedgeView, Solved

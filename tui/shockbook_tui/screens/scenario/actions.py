@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import BaseModel
 
 from shockbook import Version, Workspace, display
-from shockbook.extension.component import Component
+from shockbook.components.component import Component
 from shockbook.model import Progress
 from shockbook_tui.screens.dialogs import Ask, Read
 from shockbook_tui.screens.page import Page
@@ -15,8 +15,8 @@ from shockbook_tui.screens.scenario.viewing import View
 from shockbook_tui.widgets.sheet import Entry
 
 if TYPE_CHECKING:
-    from shockbook.pricing.report import Pnl
-    from shockbook.scenarios.exporting import Export
+    from shockbook.scenarios.export import Export
+    from shockbook.scenarios.pnl.report import Pnl
 
 
 def retire(page: Page[Any], version: Version) -> None:

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from textual.widget import Widget
 
 from shockbook import Workspace
-from shockbook.extension.component import Choice, Component
+from shockbook.components.component import Choice, Component
 from shockbook_tui.screens.dialogs import Pick
 from shockbook_tui.screens.page import Page
 from shockbook_tui.widgets.jobs import compute

@@ -5,7 +5,7 @@ from textual.app import ComposeResult
 from textual.containers import Vertical
 
 from shockbook import Workspace, display
-from shockbook.design.curves import Curve, CurvePoint
+from shockbook.analysis.curves import Curve, CurvePoint
 from shockbook.model import Progress
 from shockbook_tui.explanation import shock_text
 from shockbook_tui.screens.scenario.viewing import ViewPane

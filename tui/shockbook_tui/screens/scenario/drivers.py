@@ -10,7 +10,7 @@ from textual.widgets import Input
 
 from shockbook import Workspace
 from shockbook.model import Progress
-from shockbook.propagation.listing import DriverTable
+from shockbook.scenarios.drivers.table import DriverTable
 from shockbook_tui.explanation import shock_text
 from shockbook_tui.screens.dialogs import Pick
 from shockbook_tui.screens.scenario.explaining import Explainer

@@ -9,7 +9,7 @@ from textual.screen import ModalScreen
 
 from shockbook import Workspace, display
 from shockbook.model import Progress
-from shockbook.propagation.explain import Explanation, Stage
+from shockbook.scenarios.drivers.explanation import Explanation, PropagationStep
 from shockbook_tui.explanation import provenance, shock_text, steps
 from shockbook_tui.screens.dialogs import dialog
 from shockbook_tui.screens.scenario.viewing import Viewing, ViewPane
@@ -83,6 +83,6 @@ def _told(found: Explanation) -> Iterator[object]:
     yield from (Entry("· note", Toned(note, "muted")) for note in found.notes)
 
 
-def _factor(stage: Stage) -> list[object]:
+def _factor(stage: PropagationStep) -> list[object]:
     source = Toned(provenance(stage), "warning" if stage.override else "muted")
     return [stage.id, shock_text(stage.shock, stage.unit), source]

@@ -11,9 +11,9 @@ from textual.message import Message
 
 from shockbook import Workspace, display
 from shockbook.governance.versions import VersionRecord
-from shockbook.library.comments import Comment
 from shockbook.model import Progress
 from shockbook.scenarios.diff import Diff
+from shockbook.scenarios.library.comments import Comment
 from shockbook_tui.screens.dialogs import Pick
 from shockbook_tui.screens.scenario.viewing import ViewPane
 from shockbook_tui.widgets.diff_pane import DiffPane

@@ -12,14 +12,14 @@ from textual.containers import Vertical
 from textual.widgets import Static
 
 from shockbook import BadInput, Workspace, display
-from shockbook.extension.component import Choice, Component
+from shockbook.components.component import Choice, Component
 from shockbook.model import Progress
-from shockbook.pricing.report import Bar, Pnl
+from shockbook.scenarios.pnl.report import Bar, Pnl
 from shockbook_tui.screens.dialogs import Pick
 from shockbook_tui.screens.scenario.choosing import pick_component, with_params
 from shockbook_tui.screens.scenario.viewing import Chosen, View, Viewing, ViewPane
 from shockbook_tui.widgets.grid import Grid
-from shockbook_tui.widgets.panes.pnl import Breakdown, Waterfall, beside, column_name, steps
+from shockbook_tui.widgets.panes.pnl import Breakdown, Waterfall, column_name, pnl_footnotes, steps
 from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.split import Split
 from shockbook_tui.widgets.text import Toned, literal, money
@@ -97,7 +97,7 @@ class LossesTab(ViewPane[_Drilled]):
         column = self._column if self._column in whole.columns else _next_column(whole, ())
         part = whole.within(where)
         bars = part.waterfall(column, most=len(part.by(column)))
-        return _Drilled(view, whole, where, column, bars, [*beside(part), *steps(part)])
+        return _Drilled(view, whole, where, column, bars, [*pnl_footnotes(part), *steps(part)])
 
     def show(self, data: _Drilled) -> None:
         pnl, engine = data.whole, data.view.engine

@@ -10,13 +10,12 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 
 from shockbook import BadInput, Workspace, display
-from shockbook.analysis.assessment import Plausibility
-from shockbook.analysis.ruler import Mark as Crisis
-from shockbook.analysis.ruler import Ruler
+from shockbook.analysis.ruler import Ruler, RulerMark
 from shockbook.analysis.timeline import Timeline
 from shockbook.errors import listing
 from shockbook.model import Progress
-from shockbook.scenarios.checking import Check
+from shockbook.scenarios.checks import Check
+from shockbook.scenarios.plausibility import Plausibility
 from shockbook_tui.screens.scenario.viewing import Viewing, ViewPane
 from shockbook_tui.widgets.charts import Chart, Layer, Line, Mark, histogram
 from shockbook_tui.widgets.grid import Column, Grid
@@ -108,7 +107,7 @@ class _Crises(ViewPane[Ruler]):
     DEFAULT_CSS = "_Crises Sheet { height: auto; max-height: 4; padding: 0 2; }"
 
     def body(self) -> ComposeResult:
-        yield Grid[Crisis](
+        yield Grid[RulerMark](
             key=lambda row: row.name, title="Risk ruler: its Z beside past crises", classes="box"
         )
         yield Sheet()
@@ -124,8 +123,8 @@ class _Crises(ViewPane[Ruler]):
         marks = sorted([own, *data.crises], key=lambda mark: -(mark.slow or 0))
         longest = max(mark.slow or 0 for mark in marks)
 
-        def z(header: str, field: str) -> Column[Crisis]:
-            def cell(mark: Crisis) -> Toned:
+        def z(header: str, field: str) -> Column[RulerMark]:
+            def cell(mark: RulerMark) -> Toned:
                 value = getattr(mark, field)
                 return Toned(
                     "–" if value is None else f"{value:.2f}", "plain" if field == "slow" else "muted"
@@ -133,7 +132,7 @@ class _Crises(ViewPane[Ruler]):
 
             return Column(header, cell, right=True, optional=field != "slow")
 
-        def picture(mark: Crisis, width: int) -> Toned:
+        def picture(mark: RulerMark, width: int) -> Toned:
             return meter(mark.slow or 0, longest, width, "warning" if mark is own else "accent")
 
         grid = self.query_one(Grid)
@@ -188,7 +187,10 @@ class _ThroughTime(ViewPane[Timeline]):
             ]
         )
         self.query_one("#exceedance", Chart).show(
-            [Line(scenario.dates, 100 * data.exceedance, tone="accent"), Mark(best, f"fits best on {best}")],
+            [
+                Line(scenario.dates, 100 * data.exceedance, tone="accent"),
+                Mark(best, f"fits best on {best}"),
+            ],
             y_unit="%",
         )
         self.query_one(Sheet).write(Entry("· note", literal(Toned(note, "muted"))) for note in data.notes)

@@ -9,8 +9,8 @@ from textual.containers import Horizontal, Vertical
 from shockbook import Version, Workspace, display
 from shockbook.errors import listing
 from shockbook.model import Progress
-from shockbook.pricing.matrix import Matrix
-from shockbook.scenarios.checking import Check
+from shockbook.scenarios.checks import Check
+from shockbook.scenarios.pnl.matrix import Matrix
 from shockbook_tui.screens.scenario.losses import breakdown
 from shockbook_tui.screens.scenario.plausible import PastScores
 from shockbook_tui.screens.scenario.shocks import overrides

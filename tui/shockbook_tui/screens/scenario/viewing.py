@@ -6,7 +6,7 @@ from typing import TypeVar
 from textual.message import Message
 
 from shockbook import Version, Workspace
-from shockbook.extension.component import Choice
+from shockbook.components.component import Choice
 from shockbook.model import Progress
 from shockbook_tui.widgets.tabs import LazyPane
 

@@ -8,14 +8,14 @@ from textual.app import ComposeResult
 
 from shockbook import Workspace, display
 from shockbook.governance.versions import VersionRecord
-from shockbook.library.comments import Comment
 from shockbook.model import Progress
 from shockbook.scenarios.diff import FieldChange
+from shockbook.scenarios.library.comments import Comment
 from shockbook.sets.version import SetVersion
 from shockbook_tui.screens.dialogs import Pick
 from shockbook_tui.screens.sets.listing import described
 from shockbook_tui.screens.sets.page import SetPage
-from shockbook_tui.screens.tabbed import Pane, noted
+from shockbook_tui.screens.tabbed import Pane, note_rows
 from shockbook_tui.widgets.deck import Deck
 from shockbook_tui.widgets.diff_pane import DiffPane
 from shockbook_tui.widgets.grid import Column, Grid
@@ -35,7 +35,7 @@ def _checks(workspace: Workspace, version: SetVersion) -> list[object]:
     return [
         Heading("Checks"),
         *findings(workspace.sets.check(version)),
-        *noted(version.outcome.notes),
+        *note_rows(version.outcome.notes),
         *([Heading(f"Unshocked ({len(unshocked):,})"), *unshocked[:200]] if unshocked else ()),
         Toned(f"and {len(unshocked) - 200:,} more.", "muted") if len(unshocked) > 200 else None,
     ]

@@ -18,7 +18,7 @@ from shockbook_tui.widgets.sheet import Heading, Sheet, Table
 from shockbook_tui.widgets.text import Toned, literal, status
 
 if TYPE_CHECKING:
-    from shockbook.sets.describing import Description
+    from shockbook.sets.description import Description
     from shockbook.sets.events import RiskRun
 
 _COLUMNS: list[Column[Listing]] = [

@@ -12,7 +12,7 @@ from shockbook.errors import listing
 from shockbook.model import Identifier, Model, Progress
 from shockbook.risk.severity import Severity
 from shockbook.sets.pooling import MetView, Pooling
-from shockbook.sets.report import Moment, Risk, RiskRequest
+from shockbook.sets.report import RiskAtTime, RiskRequest, SetRisk
 from shockbook.sets.version import SetVersion
 from shockbook.sets.views import View, Views
 from shockbook_tui.screens.dialogs import Pick
@@ -21,7 +21,7 @@ from shockbook_tui.screens.form_dialog import FormDialog
 from shockbook_tui.screens.library.starting import open_editor
 from shockbook_tui.screens.sets.actions import scheduler
 from shockbook_tui.screens.sets.shocks import bars, show_fan
-from shockbook_tui.screens.tabbed import QuestionTab, noted
+from shockbook_tui.screens.tabbed import QuestionTab, note_rows
 from shockbook_tui.screens.workbench import DOCUMENTS
 from shockbook_tui.widgets.charts import Chart, Line, Mark
 from shockbook_tui.widgets.deck import Deck
@@ -29,7 +29,7 @@ from shockbook_tui.widgets.grid import Column, Grid
 from shockbook_tui.widgets.sheet import Entry
 from shockbook_tui.widgets.text import Toned, bar, literal, meter, money
 
-_PROFILE: list[Column[Moment]] = [
+_PROFILE: list[Column[RiskAtTime]] = [
     Column("Time", lambda row: row.time),
     Column("Mean P&L", lambda row: money(row.mean), right=True),
     Column("VaR", lambda row: number(row.var), right=True),
@@ -52,7 +52,7 @@ def _effective(pooling: Pooling) -> str:
     return f"{pooling.effective_draws:,.0f} effective draws of {pooling.draws:,}"
 
 
-class RiskTab(QuestionTab[RiskRequest, Risk]):
+class RiskTab(QuestionTab[RiskRequest, SetRisk]):
     DEFAULT_CSS = """
     RiskTab Deck > .faces { grid-rows: 2fr 2fr 1fr; }
     RiskTab Deck .face-4 { column-span: 2; }
@@ -84,14 +84,14 @@ class RiskTab(QuestionTab[RiskRequest, Risk]):
 
     def answer(
         self, workspace: Workspace, question: RiskRequest, progress: Progress, record: bool = False
-    ) -> Risk:
+    ) -> SetRisk:
         asked = {key: getattr(question, key) for key in question.model_fields_set}
         cluster = scheduler(self.app)
         return workspace.sets.risk(
             self._version, **asked, record=record, scheduler=cluster, progress=progress
         )
 
-    def draw(self, answer: Risk) -> None:
+    def draw(self, answer: SetRisk) -> None:
         found, request = answer.figures, answer.request
 
         def measure(name: str, loss: float, error: float | None = None) -> list[object]:
@@ -114,7 +114,7 @@ class RiskTab(QuestionTab[RiskRequest, Risk]):
                 ),
                 pooling
                 and Entry("views", f"{_effective(pooling)}: {listing(v.name for v in pooling.views)}"),
-                *noted(answer.notes),
+                *note_rows(answer.notes),
                 Entry(Toned("unshocked", "warning"), listing(unshocked, 30))
                 if not all(any(id in note for note in answer.notes) for id in list(unshocked)[:30])
                 else None,
@@ -135,7 +135,7 @@ class RiskTab(QuestionTab[RiskRequest, Risk]):
         ]
         self._exposure.show(profiles, title="Exposure", x_names={one.days: one.time for one in found.profile})
 
-    def _draw_parts(self, answer: Risk) -> None:
+    def _draw_parts(self, answer: SetRisk) -> None:
         rows = list(answer.contributions[["key", "var", "expected_shortfall"]].itertuples(False, None))
         largest = max((abs(row[2]) for row in rows), default=0.0)
         columns: list[Column[Any]] = [
@@ -265,7 +265,7 @@ class ViewsTab(QuestionTab[_Tried, Pooling]):
         self.ask(views=[])
 
     def do_import(self) -> None:
-        from shockbook.sets.saving import reading_views
+        from shockbook.sets.storage import reading_views
 
         def read(path: Path) -> list[dict[str, Any]]:
             with reading_views(path) as views:

@@ -9,7 +9,7 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from shockbook import Workspace, display
-from shockbook.review.facet import Standing
+from shockbook.governance.review_status import ReviewStatus
 from shockbook_tui.screens.dialogs import Ask, Pick
 from shockbook_tui.screens.review.standing import trail
 from shockbook_tui.screens.sets import actions
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 class _Loaded(NamedTuple):
     version: "SetVersion"
-    standing: Standing
+    standing: ReviewStatus
     tabs: Callable[[bool], dict[str, Widget]]
 
 
@@ -118,7 +118,7 @@ class SetPage(TabbedPage[_Loaded]):
         }.get(action, True)
 
     @property
-    def _seen(self) -> Standing:
+    def _seen(self) -> ReviewStatus:
         assert self.data is not None
         return self.data.standing
 

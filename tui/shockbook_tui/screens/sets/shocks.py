@@ -8,7 +8,7 @@ from textual.containers import Horizontal, Vertical
 
 from shockbook import Workspace, display
 from shockbook.model import Progress
-from shockbook.sets.drawing import Draws
+from shockbook.sets.draws import Draws
 from shockbook.sets.measures import Fan, Histogram
 from shockbook.sets.version import SetVersion
 from shockbook_tui.screens.tabbed import Pane

@@ -12,7 +12,7 @@ from textual.binding import Binding, BindingType
 from shockbook import BadInput, Workspace, display
 from shockbook.errors import listing
 from shockbook.governance.key_files import KeyFile
-from shockbook.governance.team import Key, Member, Role, Stage, Team
+from shockbook.governance.team import Key, Member, ReviewStage, Role, Team
 from shockbook.model import Identifier, Model, Progress, Prose
 from shockbook_tui.screens.dialogs import Ask, Read
 from shockbook_tui.screens.log.event_page import EventPage, key_story
@@ -60,10 +60,10 @@ class _Rotation(Model):
 class _People(NamedTuple):
     team: Team
     here: list[str]
-    unstaffed: list[Stage]
+    unstaffed: list[ReviewStage]
 
 
-def unstaffed_warning(stages: list[Stage]) -> Toned | None:
+def unstaffed_warning(stages: list[ReviewStage]) -> Toned | None:
     names = listing(f"{display.words(stage.status)} ({stage.role})" for stage in stages)
     return Toned(f"! Too few people can sign {names}.", "warning") if stages else None
 

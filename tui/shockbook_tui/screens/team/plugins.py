@@ -18,7 +18,7 @@ from shockbook_tui.widgets.split import Split
 from shockbook_tui.widgets.text import Toned, lines, literal
 
 if TYPE_CHECKING:
-    from shockbook.extension.component import Component
+    from shockbook.components.component import Component
 
 
 class _Row(NamedTuple):

@@ -10,7 +10,7 @@ from textual.binding import Binding, BindingType
 
 from shockbook import Workspace, display
 from shockbook.governance.policy import Policy
-from shockbook.governance.team import Role, Stage, Team
+from shockbook.governance.team import ReviewStage, Role, Team
 from shockbook.inputs.settings import SettingsGroup
 from shockbook.model import Model, Progress, Prose
 from shockbook_tui.screens.team.pane import TeamPane
@@ -93,7 +93,7 @@ def _explained(
         )
 
 
-class PolicyPane(TeamPane[tuple[Team, list[Stage]]]):
+class PolicyPane(TeamPane[tuple[Team, list[ReviewStage]]]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("e", "policy", "Edit policy"),
         Binding("s", "stages", "Edit stages"),
@@ -102,10 +102,10 @@ class PolicyPane(TeamPane[tuple[Team, list[Stage]]]):
     def body(self) -> ComposeResult:
         yield Sheet(classes="box")
 
-    def load(self, workspace: Workspace, progress: Progress) -> tuple[Team, list[Stage]]:
+    def load(self, workspace: Workspace, progress: Progress) -> tuple[Team, list[ReviewStage]]:
         return workspace.people.team(), workspace.people.unstaffed_stages()
 
-    def show(self, data: tuple[Team, list[Stage]]) -> None:
+    def show(self, data: tuple[Team, list[ReviewStage]]) -> None:
         team, unstaffed = data
         stages = [
             [

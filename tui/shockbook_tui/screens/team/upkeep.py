@@ -8,7 +8,8 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from shockbook import Workspace
-from shockbook.admin.copying import label_of, restore
+from shockbook.governance.copies import restore
+from shockbook.governance.locations import label_of
 from shockbook.model import Model, Progress, Prose
 from shockbook_tui.cli.audit_text import plural
 from shockbook_tui.screens.dialogs import Ask, Confirm

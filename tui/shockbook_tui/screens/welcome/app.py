@@ -97,7 +97,7 @@ class Welcome(Screen[None]):
 
     def action_demo(self) -> None:
         def build(progress: Progress) -> Workspace:
-            from shockbook.demo.build import open_demo
+            from shockbook.workspace.demo.build import open_demo
 
             return open_demo(self._location, progress=progress)
 

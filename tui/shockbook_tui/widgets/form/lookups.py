@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from shockbook import Workspace
 
 if TYPE_CHECKING:
-    from shockbook.extension.component import Component
+    from shockbook.components.component import Component
     from shockbook.market.market import Market
 
 _HORIZONS = ("1d", "1W", "10d", "1M", "3M", "6M", "1Y")

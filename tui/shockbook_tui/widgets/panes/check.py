@@ -12,7 +12,7 @@ from shockbook_tui.widgets.text import Toned, level, literal, percent
 
 if TYPE_CHECKING:
     from shockbook.governance.review_events import Finding
-    from shockbook.scenarios.checking import Check
+    from shockbook.scenarios.checks import Check
 
 _MOST_ANCHORS = 30
 

@@ -14,8 +14,8 @@ from shockbook_tui.widgets.tabs import LazyPane
 from shockbook_tui.widgets.text import Tone, Toned, literal, meter, money
 
 if TYPE_CHECKING:
-    from shockbook.pricing.limits import LimitUse
-    from shockbook.pricing.report import Bar, Pnl
+    from shockbook.scenarios.pnl.limits import LimitUse
+    from shockbook.scenarios.pnl.report import Bar, Pnl
 
 _LIMITS: dict[str, Toned] = {
     "within": Toned("✓ within", "gain"),
@@ -95,9 +95,9 @@ def span(start: float, end: float, low: float, high: float, width: int, tone: To
     return cells
 
 
-def beside(pnl: "Pnl") -> Iterator[object]:
+def pnl_footnotes(pnl: "Pnl") -> Iterator[object]:
     """For a `Sheet`: what the total leaves out, the limits, the parts and the notes."""
-    yield from lacking(pnl.unshocked, pnl.partial)
+    yield from unshocked_rows(pnl.unshocked, pnl.partial)
     yield from limits(pnl.limits)
     parts = {name: value for name, value in pnl.parts.items() if name != "remainder" or len(pnl.parts) > 1}
     if parts:
@@ -106,7 +106,7 @@ def beside(pnl: "Pnl") -> Iterator[object]:
     yield from (Entry("· note", Toned(note, "muted")) for note in pnl.notes)
 
 
-def lacking(unshocked: Mapping[str, float], partial: Mapping[str, float]) -> Iterator[Entry]:
+def unshocked_rows(unshocked: Mapping[str, float], partial: Mapping[str, float]) -> Iterator[Entry]:
     for label, sizes in (("! no shock", unshocked), ("! part shock", partial)):
         if sizes:
             named = [f"{id} ({display.number(sizes[id])})" for id in list(sizes)[:_MOST_NAMED]]

@@ -14,7 +14,7 @@ def move(
     target: Annotated[str, typer.Argument(metavar="TARGET", help="An empty database's URL, or a new file.")],
 ) -> None:
     """Move the workspace to another database, keeping every hash. The old one becomes read-only."""
-    from shockbook.admin.copying import label_of
+    from shockbook.governance.locations import label_of
 
     with progress("Moving") as advance:
         result = call.workspace.admin.move(target, progress=advance)

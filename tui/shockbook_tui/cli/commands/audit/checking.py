@@ -22,7 +22,7 @@ def verify(
     ] = None,
 ) -> None:
     """Check every hash, signature, rule and blob, and the read table."""
-    from shockbook.audit.facet import verify_export
+    from shockbook.governance.copies import verify_export
 
     with progress("Verifying") as advance:
         if export:

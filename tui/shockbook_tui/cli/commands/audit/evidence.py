@@ -43,10 +43,10 @@ def restore(
     checkpoint: CheckpointOption = None,
 ) -> None:
     """Make a new workspace from an exported log, if that verifies."""
-    from shockbook.admin import copying
+    from shockbook.governance import copies
 
     with progress("Restoring") as advance:
-        result = copying.restore(file, call.location, checkpoint=checkpoint or (), progress=advance)
+        result = copies.restore(file, call.location, checkpoint=checkpoint or (), progress=advance)
     location = call.workspace.location
     done = f"Restored {file} into {location}."
     call.report({"workspace": location, **result.to_json()}, lambda: show_verification(result, done))

@@ -45,9 +45,9 @@ def repair(
     floor: Annotated[float, typer.Option(metavar="X", help="The least eigenvalue to allow.")] = 0.0,
 ) -> None:
     """Find the nearest valid correlation matrix. It needs no workspace."""
-    from shockbook.analysis.facet import Analysis
+    from shockbook.workspace.analysis import AnalysisApi
 
-    result = Analysis.repair(file, output, floor)
+    result = AnalysisApi.repair(file, output, floor)
 
     def text() -> None:
         say(result.message)

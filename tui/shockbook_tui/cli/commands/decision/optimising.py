@@ -70,7 +70,7 @@ def _recording(record: bool, note: str) -> bool:
 @contextmanager
 def _conflicts(call: Call) -> Iterator[None]:
     """A script gets the conflicting limits as JSON; a person gets them as the error."""
-    from shockbook.decisions.limits import Infeasible
+    from shockbook.analysis.decisions.constraints import Infeasible
 
     try:
         yield

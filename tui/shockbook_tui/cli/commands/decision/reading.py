@@ -39,7 +39,7 @@ def show(
     at: Annotated[str | None, typer.Option(metavar="POSITION_OR_TIME", help="As the log stood then.")] = None,
 ) -> None:
     """A recorded answer, as it was found."""
-    from shockbook.decisions.hedging import Hedge
+    from shockbook.analysis.decisions.hedges import Hedge
 
     result = (call.workspace if at is None else call.workspace.at(at)).decisions.get(id)
     call.report(

@@ -8,7 +8,7 @@ from shockbook_tui.cli.output import notes, progress, say, table
 from shockbook_tui.cli.parameters import SetOption, parameters
 
 if TYPE_CHECKING:
-    from shockbook.propagation.calibration import BetaFit
+    from shockbook.scenarios.drivers.calibration import BetaFit
 
 _MOST_ROWS = 40
 

@@ -26,7 +26,7 @@ def new(
     ] = None,
 ) -> None:
     """Write a plugin's package, with a working component and its tests."""
-    from shockbook.scaffold.writing import new_plugin
+    from shockbook.testing.scaffold.new_plugin import new_plugin
 
     made = new_plugin(name, kind, output)
     python = shlex.quote(sys.executable)

@@ -11,8 +11,8 @@ from shockbook_tui.cli.decision_text import show_resemblance
 from shockbook_tui.cli.output import heading, notes, progress, say, table
 
 if TYPE_CHECKING:
-    from shockbook.decisions.concentrations import Concentration
-    from shockbook.decisions.reconciling import Reconciliation
+    from shockbook.analysis.decisions.concentrations import Concentration
+    from shockbook.analysis.decisions.reconciliation import Reconciliation
 
 NameArgument = Annotated[str, typer.Argument(metavar="NAME", help="The portfolio.")]
 EngineOption = Annotated[str | None, typer.Option(metavar="NAME", help="The default is the portfolio's own.")]

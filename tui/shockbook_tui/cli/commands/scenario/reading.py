@@ -9,7 +9,7 @@ from shockbook_tui.cli.output import heading, notes, say, table
 from shockbook_tui.cli.version_text import show_version
 
 if TYPE_CHECKING:
-    from shockbook.library.entries import Entry
+    from shockbook.scenarios.library.entries import LibraryEntry
 
 AtOption = Annotated[
     str | None, typer.Option(metavar="POSITION_OR_TIME", help="As it stood then. A time with no zone is UTC.")
@@ -47,7 +47,7 @@ def list_scenarios(
     )
 
 
-def _in_force(row: "Entry") -> str:
+def _in_force(row: "LibraryEntry") -> str:
     if (dates := row.schedule) is None:
         return ""
     marks = {

@@ -11,7 +11,7 @@ from shockbook_tui.cli.parameters import SetOption, parameters
 from shockbook_tui.cli.set_text import SchedulerOption, SetId, ViewsOption, show_pooling, standing
 
 if TYPE_CHECKING:
-    from shockbook.sets.report import Risk
+    from shockbook.sets.report import SetRisk
 
 Portfolio = Annotated[str, typer.Option(metavar="NAME", help="The portfolio to price.")]
 Confidence = Annotated[float, typer.Option(metavar="LEVEL", help="Such as 0.975.")]
@@ -69,7 +69,7 @@ def risk(
     call.report(result.to_json(), lambda: _show_risk(result))
 
 
-def _show_risk(result: "Risk") -> None:
+def _show_risk(result: "SetRisk") -> None:
     figures, request, number = result.figures, result.request, display.number
     say(standing(result.version))
     heading(f"{request.portfolio} over {figures.time} at {100 * request.confidence:g}%, by {result.engine}")

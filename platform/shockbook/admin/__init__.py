@@ -1,1 +1,0 @@
-"""Backups, moves between databases and the read table."""

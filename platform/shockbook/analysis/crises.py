@@ -1,0 +1,43 @@
+"""Listing and editing the named crisis windows."""
+
+from collections.abc import Callable
+from typing import Any
+
+from shockbook.governance.log.event import Event
+from shockbook.governance.log.view import LogView
+from shockbook.governance.session import Session
+from shockbook.inputs.events import SettingsChanged, SettingsState
+from shockbook.market import Market
+from shockbook.model import parse
+from shockbook.risk.crises import Crises, Crisis
+
+
+class NamedCrisis(Crisis):
+    name: str
+    factors: int
+    """How many factors have a close at both ends."""
+
+    def to_json(self) -> dict[str, Any]:
+        return {"name": self.name, **self.model_dump(mode="json")}
+
+
+def named_crises(market: Market) -> list[NamedCrisis]:
+    """Oldest first."""
+    history, found = market.history, []
+    for name, crisis in market.settings(Crises).windows.items():
+        over = history.last_date is not None and crisis.end <= history.last_date
+        ids = market.factors.index if over else []
+        count = sum(bool(history.close(id, crisis.start) and history.close(id, crisis.end)) for id in ids)
+        found.append(NamedCrisis(name=name, factors=count, **dict(crisis)))
+    return sorted(found, key=lambda one: (one.start, one.name))
+
+
+def edit_crises(session: Session, edit: Callable[[Crises], dict[str, Crisis]], note: str) -> None:
+    """The edit runs under the write lock, so that two people adding a window lose neither."""
+
+    def decide(view: LogView) -> list[Event]:
+        now = parse(Crises, view.get(SettingsState, f"settings/{Crises.key}").values)
+        values = parse(Crises, {"windows": edit(now)}).model_dump(mode="json")
+        return [SettingsChanged(key=Crises.key, values=values, note=note)]
+
+    session.commit(decide)

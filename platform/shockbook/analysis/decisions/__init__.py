@@ -1,0 +1,1 @@
+"""Concentrations, hedges and event-safe portfolios."""

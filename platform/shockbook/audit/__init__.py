@@ -1,1 +1,0 @@
-"""Reading the log, verifying it, and computing its results again."""

@@ -1,0 +1,1 @@
+"""How drivers follow factors: rules, their graph, and the plan that applies them."""

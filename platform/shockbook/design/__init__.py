@@ -1,1 +1,0 @@
-"""Sizing, ladders, crisis windows and groups of scenarios."""

@@ -1,1 +1,0 @@
-"""P&L from a firm's own pricer."""

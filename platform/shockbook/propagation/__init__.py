@@ -1,1 +1,0 @@
-"""From factors to drivers: tier 3 to tier 4."""

@@ -1,1 +1,0 @@
-"""What a reviewer needs: what is waiting, and the evidence on one version."""

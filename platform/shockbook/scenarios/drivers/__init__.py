@@ -1,0 +1,1 @@
+"""Drivers' shocks: listing and explaining them, and fitting their betas."""

@@ -1,0 +1,193 @@
+"""The chain from a scenario's anchors to one driver's shock."""
+
+from typing import Any
+
+import numpy as np
+
+from shockbook.components.context import Context
+from shockbook.components.network.graph import Graph
+from shockbook.components.network.network import why_unshocked
+from shockbook.components.propagator import Links
+from shockbook.errors import ShockbookError
+from shockbook.market import Shocks
+from shockbook.model import Model
+from shockbook.scenarios.drivers.anchors import anchors_alone
+from shockbook.scenarios.overrides import overrides_at, tier_overrides
+from shockbook.scenarios.pinned import row_of
+from shockbook.scenarios.version import AppliedOverride, Version
+
+
+class Term(Model):
+    """What one source gives to a shock. A rule that is not linear has no weight or contribution."""
+
+    source: str
+    unit: str
+    shock: float | None
+    weight: float | None
+    contribution: float | None
+    why: str
+
+
+class PropagationStep(Model):
+    """One factor or driver: shock = systematic x liquidity x (1 + add_on), unless it is overridden."""
+
+    id: str
+    tier: int
+    unit: str
+    shock: float | None
+    """As the version holds it. None if it has no shock."""
+    method: str
+    """A driver's propagator, or where a factor's shock came from."""
+    anchor: bool = False
+    terms: tuple[Term, ...] = ()
+    systematic: float | None = None
+    liquidity: float = 1.0
+    add_on: float = 0.0
+    """As a fraction."""
+    computed: float | None = None
+    """The shock before any override."""
+    override: AppliedOverride | None = None
+    remark: str = ""
+
+
+class Explanation(Model):
+    scenario: dict[str, Any]
+    """The version's id, number, status and digest."""
+    generator: str
+    time: str | None
+    chain: tuple[PropagationStep, ...]
+    """Each stage after all that it follows: any anchors, the factors, and last the id that was asked for."""
+    notes: tuple[str, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        last = self.chain[-1]
+        head = {**self.scenario, "target": last.id, "value": last.shock, "unit": last.unit}
+        return head | self.model_dump(mode="json", exclude={"scenario"})
+
+
+def explain(version: Version, id: str, time: str | None, context: Context) -> Explanation:
+    """`context` holds the version's pinned inputs."""
+    context.market.units([id])
+    row, factors = row_of(version, time), version.factor_shocks
+    time = factors.steps[row].time if factors.steps else None
+    _, held = tier_overrides(factors, version.scenario.overrides, 4, context.market)
+    plan = context.network().plan(factors.ids, held, only=[id])
+    again, graph = plan.run(factors, held), plan.graph
+    behind = np.flatnonzero(graph.behind(np.asarray(graph.ids == id)))
+    places = behind[np.lexsort((graph.depth[behind], ~graph.is_factor[behind]))].tolist()
+    overrides = overrides_at(version, row)
+
+    chain, notes = [], []
+    for place in places:
+        name = graph.ids[place]
+        if graph.is_factor[place]:
+            chain.append(_factor(version, name, row, context))
+            continue
+        final = again.shocks[name][row] if name in again.shocks else np.nan
+        computed = again.replaced[name][row] if name in held else final
+        stage = _driver(graph, place, version, row, None if np.isnan(computed) else float(computed))
+        chain.append(stage.model_copy(update={"override": overrides.get(name)}))
+        if not np.isclose(final, np.nan if stage.shock is None else stage.shock, rtol=1e-6, equal_nan=True):
+            notes.append(
+                f"The {stage.method} propagator now gives {name} a shock of {final:g}, which is not what the "
+                "version holds. Run `shockbook audit replay`."
+            )
+    if any(one.tier == 3 and one.shock is not None and not one.anchor and not one.override for one in chain):
+        anchors = [_factor(version, name, row, context) for name in version.anchors]
+        chain = [*anchors, *(one for one in chain if not one.anchor)]
+    if any(one.tier == 3 and one.method == "implied" for one in chain):
+        try:
+            alone = anchors_alone(version, context)
+            chain = [_from_anchors(one, alone, row) if one.tier == 3 else one for one in chain]
+        except ShockbookError as error:
+            notes.append(f"The anchors' shares of the implied factors cannot be shown. {error}")
+    return Explanation(
+        scenario=version.identity(),
+        generator=version.scenario.generator,
+        time=time,
+        chain=tuple(chain),
+        notes=tuple(notes),
+    )
+
+
+def _factor(version: Version, id: str, row: int, context: Context) -> PropagationStep:
+    shocks, shock = version.shocks, _shock(version, id, row)
+    source, computed = "" if shock is None else shocks.sources[shocks.ids.get_loc(id)], shock
+    if override := overrides_at(version, row).get(id):
+        # Of an override of every step, the version keeps only what it replaced at the peak.
+        computed = override.computed if override.time != "all" or row == version.peak else None
+    return PropagationStep(
+        id=id,
+        tier=3,
+        unit=context.market.units([id])[0],
+        shock=shock,
+        method=version.scenario.generator if source == "override" else source,
+        anchor=id in version.anchors,
+        computed=computed,
+        override=override,
+        remark=version.unshocked.get(id, ""),
+    )
+
+
+def _from_anchors(stage: PropagationStep, alone: dict[str, Shocks], row: int) -> PropagationStep:
+    """An implied factor, with a term for each anchor that it follows."""
+    if stage.method != "implied" or stage.shock is None:
+        return stage
+    terms = []
+    for anchor, shocks in alone.items():
+        if (
+            stage.id in shocks
+            and (part := float(shocks[stage.id][row]))
+            and (shock := float(shocks[anchor][row]))
+        ):
+            unit, why = shocks.units[shocks.ids.get_loc(anchor)], "its response, with the other anchors still"
+            terms.append(
+                Term(source=anchor, unit=unit, shock=shock, weight=part / shock, contribution=part, why=why)
+            )
+    total = sum(term.contribution or 0.0 for term in terms)
+    remark = (
+        ""
+        if np.isclose(total, stage.shock)
+        else "the rest comes of scaling, or of a model that is not linear"
+    )
+    return (
+        stage.model_copy(update={"terms": tuple(terms), "systematic": total, "remark": remark})
+        if terms
+        else stage
+    )
+
+
+def _driver(graph: Graph, place: int, version: Version, row: int, computed: float | None) -> PropagationStep:
+    id, units, terms = graph.ids[place], graph.defined["unit"], []
+    for group in graph.groups:
+        rule = group.rule
+        for link in np.flatnonzero(group.drivers == place).tolist():
+            source = graph.ids[group.sources[link]]
+            shock = _shock(version, source, row)
+            weight = float(np.asarray(rule.weight)[link]) if isinstance(rule, Links) else None
+            with group.propagator.guard():
+                why = str(rule.describe(link)) if rule.describe else ""
+            part = None if weight is None or shock is None else weight * shock
+            terms.append(
+                Term(
+                    source=source, unit=units[source], shock=shock, weight=weight, contribution=part, why=why
+                )
+            )
+    remark = "it takes its add-on from the driver that it follows" if graph.inherits_add_on[place] else ""
+    return PropagationStep(
+        id=id,
+        tier=4,
+        unit=units[id],
+        shock=_shock(version, id, row),
+        method=graph.methods[place],
+        terms=tuple(terms),
+        systematic=None if computed is None else computed / graph.multiplier[place],
+        liquidity=graph.liquidity[place],
+        add_on=graph.add_on[place],
+        computed=computed,
+        remark=why_unshocked(graph, id) if computed is None else remark,
+    )
+
+
+def _shock(version: Version, id: str, row: int) -> float | None:
+    return float(version.shocks[id][row]) + 0.0 if id in version.shocks else None

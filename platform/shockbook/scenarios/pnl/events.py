@@ -1,0 +1,67 @@
+"""The record of a P&L run."""
+
+from shockbook.components.recipe import Recipe
+from shockbook.display import number
+from shockbook.errors import listing
+from shockbook.governance.log.event import Event, Stamp, State, States
+from shockbook.governance.versions import require_version
+
+
+class LastRun(State):
+    """The newest run of one scenario on one portfolio."""
+
+    id: str = ""
+    version: int = 0
+    portfolio: str = ""
+    engine: str = ""
+    total: float = 0.0
+    breaches: tuple[str, ...] = ()
+    stamp: Stamp | None = None
+
+
+class PnlRecorded(Event):
+    type = "pnl.recorded"
+    schema_version = 2
+    state_type = LastRun
+    stands_alone = True
+
+    id: str
+    version: int
+    digest: str
+    portfolio: str
+    engine: str
+    total: float
+    unshocked: dict[str, float]
+    breaches: tuple[str, ...] = ()
+    """The loss limits that it broke."""
+    table: str
+    """The P&L of each row of the portfolio, at each step."""
+    notes: tuple[str, ...]
+    recipe: Recipe
+
+    @property
+    def stream(self) -> str:
+        return f"pnl/{self.id}/{self.portfolio}"
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        require_version(states, "scenario", self.id, self.version, self.digest)
+
+    def evolve(self, state: LastRun, stamp: Stamp) -> LastRun:
+        return LastRun(
+            id=self.id,
+            version=self.version,
+            portfolio=self.portfolio,
+            engine=self.engine,
+            total=self.total,
+            breaches=self.breaches,
+            stamp=stamp,
+        )
+
+    def blob_digests(self) -> tuple[str, ...]:
+        return (self.table,)
+
+    def describe(self) -> str:
+        return (
+            f"priced {self.id} version {self.version} on {self.portfolio}: {number(self.total, signed=True)}"
+            + (f", over the limit of {listing(self.breaches)}" if self.breaches else "")
+        )

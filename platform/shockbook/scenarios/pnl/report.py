@@ -1,0 +1,234 @@
+"""A version's P&L on one portfolio."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from shockbook.components.component import Choice, Params
+from shockbook.components.context import Context
+from shockbook.components.engine import Priced
+from shockbook.components.pricer import Pricer
+from shockbook.errors import BadInput
+from shockbook.market import Portfolio
+from shockbook.scenarios.pinned import row_of
+from shockbook.scenarios.pnl.attribution import INTERACTION, UNMOVED, by_root, origins
+from shockbook.scenarios.pnl.coverage import require_units, shock_coverage
+from shockbook.scenarios.pnl.labels import Labels
+from shockbook.scenarios.pnl.limits import LimitUse, limit_uses
+from shockbook.scenarios.version import Version
+
+
+class Bar(NamedTuple):
+    """One step of a waterfall, from `start` to `end`."""
+
+    key: str
+    pnl: float
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, eq=False)
+class Pnl:
+    """A loss is negative. On a path, `total` and the breakdowns are those of the worst step, or `at` one."""
+
+    version: Version
+    portfolio: Portfolio
+    engine: str
+    priced: Priced
+    unshocked: dict[str, float]
+    """Exposures with no shock, each with its gross size: the P&L of a move of one unit, with no netting."""
+    partial: dict[str, float]
+    """Exposures to drivers with a shock from only some of their factors, each with its gross size."""
+    notes: tuple[str, ...]
+    limits: tuple[LimitUse, ...]
+    _pricer: Pricer = field(repr=False)
+    _pinned: Callable[[], Context] = field(repr=False)
+    _row: int | None = None
+
+    @cached_property
+    def totals(self) -> list[float]:
+        """One for each step of a path."""
+        totals: list[float] = self.priced.pnl.sum(axis=1).tolist()
+        return totals
+
+    @property
+    def row(self) -> int:
+        """The step that `total` and the breakdowns are of."""
+        return int(np.argmin(self.totals)) if self._row is None else self._row
+
+    @property
+    def time(self) -> str | None:
+        steps = self.version.shocks.steps
+        return steps[self.row].time if steps else None
+
+    @property
+    def total(self) -> float:
+        return self.totals[self.row]
+
+    @property
+    def breaches(self) -> tuple[LimitUse, ...]:
+        return tuple(use for use in self.limits if use.status == "breached")
+
+    @property
+    def parts(self) -> dict[str, float]:
+        """Delta, gamma and each horizon effect, with a `remainder` if they do not add up to the total."""
+        parts = {name: float(part[self.row].sum()) for name, part in self.priced.parts.items()}
+        rest = self.total - sum(parts.values())
+        if not parts or abs(rest) > 1e-10 * np.abs(self.priced.pnl[self.row]).sum() + 1e-10 * sum(
+            map(abs, parts.values())
+        ):
+            parts["remainder"] = parts.get("remainder", 0.0) + rest
+        return parts
+
+    @property
+    def columns(self) -> list[str]:
+        """What `by` takes: the portfolio's columns, its factors' attributes, `root`, `origin` and `part`."""
+        return self._labels.columns
+
+    def separates(self, column: str) -> bool:
+        """Whether each position has one value of the column, so that `within` can take it."""
+        return not self._labels.cuts_across(column)
+
+    def at(self, time: str | None) -> "Pnl":
+        """The same P&L, at one step of the path. None leaves the step as it is."""
+        return self if time is None else replace(self, _row=row_of(self.version, time))
+
+    def within(self, where: Mapping[str, str]) -> "Pnl":
+        """The rows that hold these values, at the same step. The limits stay those of the whole."""
+        if not where:
+            return self
+        keep = self._labels.matching(where)
+        book = replace(self.portfolio, table=self.portfolio.table[keep].reset_index(drop=True))
+        pricer = self._pricer.on(book)
+        parts = {name: part[:, keep] for name, part in self.priced.parts.items()}
+        unshocked, partial = (
+            shock_coverage(self.version.shocks, pricer) if self.unshocked or self.partial else ({}, {})
+        )
+        priced = Priced(self.priced.pnl[:, keep], parts)
+        return replace(
+            self,
+            portfolio=book,
+            priced=priced,
+            unshocked=unshocked,
+            partial=partial,
+            _pricer=pricer,
+            _row=self.row,
+        )
+
+    def by(self, column: str = "position") -> dict[str, float]:
+        """The P&L by one of `columns`, worst first. The parts add up to the total."""
+        if not self._labels.cuts_across(column):
+            return {key: pnl for (key,), pnl in self.drill([column]).items()}
+        if column == "part":
+            return self.parts
+        sums, roots = self._roots, self._roots.index
+        if column not in ("root", "factor"):
+            keys = (
+                origins(self.version, self.row, roots)
+                if column == "origin"
+                else self._labels.of_ids(column, roots)
+            )
+            sums = sums.groupby(np.where(roots.isin([UNMOVED, INTERACTION]), roots, keys)).sum()
+        return dict(sorted(zip(sums.index, (sums + 0.0).tolist(), strict=True), key=lambda item: item[1]))
+
+    def drill(self, columns: Sequence[str]) -> dict[tuple[str, ...], float]:
+        """The P&L by several columns at once, worst first within each."""
+        if not columns or len(set(columns)) < len(columns):
+            raise BadInput("Name each column to break the P&L down by once.")
+        *outer, last = columns
+        if not self._labels.cuts_across(last):
+            return self._labels.sums(self.priced.pnl[self.row], columns)
+        return {
+            (*keys, key): pnl
+            for keys in (self._labels.sums(self.priced.pnl[self.row], outer) if outer else [()])
+            for key, pnl in self.within(dict(zip(outer, keys, strict=True))).by(last).items()
+        }
+
+    def waterfall(self, column: str = "position", most: int = 12) -> list[Bar]:
+        """The `most` largest parts, then all the others as one, and last the total from zero."""
+        parts = self.by(column)
+        shown = set(
+            sorted(parts, key=lambda key: -abs(parts[key]))[: most if len(parts) > most + 1 else None]
+        )
+        steps = [(key, pnl) for key, pnl in parts.items() if key in shown]
+        if others := [pnl for key, pnl in parts.items() if key not in shown]:
+            steps.append((f"{len(others):,} others", sum(others)))
+        ends = np.cumsum([0.0, *(pnl for _, pnl in steps)]).tolist()
+        bars = [Bar(key, pnl, ends[index], ends[index + 1]) for index, (key, pnl) in enumerate(steps)]
+        return [*bars, Bar("Total", self.total, 0.0, self.total)]
+
+    def path(self) -> list[dict[str, Any]]:
+        """For each step: `time`, `total`, its `change` from the step before, and its `parts`."""
+        changes = np.diff(self.totals, prepend=0.0).tolist()
+        return [
+            {
+                "time": step.time,
+                "total": self.totals[row],
+                "change": changes[row],
+                "parts": replace(self, _row=row).parts,
+            }
+            for row, step in enumerate(self.version.shocks.steps)
+        ]
+
+    def to_json(self, by: str | Sequence[str] = "position") -> dict[str, Any]:
+        columns = [by] if isinstance(by, str) else list(by)
+        data = {
+            **self.version.identity(),
+            "portfolio": self.portfolio.name,
+            "engine": self.engine,
+            "params": self._pricer.engine.params.model_dump(mode="json"),
+            "total": self.total,
+            "by": columns,
+            "rows": [
+                {"key": " / ".join(keys), "pnl": pnl, **({"keys": list(keys)} if len(keys) > 1 else {})}
+                for keys, pnl in self.drill(columns).items()
+            ],
+            "parts": self.parts,
+            "unshocked": list(self.unshocked),
+            "unshocked_sizes": self.unshocked,
+            "partial": self.partial,
+            "limits": [use.model_dump() for use in self.limits],
+            "notes": list(self.notes),
+        }
+        return data | ({"time": self.time, "path": self.path()} if self.version.shocks.steps else {})
+
+    @cached_property
+    def _roots(self) -> pd.Series:
+        return by_root(self.version, self.row, self.total, self._pricer, self._pinned)
+
+    @property
+    def _labels(self) -> Labels:
+        return Labels(self.portfolio, self._pricer.market)
+
+
+def price_version(
+    version: Version,
+    portfolio: str,
+    engine: str | Choice | None,
+    context: Context,
+    params: Params = None,
+    pinned: Callable[[], Context] | None = None,
+) -> Pnl:
+    """`pinned` opens the version's own inputs, to look through its drivers. The default is `context`."""
+    context.version_digest = version.digest
+    pricer, shocks, market = context.pricer(portfolio, engine, params), version.shocks, context.market
+    require_units(market, shocks.ids, shocks.units, pricer.exposures, version.title)
+    unshocked, partial = shock_coverage(shocks, pricer)
+    priced = pricer.price(shocks)
+    limits = limit_uses(version.scenario, priced.pnl, Labels(pricer.portfolio, market), context)
+    return Pnl(
+        version=version,
+        portfolio=pricer.portfolio,
+        engine=pricer.engine.component.name,
+        priced=priced,
+        unshocked=unshocked,
+        partial=partial,
+        notes=tuple(context.notes),
+        limits=limits,
+        _pricer=pricer,
+        _pinned=cache(pinned or (lambda: context)),
+    )

@@ -1,0 +1,77 @@
+"""Pricing a version on a portfolio as it stands, recording the run, and pricing it again for replay."""
+
+from dataclasses import replace
+from functools import partial
+
+import pyarrow as pa
+
+from shockbook.components.component import Choice, Params
+from shockbook.components.context import Context
+from shockbook.governance.audit.compare import differences
+from shockbook.governance.log.matrices import matrix_column, matrix_from
+from shockbook.governance.session import Session
+from shockbook.inputs.pinned import recipe_of
+from shockbook.inputs.replay import Replay
+from shockbook.market.lookup import places_of
+from shockbook.scenarios.library.schedule import schedule_of
+from shockbook.scenarios.pinned import current_context, pinned_context
+from shockbook.scenarios.pnl.events import PnlRecorded
+from shockbook.scenarios.pnl.report import Pnl, price_version
+from shockbook.scenarios.replay import replayed_version
+from shockbook.scenarios.version import Version
+from shockbook_store.blobs import pack
+
+
+def price(
+    session: Session,
+    version: Version,
+    portfolio: str,
+    engine: str | Choice | None = None,
+    params: Params = None,
+    context: Context | None = None,
+) -> Pnl:
+    """`context` is a fresh one of the version's, from which the caller will take the recipe."""
+    context = context or current_context(session, version)
+    pinned = partial(pinned_context, session, version)
+    result, notes = price_version(version, portfolio, engine, context, params, pinned), []
+    if version.number == version.in_force and (dates := schedule_of(session, version.id, version.number)):
+        notes += dates.remarks
+    changed = recipe_of(context).inputs.get("drivers") != version.recipe.inputs.get("drivers")
+    if changed and (places_of(result.unshocked, context.market.drivers["id"]) >= 0).any():
+        notes.append(
+            f"The drivers have changed since {version.title} was built. A new version may shock more."
+        )
+    return replace(result, notes=(*result.notes, *notes))
+
+
+def record_run(session: Session, result: Pnl, context: Context) -> None:
+    blob = pack(pa.table({"pnl": matrix_column(result.priced.pnl)}))
+    event = PnlRecorded(
+        id=result.version.id,
+        version=result.version.number,
+        digest=result.version.digest,
+        portfolio=result.portfolio.name,
+        engine=result.engine,
+        total=result.total,
+        unshocked=result.unshocked,
+        breaches=tuple(use.name for use in result.breaches),
+        table=blob.digest,
+        notes=result.notes,
+        recipe=recipe_of(context),
+    )
+    session.record(event, blobs=[blob])
+
+
+def reprice(event: PnlRecorded, replay: Replay) -> list[str]:
+    version = replayed_version(replay, event.id, event.version)
+    context = version.prepare(replay.contexts(event.recipe))
+    again = price_version(version, event.portfolio, event.engine, context)
+    recorded = matrix_from(replay.ledger.table(event.table)["pnl"])
+    replay.note_components(event.recipe, context)
+    return [
+        *differences("total", event.total, again.total),
+        *differences("P&L by row", recorded, again.priced.pnl),
+        *differences("unshocked", sorted(event.unshocked), sorted(again.unshocked)),
+        *differences("size", event.unshocked, again.unshocked),
+        *differences("breaches", list(event.breaches), [use.name for use in again.breaches]),
+    ]

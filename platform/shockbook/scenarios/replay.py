@@ -1,0 +1,79 @@
+"""Computing a scenario's recorded results again, for replay."""
+
+from dataclasses import replace
+from typing import Any
+
+from shockbook.components.context import Context
+from shockbook.governance.audit.compare import differences
+from shockbook.governance.log.view import LogView
+from shockbook.governance.review_events import Submitted
+from shockbook.governance.versions import Which
+from shockbook.inputs.replay import Replay
+from shockbook.scenarios.checks import findings_of
+from shockbook.scenarios.events import ScenarioCalibrated, ScenarioSaved
+from shockbook.scenarios.pipeline import build
+from shockbook.scenarios.storage import load_version, version_from
+from shockbook.scenarios.version import Version
+
+
+def rebuild(event: ScenarioSaved, replay: Replay) -> list[str]:
+    recorded = version_from(replay.ledger, event)
+    again, context = _build_again(recorded, replay)
+    replay.note_components(event.recipe, context)
+    found = differences("version", _labels(recorded), _labels(again))
+    if recorded.shocks.ids.equals(again.shocks.ids):
+        found += differences("shock", recorded.shocks.values, again.shocks.values, recorded.shocks.ids)
+    return found + differences("details", recorded.details, again.details)
+
+
+def recalibrate(event: ScenarioCalibrated, replay: Replay) -> list[str]:
+    recorded = load_version(replay.ledger, replay.view, event.id, event.version)
+    again, _ = _build_again(recorded, replay)
+    return differences(event.name, event.values, again.calibrations.get(event.name))
+
+
+def recheck(event: Submitted, replay: Replay) -> list[str] | None:
+    """Run the validators that ran at submission. Findings are compared by rule and level, not by wording."""
+    if (recipe := event.recipe) is None:
+        return None
+    version = replayed_version(replay, event.id, event.version)
+    context = version.prepare(replay.contexts(recipe))
+    validators = [one.name for one in recipe.components if one.kind == "validator"]
+    recorded, again = (
+        sorted(f"{finding.rule} ({finding.level})" for finding in findings)
+        for findings in (event.findings, findings_of(version, context, validators))
+    )
+    replay.note_components(recipe, context)
+    return differences("findings", recorded, again)
+
+
+def replayed_version(replay: Replay, id: str, which: Which, view: LogView | None = None) -> Version:
+    """The version that a result rests on: as it was recorded, or as its corrected components build it."""
+    recorded = load_version(replay.ledger, view or replay.view, id, which)
+    if not replay.is_corrected(recorded.recipe):
+        return recorded
+    return replace(_build_again(recorded, replay)[0], record=recorded.record, in_force=recorded.in_force)
+
+
+def _build_again(recorded: Version, replay: Replay) -> tuple[Version, Context]:
+    def compute() -> tuple[Version, Context]:
+        context = recorded.prepare(replay.contexts(recorded.recipe))
+        return build(recorded.scenario, context), context
+
+    replay.is_corrected(recorded.recipe)
+    # A version's calibrations follow it in the log, and need the same build.
+    return replay.remember(("scenario", recorded.id, recorded.recipe, recorded.scenario), compute)
+
+
+def _labels(version: Version) -> dict[str, Any]:
+    shocks = version.shocks
+    return {
+        "as_of": version.as_of,
+        "ids": list(shocks.ids),
+        "units": list(shocks.units),
+        "sources": list(shocks.sources),
+        "steps": [list(step) for step in shocks.steps],
+        "peak": version.peak,
+        "anchors": list(version.anchors),
+        "calibrations": version.calibrations,
+    }

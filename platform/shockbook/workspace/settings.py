@@ -1,0 +1,136 @@
+"""`Workspace.settings`: the multipliers, bands and thresholds that a firm edits."""
+
+import builtins
+import copy
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from shockbook.analysis.decisions.standards import BottomUp
+from shockbook.errors import BadInput, bad_field, suggestion
+from shockbook.governance.log.event import Event, States
+from shockbook.inputs.events import SettingsChanged
+from shockbook.inputs.quality import DataQuality
+from shockbook.inputs.settings import SettingsGroup, Values, group_of, locate, recorded_values, values_of
+from shockbook.model import Settings, parse
+from shockbook.risk.crises import Crises
+from shockbook.risk.materiality import Materiality
+from shockbook.risk.severity import SeverityMultiples
+from shockbook.scenarios.drivers.betas import BetaThreshold
+from shockbook.scenarios.library.schedule import ReviewCycle
+from shockbook.scenarios.pnl.limits import LossLimits
+from shockbook.scenarios.recalibration.due import Triggers
+from shockbook.workspace.api import Api
+
+PLATFORM_SETTINGS: tuple[type[Settings], ...] = (
+    BetaThreshold,
+    BottomUp,
+    Crises,
+    DataQuality,
+    LossLimits,
+    Materiality,
+    ReviewCycle,
+    SeverityMultiples,
+    Triggers,
+)
+"""The settings that the platform itself reads. A test looks for any that are missing here."""
+
+
+class SettingsApi(Api):
+    """A change applies to later calculations. Each recorded result keeps the values that it used."""
+
+    def list(self) -> builtins.list[SettingsGroup]:
+        """Every group that the platform or an installed component reads, or that the log holds."""
+        view, readers = self._session.view(), self._readers()
+        recorded = [stream.partition("/")[2] for stream in view.streams("settings")]
+        return [
+            group_of(key, readers.get(key, {}), recorded_values(view, key))
+            for key in sorted({*readers, *recorded})
+        ]
+
+    def get(self, key: str) -> SettingsGroup:
+        groups = {group.key: group for group in self.list()}
+        if key not in groups:
+            raise BadInput(f"There are no settings named {key}. {suggestion(key, groups)}")
+        return groups[key]
+
+    def change(self, key: str, changes: Mapping[str, Any] | str | Path, note: str = "") -> SettingsGroup:
+        """Set some fields, from a mapping or a YAML or JSON file. The others stay as they are.
+
+        A name with dots, such as `bands.mild`, sets one entry inside a field and keeps its neighbours.
+        """
+        if isinstance(changes, str | Path):
+            from shockbook.files.documents import read_document
+
+            document = read_document(changes)
+            self.get(key)
+            with document.blame():
+                return self.change(key, document.data, note)
+
+        def edit(recorded: Values, defaults: Values) -> None:
+            for name, value in changes.items():
+                field = name.partition(".")[0]
+                if field != name and field in defaults:
+                    recorded.setdefault(field, defaults[field])
+                holder, last = locate(recorded, name)
+                holder[last] = value
+
+        return self._edit(key, edit, note)
+
+    def reset(self, key: str, names: Sequence[str] = (), note: str = "") -> SettingsGroup:
+        """Put these fields or entries, or all of them, back to their defaults."""
+
+        def edit(recorded: Values, defaults: Values) -> None:
+            if not names:
+                recorded.clear()
+            for name in names:
+                field = name.partition(".")[0]
+                if field not in (known := {**defaults, **recorded}):
+                    raise bad_field(name, f"{key} has no setting {field}. {suggestion(field, known)}")
+                if field == name:
+                    recorded.pop(field, None)
+                    continue
+                recorded.setdefault(field, copy.deepcopy(known[field]))
+                (holder, last), (usual, _) = locate(recorded, name), locate(defaults, name)
+                if last in usual:
+                    holder[last] = usual[last]
+                elif last in holder:
+                    del holder[last]
+                else:
+                    raise bad_field(name, f"{key} has no entry {name}. {suggestion(last, holder)}")
+                if recorded[field] == defaults.get(field):
+                    del recorded[field]
+
+        return self._edit(key, edit, note)
+
+    def _edit(self, key: str, edit: Callable[[Values, Values], None], note: str) -> SettingsGroup:
+        group = self.get(key)
+
+        # Under the lock, so that two people who edit different fields at once both keep their change.
+        def decide(view: States) -> builtins.list[Event]:
+            old = recorded_values(view, key)
+            new = copy.deepcopy(old)
+            edit(new, copy.deepcopy(group.defaults))
+            if new:
+                if group.model is None:
+                    raise BadInput(f"The {key} settings cannot be checked, and so not set. {group.problem}")
+                new = {
+                    name: value for name, value in values_of(parse(group.model, new)).items() if name in new
+                }
+                # What calculations will read is this record, so it must itself be valid.
+                parse(group.model, new)
+            return [] if new == old else [SettingsChanged(key=key, values=new, note=note)]
+
+        self._session.commit(decide)
+        return self.get(key)
+
+    def _readers(self) -> dict[str, dict[type[Settings], builtins.list[str]]]:
+        readers: dict[str, dict[type[Settings], builtins.list[str]]] = {}
+        for model in PLATFORM_SETTINGS:
+            readers.setdefault(model.key, {})[model] = ["platform"]
+        for _, component in self._session.registry.offers():
+            for model in component.settings:
+                readers.setdefault(model.key, {}).setdefault(model, []).append(
+                    f"{component.kind} {component.name}"
+                )
+        return readers
