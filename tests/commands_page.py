@@ -8,7 +8,7 @@ from shockbook_tui.cli.main import app, sections, summary
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "commands.md"
-EVERYWHERE = ("workspace", "actor", "as_json")
+EVERYWHERE = ("workspace", "actor", "as_json", "report")
 
 INTRODUCTION = """\
 # Commands
@@ -26,6 +26,7 @@ INTRODUCTION = """\
 | | `SHOCKBOOK_KEYS` | Where private keys are. The default is the user's configuration folder |
 | | `SHOCKBOOK_DISABLE` | [Plugins or components](plugins.md#disabling-and-replacing) to leave out |
 | `--json` | | Print one JSON value, and nothing else, on standard output |
+| `--report FILE` | | Also write a result's tables to an `.xlsx` workbook or an `.html` page |
 
 The exit status is 0 when done, 1 when a rule refuses or a check fails, and 2 for bad input.
 

@@ -27,6 +27,11 @@ def pytest_collection_modifyitems(items):
                 item.add_marker(pytest.mark.skip(reason="the publishers' files in ../shared are absent"))
 
 
+def pytest_collection_finish():
+    """All that has been imported by now stays, so no collection need look at it again."""
+    gc.freeze()
+
+
 @pytest.fixture(autouse=True)
 def isolated(tmp_path, monkeypatch):
     """No test sees the user's settings, keys or workspace."""
@@ -95,6 +100,14 @@ def real(real_template, tmp_path, monkeypatch):
 def demo(demo_template, tmp_path, monkeypatch):
     """./shockbook.db as `shockbook demo` builds it, with analyst acting."""
     with _copy(demo_template, tmp_path, monkeypatch, "analyst") as workspace:
+        yield workspace
+
+
+@pytest.fixture(scope="module")
+def shared_demo(demo_template, tmp_path_factory):
+    """One copy of the demo for a whole file, for tests that change nothing."""
+    folder = shutil.copytree(demo_template, tmp_path_factory.mktemp("shared"), dirs_exist_ok=True)
+    with Workspace(folder / "shockbook.db", user="analyst", keys=folder / "keys") as workspace:
         yield workspace
 
 

@@ -1,4 +1,4 @@
-"""The manual's promises match the code: the public names, the facets, the hooks and the kinds."""
+"""The manual's promises match the code: the public names, the names, the hooks and the kinds."""
 
 import ast
 import importlib
@@ -54,13 +54,13 @@ def test_scaffolds_import_only_public_names():
     assert lines and [line for line in lines if not set(line[1].split(", ")) <= set(PUBLIC[line[0]])] == []
 
 
-def test_the_manual_names_every_facet_and_only_methods_that_exist(empty):
-    table = PYTHON.partition("## Facets")[2].partition("\n## ")[0]
+def test_the_manual_names_every_property_and_only_methods_that_exist(empty):
+    table = PYTHON.partition("## The workspace's properties")[2].partition("\n## ")[0]
     rows = dict(re.findall(r"^\| `(\w+)` \| .+ \| (.+) \|$", table, re.MULTILINE))
     properties = {name for name, member in vars(Workspace).items() if isinstance(member, property)}
     assert set(rows) == properties - {"location", "position", "user"}
-    for facet, methods in rows.items():
-        assert set(re.findall(r"`(\w+)`", methods)) <= set(dir(getattr(empty, facet)))
+    for name, methods in rows.items():
+        assert set(re.findall(r"`(\w+)`", methods)) <= set(dir(getattr(empty, name)))
 
 
 @pytest.mark.parametrize("hook", HOOKS)

@@ -46,3 +46,6 @@ if not TYPE_CHECKING:
         if name not in _HOMES:
             raise AttributeError(f"module 'shockbook' has no attribute {name!r}")
         return getattr(importlib.import_module(f"shockbook.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,11 +1,26 @@
 """Numbers and users' text as people see them. Every screen, page and message formats through here."""
 
+import json
 import math
 import re
+from collections.abc import Mapping
 
-__all__ = ["moment", "number", "plain", "shock", "value", "words"]
+__all__ = [
+    "count",
+    "exact",
+    "fixed",
+    "moment",
+    "money",
+    "number",
+    "percent",
+    "plain",
+    "shock",
+    "value",
+    "words",
+]
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_MOST_ITEMS = 30
 
 
 def number(value: float, *, signed: bool = False) -> str:
@@ -16,7 +31,32 @@ def number(value: float, *, signed: bool = False) -> str:
     return f"{value + 0.0:{sign},.2f}"
 
 
-def shock(value: float, unit: str) -> str:
+def fixed(value: float, places: int = 2, *, signed: bool = False) -> str:
+    """A score or a ratio, to so many decimals, and never as minus zero."""
+    return f"{round(value, places) + 0.0:{'+' * signed},.{places}f}"
+
+
+def money(value: float) -> str:
+    """A gain or a loss, with its sign."""
+    return number(value, signed=True)
+
+
+def percent(share: float, places: int | None = 2) -> str:
+    """0.025 as `2.50%`. With `places` None, a chosen level has just the digits that it needs: `97.5%`."""
+    if places is None:
+        return f"{100 * share:g}%"
+    return f"{number(100 * share) if places == 2 else fixed(100 * share, places)}%"
+
+
+def count(amount: int, noun: str = "") -> str:
+    """`1,200`, or `1,200 rows` and `1 row`."""
+    return f"{amount:,} {noun}{'s' * (amount != 1)}" if noun else f"{amount:,}"
+
+
+def shock(value: float | None, unit: str) -> str:
+    """`-12%` or `+35bp`, and `none` for no shock."""
+    if value is None:
+        return "none"
     text = number(value, signed=True)
     return (text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text) + unit
 
@@ -42,8 +82,16 @@ def value(data: object) -> str:
         return "yes" if data else "no"
     if isinstance(data, float):
         return number(data)
-    if isinstance(data, dict):
+    if isinstance(data, Mapping):
         return ", ".join(f"{key}: {value(item)}" for key, item in data.items())
     if isinstance(data, list | tuple):
-        return ", ".join(map(value, data[:30])) + (f" and {len(data) - 30:,} more" if len(data) > 30 else "")
+        more = f" and {len(data) - _MOST_ITEMS:,} more" if len(data) > _MOST_ITEMS else ""
+        return ", ".join(map(value, data[:_MOST_ITEMS])) + more
     return "" if data is None else str(data)
+
+
+def exact(data: object) -> str:
+    """Any plain value, never rounded or cut short, so that a small change does not read as none."""
+    if data is None:
+        return "none"
+    return data if isinstance(data, str) else json.dumps(data, ensure_ascii=False, default=str)

@@ -1,7 +1,7 @@
 """Errors that people are meant to read, and help with wording them."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from shockbook_store.errors import BadInput, Damaged, Refused, ShockbookError, StorageError
@@ -15,7 +15,9 @@ __all__ = [
     "Refused",
     "ShockbookError",
     "StorageError",
+    "WrongType",
     "bad_field",
+    "by_reason",
     "listing",
     "suggestion",
     "within",
@@ -32,6 +34,10 @@ class MissingComponent(BadInput):
 
 class MissingHorizon(BadInput):
     """The fix is in the scenario's own `horizon`, whichever of its parts asked for it."""
+
+
+class WrongType(BadInput, TypeError):
+    """An argument of a method is not of a type that it takes."""
 
 
 def bad_field(path: str | tuple[str, ...], message: str) -> BadInput:
@@ -62,3 +68,11 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     if close := difflib.get_close_matches(name.lower(), by_case, n=1):
         return f"Did you mean {by_case[close[0]]}?"
     return f"Choose from: {listing(sorted(by_case.values()), 12)}." if by_case else "There are none yet."
+
+
+def by_reason(reasons: Mapping[str, str]) -> dict[str, list[str]]:
+    """From each name's reason to each reason's names."""
+    grouped: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        grouped.setdefault(reason, []).append(name)
+    return grouped

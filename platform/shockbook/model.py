@@ -8,10 +8,16 @@ from collections.abc import Callable, Iterator, Mapping
 from datetime import date, datetime
 from typing import Annotated, Any, ClassVar, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+)
 from pydantic_core import ErrorDetails
 
-from shockbook.errors import BadInput, suggestion
+from shockbook.errors import BadInput, bad_field, suggestion
 
 __all__ = ["Day", "EstimationDay", "Identifier", "Model", "Progress", "Prose", "Settings", "parse"]
 
@@ -85,6 +91,14 @@ def parse(model: type[M], data: object) -> M:
     raise BadInput("\n".join(lines), fields)
 
 
+def as_day(name: str, given: date | str | None) -> date | None:
+    """An argument that is a date, or text such as 2008-09-15."""
+    try:
+        return None if given is None else typing.cast(date, _day(given))
+    except ValueError as error:
+        raise bad_field(name, f"{name}: {error}") from None
+
+
 def _is_short_of_valid_items(problem: ErrorDetails) -> bool:
     """pydantic counts only the valid items, and the others already have an error each."""
     given = problem["input"]
@@ -154,3 +168,6 @@ class Record(Model):
     """A model that is stored rather than typed in, so it needs no help texts."""
 
     model_config = ConfigDict(use_attribute_docstrings=False)
+
+
+Params = Mapping[str, Any] | BaseModel | None

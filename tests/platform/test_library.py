@@ -156,7 +156,7 @@ def test_comments_stay_with_their_version_and_change_nothing_else(ws, cli):
     cli("scenario", "comment", "sell-off", "-m", "Deepened.")
     found = cli("scenario", "comments", "sell-off", "--json").json
     assert [(one["version"], one["stamp"]["actor"]) for one in found] == [(1, "bea"), (2, "alice")]
-    assert "  [bold]Yes[/]" in cli("scenario", "show", "sell-off", "--version", "1").out
+    assert "commented  Too mild? [bold]Yes[/]" in cli("scenario", "show", "sell-off", "--version", "1").out
     assert ws.library.search()[0].comments == 2
     assert "Deepened." in cli("audit", "log", "--scenario", "sell-off").out
     assert "blank" in cli("scenario", "comment", "sell-off", "-m", " ", status=2).err

@@ -129,7 +129,7 @@ def test_a_factor_with_no_shock_cannot_be_measured(ws):
         ("check", "Scenario Z", "plausibility"),
         ("plausibility", "Z delta", "anchors"),
         ("exceedance", "least likely", "realised"),
-        ("ruler", "> sell-off", "crises"),
+        ("ruler", "> This scenario", "crises"),
         ("best-date", "Log-likelihood", "best"),
     ],
 )

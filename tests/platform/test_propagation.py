@@ -137,9 +137,7 @@ def test_the_driver_table_filters_sorts_and_pages(linked, cli):
     assert [row["factor"] for row in table.filter(search="oil equity").page()] == ["EQ, OIL"]
     assert len(table.filter({"state": "overridden"})) == 0
     assert table.counts("asset_class") == {"credit": 3, "equity": 1, "commodity": 1}
-    assert (
-        "1 of 1 drivers" in cli("drivers", "list", "--scenario", "sell-off", "--where", "state=partial").out
-    )
+    assert "\n1 driver\n" in cli("drivers", "list", "--scenario", "sell-off", "--where", "state=partial").out
     assert cli("drivers", "list", "--json").json["count"] == 5
 
 

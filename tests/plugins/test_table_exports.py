@@ -1,11 +1,11 @@
 import csv
 import json
+import sys
 
 import openpyxl
 import pyarrow.parquet as pq
 import pytest
 
-from shockbook_plugins.exporters import workbook
 from tests.support import scenario
 
 HOSTILE = ["=1+1", "{=SUM(A1)}", "+cmd", "@x", "https://example.com", "<r><t>x & y</t></r>", "007"]
@@ -63,7 +63,7 @@ def test_text_in_a_workbook_stays_text(ws, tmp_path):
 
 
 def test_what_a_sheet_or_a_cell_cannot_hold_is_not_lost_in_silence(ws, tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "ROWS_PER_SHEET", 3)
+    monkeypatch.setattr(sys.modules["shockbook.tables.workbook"], "ROWS_PER_SHEET", 3)
     ws.scenarios.save(scenario(narrative="x" * 40_000))
     done = ws.scenarios.export("sell-off", tmp_path / "out.xlsx")
     book = openpyxl.load_workbook(done.path)
@@ -73,4 +73,4 @@ def test_what_a_sheet_or_a_cell_cannot_hold_is_not_lost_in_silence(ws, tmp_path,
         "R10",
         "HY",
     ]
-    assert ["further sheets" in done.notes[0], "is cut" in done.notes[1]] == [True, True]
+    assert "further sheets" in done.notes[0] and "is cut" in done.notes[-1]

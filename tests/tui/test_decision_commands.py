@@ -50,6 +50,6 @@ def test_from_a_concentration_to_a_draft_to_a_hedge(ws, cli):
     assert (
         "rates:R10" in cli("portfolio", "reconcile", "main", "--check", "--json", status=1).json["unstressed"]
     )
-    assert "Not stressed" in cli("portfolio", "reconcile", "main").out
+    assert "3 of 5 material risks are not stressed" in cli("portfolio", "reconcile", "main").out
     assert "-5.00" in cli("decision", "hedge", "--portfolio", "main", "--limit", 5, "--with", "EQ").out
     assert "either a file" in cli("decision", "hedge", status=2).err

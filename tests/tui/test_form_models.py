@@ -11,7 +11,7 @@ from shockbook_tui.screens.editor.page import EditorPage
 from shockbook_tui.widgets.form import Form, Lookups
 from shockbook_tui.widgets.form.cells import TextCell
 from shockbook_tui.widgets.form.schema import Node
-from shockbook_tui.widgets.form.spelling import Unreadable, text_of, value_of
+from shockbook_tui.widgets.form.value_text import Unreadable, text_of, value_of
 from tests.support import ROOT, scenario
 from tests.test_manual import FENCE, PAGES
 from tests.tui.driving import driving, in_event_loop

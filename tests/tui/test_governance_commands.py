@@ -1,3 +1,5 @@
+import re
+
 from tests.support import scenario
 
 
@@ -45,7 +47,7 @@ def test_a_review_names_its_stage(ws, cli):
 def test_settings_are_listed_shown_set_and_reset(ws, cli):
     assert "materiality" in [group["key"] for group in cli("settings", "list", "--json").json]
     assert cli("settings", "set", "materiality", "share=0.025", "--json").json["changed"] == {"share": 0.025}
-    assert "0.025  (default 0.01)" in cli("settings", "show", "materiality").out
+    assert re.search(r" 0.025 +0.01 ", cli("settings", "show", "materiality").out)
     assert "NAME=VALUE" in cli("settings", "set", "materiality", "share", status=2).err
     assert "share" in cli("settings", "set", "materiality", "share=lots", status=2).err
     assert cli("settings", "reset", "materiality", "--json").json["changed"] == {}

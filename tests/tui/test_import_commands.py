@@ -17,7 +17,9 @@ def test_a_first_import_needs_no_factor_file(empty, cli, write):
     arguments = ("history", "import", path, "--date-order", "dmy", "--map", "10 Yr=GILT")
     assert "--define" in cli(*arguments, status=2).err
     shown = cli(*arguments, "--dry-run").out
-    assert all(text in shown for text in ("Skipped row 1", "2020-02-01  0.52", "decimal comma", "Proposed"))
+    assert all(
+        text in shown for text in ("Not taken", "row 1", "2020-02-01  0.52", "decimal comma", "Proposed")
+    )
     assert cli("factors", "list", "--json").json == []
     assert cli(*arguments, "--amend", "GILT.currency=GBP", "--json").json["recorded"]
     assert cli("factors", "show", "GILT", "--json").json["currency"] == "GBP"

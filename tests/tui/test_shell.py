@@ -1,18 +1,28 @@
 import asyncio
+import importlib
+import inspect
+import pkgutil
+import re
 import subprocess
 import sys
 import threading
+from functools import partial
 
 import pytest
-from textual.widget import Widget
-from textual.widgets import Static
 
+import shockbook_tui
 from shockbook import Refused, Workspace
+from shockbook_tui.app import ShockbookApp
+from shockbook_tui.faults import keep_running, on
+from shockbook_tui.screens.dialogs import Confirm
+from shockbook_tui.screens.editor import recovery
+from shockbook_tui.screens.risk.problems import HedgePage
 from shockbook_tui.sections import sections
 from shockbook_tui.stray_output import held_back
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.jobs import wind_down
 from tests.support import scenario
-from tests.tui.driving import driving, in_event_loop
+from tests.tui.driving import Driver, driving, in_event_loop
 
 
 @in_event_loop
@@ -82,46 +92,74 @@ def fail(*_):
     raise ValueError("[/x] boom")
 
 
-class Faulty(Static):
-    pressed = 0
-
-    def on_click(self):
-        self.pressed += 1
+class Faulty(Grid):
+    @on(Grid.Selected)
+    def selected(self):
         fail()
 
 
 FAULTS = {
-    "compose": lambda page: page.mount(type("Bad", (Static,), {"compose": fail})()),
-    "render": lambda page: page.mount(
-        type("Bad", (Widget,), {"render": fail, "DEFAULT_CSS": "Bad { height: auto; }"})()
-    ),
-    "render_line": lambda page: page.mount(type("Bad", (Widget,), {"render_line": fail})()),
+    "action": lambda page: page.run_action("back"),
+    "dialog": lambda page: page.app.push_screen(Confirm("Sure", "?"), fail) and page.app.screen.dismiss(True),
+    "job": lambda page: page.job("Working", fail, print),
+    "outcome": lambda page: page.job("Working", lambda *_: 1, fail),
     "call_later": lambda page: page.call_later(fail),
-    "call_next": lambda page: page.call_next(fail),
-    "after_refresh": lambda page: page.call_after_refresh(fail),
-    "timer": lambda page: page.set_timer(0.01, fail),
-    "worker": lambda page: page.run_worker(fail, thread=True),
+    "handler": lambda page: page.query_one(Faulty).action_select(),
+    "drawing": lambda page: page.query_one(Faulty).show([1], [GridColumn("", draw=fail, flex=5)]),
 }
 
 
 @in_event_loop
-async def test_a_fault_anywhere_is_a_message_and_the_screen_goes_on(ws, monkeypatch):
+async def test_a_fault_in_our_own_code_is_a_message_and_the_screen_goes_on(ws, monkeypatch):
     monkeypatch.delenv("SHOCKBOOK_DEBUG")
     monkeypatch.setattr("shockbook_tui.faults._REPEAT_SECONDS", -1)
     async with driving(ws) as ui:
         await ui.press("2")
-        page, faulty = ui.app.screen, Faulty("here")
-        for cause in FAULTS.values():
-            ui.app.clear_notifications()
-            cause(page)
-            await ui.until(lambda: any("ValueError: [/x] boom" in text for text in ui.messages))
-            await page.query("Bad").remove()
+        page, faulty = ui.app.screen, Faulty([GridColumn("", str)])
+        page.action_back, page.check_action = fail, lambda *_: True
         await page.mount(faulty)
-        for _ in range(2):
-            await ui.settle()
-            await ui.pilot.click(faulty)
+        faulty.show([1])
+        for name, cause in FAULTS.items():
+            ui.app.clear_notifications()
+            outcome = cause(page)
+            if name == "action":
+                await outcome
+            await ui.until(lambda: any("ValueError: [/x] boom" in text for text in ui.messages))
+        await faulty.remove()
         await ui.press("question_mark")
-        assert faulty.pressed == 2 and "Everywhere" in ui.text
+        assert "Everywhere" in ui.text
+
+
+def test_after_a_fault_that_ends_the_ui_it_opens_again_with_the_draft_and_shows_no_variable(
+    ws, monkeypatch, capfd
+):
+    monkeypatch.delenv("SHOCKBOOK_DEBUG")
+    seen = []
+
+    async def first(pilot):
+        ui = Driver(pilot.app, pilot)
+        await pilot.app.push_screen(HedgePage({"portfolio": "main"}))
+        await ui.settle()
+        await ui.type("typed-id")
+        secret = "hunter" + "2"
+        pilot.app.screen.set_timer(0.01, lambda: fail(secret))
+
+    async def second(pilot):
+        await Driver(pilot.app, pilot).settle()
+        seen.extend(Driver(pilot.app, pilot).messages)
+        pilot.app.exit()
+
+    pilots = iter((first, second))
+
+    def make():
+        app = ShockbookApp(ws)
+        app.run = partial(app.run, headless=True, auto_pilot=next(pilots))
+        return app
+
+    keep_running(make)
+    assert "ValueError: [/x] boom" in seen[0] and "hunter2" not in seen[0] + "".join(capfd.readouterr())
+    (work,) = recovery.kept(recovery.place_of(ws, "decisions"))
+    assert "typed-id" in work.definition.values()
 
 
 @in_event_loop
@@ -129,7 +167,35 @@ async def test_a_fault_is_raised_for_tests(ws):
     with pytest.raises(ValueError, match="boom"):
         async with driving(ws) as ui:
             ui.app.screen.call_later(fail)
-            await ui.settle()
+            await ui.until(lambda: not ui.app.is_running or ui.app.return_code)
+
+
+def test_nothing_private_of_textuals_is_replaced_or_overridden():
+    modules = [
+        importlib.import_module(one.name)
+        for one in pkgutil.walk_packages(shockbook_tui.__path__, "shockbook_tui.")
+    ]
+    ours = {
+        one
+        for module in modules
+        for one in vars(module).values()
+        if isinstance(one, type) and one.__module__ == module.__name__
+    }
+    overridden = [
+        (kind.__name__, name)
+        for kind in ours
+        for name, member in vars(kind).items()
+        if re.match("_[a-z]", name) and (inspect.isfunction(member) or isinstance(member, property))
+        if any(name in vars(base) for base in kind.__mro__ if base.__module__.startswith("textual"))
+    ]
+    theirs = {base for kind in ours for base in kind.__mro__ if base.__module__.startswith("textual")}
+    patched = [
+        one
+        for base in theirs
+        for one in vars(base).values()
+        if "shockbook" in str(getattr(one, "__module__", ""))
+    ]
+    assert (overridden, patched) == ([], [])
 
 
 def test_quitting_does_not_wait_for_work_that_never_reports_progress(ws):

@@ -62,14 +62,14 @@ async def test_an_auditor_with_no_key_browses_looks_back_checks_and_records_noth
         await ui.answer("c", "held.json")
         await ui.answer("h", "held.json")
         await ui.press("v")
-        assert f"✓ OK  {last} events, 1 checkpoint, 0 problems" in ui.text
+        assert f"✓ OK: {last} events, 1 checkpoint, 0 problems" in ui.text
         await ui.press("escape", "R")
-        assert f"{keyless.audit.replay().recomputed} computed again, 0 not checked" in ui.text
+        assert f"{keyless.audit.replay().recomputed} results computed again, 0 not checked" in ui.text
         await ui.press("escape")
         await ui.answer("x", "log.zip")
         await ui.press("escape")
         await ui.answer("i", "log.zip")
-        assert "log.zip" in ui.text and f"✓ OK  {last} events, 1 checkpoint" in ui.text
+        assert "log.zip" in ui.text and f"✓ OK: {last} events, 1 checkpoint" in ui.text
     assert keyless.position == last
     assert json.loads((tmp_path / "held.json").read_text())["head"] == keyless.audit.event(last).hash
 

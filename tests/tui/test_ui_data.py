@@ -1,3 +1,4 @@
+import re
 from types import SimpleNamespace
 
 import pandas as pd
@@ -6,8 +7,8 @@ import pytest
 from shockbook import BadInput, Registry, Workspace, hookimpl
 from shockbook.extension.reader import Contents, Reader
 from shockbook.model import Model
-from shockbook_tui.screens.data import reading
-from shockbook_tui.screens.data.importing import ImportPage
+from shockbook_tui.screens.data import import_job
+from shockbook_tui.screens.data.import_page import ImportPage
 from shockbook_tui.screens.data.questions import fields_named, reworded
 from tests.tui.driving import driving, in_event_loop
 
@@ -57,38 +58,38 @@ async def test_a_plugins_reader_is_asked_for_its_parameters(ws, write):
 
 def test_what_is_recorded_is_what_was_previewed(ws, write):
     book = write("book.csv", "position,factor,delta\nshares,EQ,1\n")
-    seen = reading.read(ws, "portfolio", book, {"name": "main"}, {}, quietly)
+    seen = import_job.read(ws, "portfolio", book, {"name": "main"}, {}, quietly)
     assert "replaces the portfolio main" in seen.replaces
     write("book.csv", "position,factor,delta\nshares,EQ,9\n")
     before = ws.position
     with pytest.raises(BadInput, match="changed since the preview"):
-        reading.record(ws, "portfolio", book, seen, quietly)
+        import_job.record(ws, "portfolio", book, seen, quietly)
     assert ws.position == before
 
 
 def test_an_option_that_an_error_names_is_offered_as_a_field(ws, write):
     book = write("book.csv", "position,factor,delta\nshares,NOBODY,1\n")
-    error = reading.read(ws, "portfolio", book, {"name": "other"}, {}, quietly).error
+    error = import_job.read(ws, "portfolio", book, {"name": "other"}, {}, quietly).error
     assert fields_named(error) == ["keep_unknown"]
     assert "set “Keep unknown” to hold" in reworded(str(error))
-    assert reading.read(ws, "portfolio", book, {"name": "other", "keep_unknown": True}, {}, quietly).report
+    assert import_job.read(ws, "portfolio", book, {"name": "other", "keep_unknown": True}, {}, quietly).report
 
 
 def test_an_edit_of_a_series_that_is_no_longer_read_is_dropped(ws, write):
     levels = write("levels.csv", "date,Tin,Zinc\n2020-01-02,17000,2300\n")
     edits = {"TIN": {"role": "metal"}, "ZINC": {"currency": "USD"}}
-    seen = reading.read(ws, "history", levels, {"column": ["Zinc"]}, edits, quietly)
+    seen = import_job.read(ws, "history", levels, {"column": ["Zinc"]}, edits, quietly)
     assert [(one.id, one.definition["currency"]) for one in seen.report.proposed] == [("ZINC", "USD")]
 
 
 def test_a_table_of_shocks_says_when_it_would_be_a_new_version(ws, write):
     shocks = write("sell-off.csv", "factor,shock\nEQ,-10%\n")
-    first = reading.read(ws, "scenario", shocks, {"horizon": "1M"}, {}, quietly)
+    first = import_job.read(ws, "scenario", shocks, {"horizon": "1M"}, {}, quietly)
     assert not first.replaces
-    assert reading.record(ws, "scenario", shocks, first, quietly).recorded
+    assert import_job.record(ws, "scenario", shocks, first, quietly).recorded
     assert (
         "new version of the scenario sell-off"
-        in reading.read(ws, "scenario", shocks, {}, {}, quietly).replaces
+        in import_job.read(ws, "scenario", shocks, {}, {}, quietly).replaces
     )
 
 
@@ -108,7 +109,7 @@ async def test_betas_are_seen_as_a_dry_run_before_they_are_recorded(ws):
         await ui.press("/")
         await ui.type("twice")
         await ui.press("enter")
-        assert ui.app.screen.query_one("History Chart").title == "TWICE"
+        assert ui.app.screen.query_one("SeriesTab Chart").title == "TWICE"
         await ui.press("]", "]", "/")
         await ui.type("id=name_29")
         assert "Drivers: 11 of 301" in ui.text
@@ -147,5 +148,5 @@ async def test_a_window_is_named_and_a_pricer_is_asked_and_heard(ws, write, tmp_
         assert f"a total of -{2 * len(blank)}.00" in " ".join(ui.text.split())
         assert not ws.external.list()
         await ui.press("y")
-        assert "sell-off v1" in ui.text
+        assert re.search("sell-off +1 +main +✓ yes", ui.text)
     assert [(one.id, one.file) for one in ws.external.list()] == [("sell-off", "priced.csv")]

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from textual.app import App
 
-from shockbook_tui.widgets.charts import Bars, Chart, Level, Line, Mark, fan, histogram
+from shockbook.tables import detail_tables
+from shockbook_tui.widgets.charts import Bars, Chart, Level, Line, Mark, Points, fan, histogram
 from shockbook_tui.widgets.charts.axes import Axis
-from shockbook_tui.widgets.panes.details import DetailsPane
 from shockbook_tui.widgets.panes.pnl import span
+from shockbook_tui.widgets.sheet import Sheet
 from tests.tui.driving import Driver, in_event_loop
 
 
@@ -36,7 +37,7 @@ def test_a_waterfall_block_covers_its_share_of_the_scale(start, end, drawn):
 
 def test_ticks_fall_on_round_numbers_and_whole_years():
     def labels(axis, low, high):
-        return axis.labels(axis.get_ticks(low, high))
+        return list(axis.ticks(low, high).values())
 
     assert labels(Axis(4, "%"), -0.31, 0.05) == ["-0.3%", "-0.2%", "-0.1%", "0%"]
     assert labels(Axis(3), 0, 45e6) == ["0", "20m", "40m"]
@@ -70,10 +71,21 @@ async def test_a_chart_survives_awkward_data_any_size_and_no_colour_with_its_lab
 
 @in_event_loop
 async def test_details_too_wide_for_a_table_are_all_still_shown():
-    pane, row = DetailsPane(), {f"column_{number}": f"[/{number}]" for number in range(9)}
+    pane, row = Sheet(), {f"column_{number}": f"[/{number}]" for number in range(9)}
     async with Holder(pane).run_test(size=(40, 20)) as pilot:
-        pane.show({"count": 0, "fitted": False, "nested": {"rows": [row]}})
+        pane.write(detail_tables("", {"count": 0, "fitted": False, "nested": {"rows": [row]}}).values())
         await pilot.pause(0.05)
         text = " ".join(Driver(pilot.app, pilot).text.split())
     assert text.startswith("count 0 fitted no Nested › rows")
-    assert all(f"column {number} [/{number}]" in text for number in range(9))
+    assert all(f"Column {number} [/{number}]" in text for number in range(9))
+
+
+@in_event_loop
+async def test_a_point_is_drawn_on_the_row_and_the_column_of_its_ticks():
+    chart = Chart()
+    async with Holder(chart).run_test(size=(60, 16)) as pilot:
+        chart.show([Points([0, 10], [0, 40], marker="o"), Points([5], [20], marker="X")], x_names={5: "^"})
+        ui = Driver(pilot.app, pilot)
+        await ui.until(lambda: "X" in ui.text)
+        (row,) = [line for line in ui.text.splitlines() if "X" in line]
+        assert row.split("│")[0].strip() == "20" and row.index("X") == ui.text.splitlines()[-1].index("^")

@@ -84,7 +84,7 @@ async def test_a_chart_that_is_closed_before_its_drawing_comes_due_does_not_cras
         chart = Chart()
         await ui.app.screen.mount(chart)
         await ui.settle()
-        await chart.query_one("#legend").remove()
+        await chart.query_one("Plot").remove()
         chart.show([Line([0, 1], [0, 1])])
         await ui.settle()
         assert ui.app.is_running and not ui.messages

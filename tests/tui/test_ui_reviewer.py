@@ -1,3 +1,5 @@
+import re
+
 from tests.support import approve, scenario
 from tests.tui.driving import driving, in_event_loop
 
@@ -25,7 +27,7 @@ async def test_reviewers_read_the_evidence_then_comment_approve_and_reject(ws):
         assert "as quinn" in ui.text and changed.digest[:12] in ui.text
         assert "since version 1" in ui.text and "main -12.00 → -26.00" in ui.text and "Z " in ui.text
         await ui.press("down", "down", "down")
-        assert "-10% → -20%" in ui.text and f"Committee {HOSTILE}" in ui.text
+        assert re.search("-10% +-20%", ui.text) and f"Committee {HOSTILE}" in ui.text
         await ui.answer("m", HOSTILE)
         await ui.press("a")
         assert changed.digest in ui.text

@@ -1,9 +1,11 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from shockbook.display import number
-from shockbook_tui.screens.risk.solving import EventSafePage
+from shockbook_tui.screens.risk.problems import EventSafePage
 from tests.tui.driving import driving, in_event_loop
 from tests.tui.test_ui_sets import HOSTILE, events, fill, pick_file
 
@@ -32,7 +34,7 @@ async def test_an_unstressed_risk_leads_to_a_draft_aimed_at_it(demo):
         await ui.press("4")
         assert largest.title in ui.text and number(largest.loss) in ui.text
         await ui.press("]")
-        assert "risks not stressed" in ui.text and "✗ no" in ui.text
+        assert "risks are not stressed" in ui.text and "✗ no" in ui.text
         await ui.press("enter")
         assert number(proposal.total, signed=True) in ui.text and "Past periods" in ui.text
         await ui.press("e", "ctrl+s", "enter")
@@ -93,7 +95,7 @@ async def test_the_backtest_covariance_repair_and_analogs_show_the_platforms_fig
         await ui.press("[")
         assert f"{estimate.correlations[0][1]:.2f}" in ui.text
         await ui.press("[")
-        assert f"{best.score:.3f} ± {best.standard_error:.3f}" in ui.text
+        assert re.search(f"{best.score:.3f} .* {best.standard_error:.3f}", ui.text)
         await ui.press("]", "i")
         await pick_file(ui, write("view.csv", "id,A,B,C\nA,1,0.9,0.9\nB,0.9,1,-0.9\nC,0.9,-0.9,1\n"))
         assert "-0.50" in ui.text

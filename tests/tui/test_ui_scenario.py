@@ -40,7 +40,7 @@ async def test_the_four_tiers_can_be_read_down_to_why_a_driver_moved(ws, write):
         assert shows(ui, "P&L of main", "-12.00")
         await ui.press("]")
         assert shows(ui, "R10", "-40bp") and shows(ui, "no shock", "OIL")
-        assert shows(ui, "BANK", "-15% → -25%", f"Loans {HOSTILE}")
+        assert shows(ui, "BANK", f"Loans {HOSTILE}") and re.search("-15% +-25%", ui.text)
         await ui.press("]", "o", "enter")
         assert re.findall("BANK|MINER|FUEL", ui.text) == ["BANK", "MINER", "FUEL"]
         await ui.answer("/", "nonsense=1")

@@ -104,7 +104,7 @@ async def test_someone_with_no_key_makes_one_to_join_with_and_restores_an_export
             await ui.press("escape", "left_square_bracket")
             await ui.answer("i", "log.zip")
             await ui.press("enter")
-            assert f"✓ OK  {ws.position} events" in ui.text
+            assert f"✓ OK: {ws.position} events" in ui.text
             ws.people.add("nora", "quant", next((tmp_path / "mine").glob("*.pub")))
             await ui.until(lambda: "nobody is acting" in ui.text or "u: " in ui.text)
             await ui.press("u", "enter")

@@ -192,9 +192,11 @@ class ShockbookApp(Resilient[None]):
 
         if self.screen.id == "quit":
             return
-        opened = [section.key for section in sections() if self._has_opened(section.key)]
         stakes = [
-            why for key in opened for screen in self.get_screen_stack(key) if (why := _at_stake(screen))
+            why
+            for key in self.opened_sections()
+            for screen in self.get_screen_stack(key)
+            if (why := _at_stake(screen))
         ]
         if stakes:
             question = Confirm("Quit", f"{stakes[0]} Quit anyway?")
@@ -202,6 +204,9 @@ class ShockbookApp(Resilient[None]):
             self.push_screen(question, lambda yes: self.exit() if yes else None)
         else:
             self.exit()
+
+    def opened_sections(self) -> list[str]:
+        return [section.key for section in sections() if self._has_opened(section.key)]
 
     def _has_opened(self, mode: str) -> bool:
         try:

@@ -18,6 +18,7 @@ def launch(location: str | None, user: str | None) -> None:
     from shockbook.governance.locations import default_location, is_vacant
     from shockbook.workspace import Workspace
     from shockbook_tui.app import ShockbookApp
+    from shockbook_tui.faults import keep_running
 
     location, elsewhere = default_location(location), False
     if not is_vacant(location):
@@ -25,11 +26,11 @@ def launch(location: str | None, user: str | None) -> None:
     else:
         from shockbook_tui.screens.welcome.app import WelcomeApp
 
-        if (chosen := WelcomeApp(location, user).run()) is None:
+        if (chosen := keep_running(lambda: WelcomeApp(location, user))) is None:
             return
         workspace, elsewhere = chosen, os.path.abspath(chosen.location) != os.path.abspath(location)
     with workspace:
-        ShockbookApp(workspace, first_section(workspace.position)).run()
+        keep_running(lambda: ShockbookApp(workspace, first_section(workspace.position)))
     if elsewhere:
         print(f"To come back to this workspace: shockbook -w {plain(shlex.quote(workspace.location))}")
 

@@ -2,6 +2,7 @@
 
 import copy
 from datetime import date
+from functools import partial
 from statistics import NormalDist
 from typing import Any
 
@@ -17,6 +18,20 @@ from shockbook.model import Model, Progress
 from shockbook.risk.conditioning import implied
 from shockbook.risk.covariance import CovarianceSpec, estimate
 from shockbook.risk.sample import unbroken
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+    Tone,
+    item,
+)
+from shockbook.tables.formats import (
+    COUNT,
+    SCORE,
+    SHOCK,
+    fixed,
+    share,
+)
 from shockbook.units import trading_days
 
 BASELINE, NOTHING = "baseline", "no implied shocks"
@@ -48,7 +63,7 @@ class Episode(Model):
     errors: dict[str, float]
 
 
-class Backtest(Model):
+class Backtest(Result, Model):
     trial: BacktestSpec
     """With its defaults filled in."""
     unit: str
@@ -63,8 +78,49 @@ class Backtest(Model):
     def score(self, label: str) -> float:
         return {standing.label: standing.score for standing in self.standings}[label]
 
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
+    def headline(self) -> str:
+        trial, moves = self.trial, "rises" if self.trial.direction == "up" else "falls"
+        return (
+            f"The {len(self.episodes)} largest {trial.horizon} {moves} of {trial.led_by} since {trial.since}"
+            f"\nGiven {', '.join(trial.anchors)}; scored on {len(self.by_factor):,} other factors"
+        )
+
+    def tables(self) -> dict[str, Table]:
+        scores = (
+            Column("Estimator", "label"),
+            Column("Score", "score", fixed(3), tone="strong"),
+            Column("Standard error", "standard_error", fixed(3)),
+            Column("Won", "wins", COUNT),
+            Column("In 90%", "coverage", share(0)),
+            Column("Error (sd)", "error", fixed(3), minor=True),
+        )
+        errors = [
+            Column(
+                one.label, item("errors", one.label), SCORE, tone=partial(_tone, one.label), name=one.label
+            )
+            for one in self.standings
+        ]
+        episodes = (
+            Column("Start", "start"),
+            Column("End", "end", minor=True),
+            Column("Move", "move", SHOCK, unit=self.unit),
+        )
+        factors = [{"factor": id, "errors": found} for id, found in self.by_factor.items()]
+        return {
+            "scores": Table(
+                "Mean absolute error over the baseline's: lower is better", scores, self.standings
+            ),
+            "episodes": Table(
+                "Error in each episode, in sd", (*episodes, *errors), list(map(dict, self.episodes))
+            ),
+            "factors": Table(
+                "Error on each factor, in sd", (Column("Factor", "factor"), *errors), factors, most=40
+            ),
+        }
+
+
+def _tone(label: str, row: dict[str, Any]) -> Tone:
+    return "gain" if row["errors"][label] == min(row["errors"].values()) else "plain"
 
 
 def backtest(trial: BacktestSpec, context: Context, progress: Progress | None = None) -> Backtest:

@@ -8,17 +8,29 @@ import numpy as np
 import pandas as pd
 
 from shockbook.components.context import Context
-from shockbook.errors import BadInput, listing
+from shockbook.errors import BadInput, by_reason, listing
 from shockbook.files.output import replacing
 from shockbook.files.tables import read_table
 from shockbook.model import Model
 from shockbook.risk.covariance import CovarianceSpec, estimate
 from shockbook.risk.repair import nearest_correlation, read_correlations
+from shockbook.scenarios.plausibility import covariance_line
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import (
+    SCORE,
+    SIZE,
+)
 
 _MOST_FACTORS = 1000
 
+_WIDEST = 12
 
-class CovarianceReport(Model):
+
+class CovarianceReport(Result, Model):
     factors: tuple[str, ...]
     units: tuple[str, ...]
     horizon_days: int
@@ -29,8 +41,22 @@ class CovarianceReport(Model):
     details: dict[str, Any]
     notes: tuple[str, ...]
 
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
+    def headline(self) -> str:
+        return f"Covariance: {covariance_line(self.details)}"
+
+    def tables(self) -> dict[str, Table]:
+        sd = Column(
+            f"sd over {self.horizon_days}d",
+            lambda at: self.volatilities[at],
+            SIZE,
+            unit=self.units.__getitem__,
+            name="sd",
+        )
+        return _correlations(self.factors, self.correlations, sd)
+
+    def footnotes(self) -> list[str]:
+        left_out = (f"Left out ({why}): {', '.join(ids)}." for why, ids in by_reason(self.left_out).items())
+        return [*left_out, *self.notes]
 
 
 def covariance_report(factors: Sequence[str], spec: CovarianceSpec, context: Context) -> CovarianceReport:
@@ -54,7 +80,7 @@ def covariance_report(factors: Sequence[str], spec: CovarianceSpec, context: Con
     )
 
 
-class RepairedMatrix(Model):
+class RepairedMatrix(Result, Model):
     factors: tuple[str, ...]
     correlations: list[list[float]]
     distance: float
@@ -62,8 +88,11 @@ class RepairedMatrix(Model):
     largest_change: float
     message: str
 
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
+    def headline(self) -> str:
+        return self.message
+
+    def tables(self) -> dict[str, Table]:
+        return _correlations(self.factors, self.correlations)
 
 
 def repair_file(path: str | Path, output: str | Path | None = None, floor: float = 0.0) -> RepairedMatrix:
@@ -95,3 +124,13 @@ def repair_file(path: str | Path, output: str | Path | None = None, floor: float
         message=repair.describe(names) if repair.distance > 1e-9 else "The matrix is valid as it is.",
         **repair.sizes(),
     )
+
+
+def _correlations(ids: Sequence[str], cells: list[list[float]], *leading: Column) -> dict[str, Table]:
+    # The matrix is symmetric, so a factor's column is its row.
+    columns = [
+        Column(id, cells[at].__getitem__, SCORE, name=id, hidden=at >= _WIDEST) for at, id in enumerate(ids)
+    ]
+    notes = [f"These are the first {_WIDEST} of {len(ids):,} columns."] * (len(ids) > _WIDEST)
+    named = Column("Factor", ids.__getitem__, tone="strong")
+    return {"correlations": Table("", (named, *leading, *columns), range(len(ids)), notes=notes)}

@@ -1,7 +1,6 @@
 """A version's curves, before and after its shocks."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
@@ -9,6 +8,15 @@ from shockbook.market import Market
 from shockbook.market.selection import years_of
 from shockbook.model import Model
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import (
+    NUMBER,
+    SHOCK,
+)
 
 _SHARED = ["asset_class", "currency", "role", "unit", "quoted"]
 
@@ -24,7 +32,7 @@ class CurvePoint(Model):
     after: float | None
 
 
-class Curve(Model):
+class Curve(Result, Model):
     """Factors that differ only in tenor, shortest first."""
 
     name: str
@@ -32,8 +40,25 @@ class Curve(Model):
     quoted: str
     points: tuple[CurvePoint, ...]
 
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
+    def headline(self) -> str:
+        return self.name + (f", in {self.quoted}" if self.quoted else "")
+
+    def tables(self) -> dict[str, Table]:
+        columns = (
+            Column("Factor", "factor"),
+            Column("Tenor", "tenor", minor=True),
+            Column("Before", "before", NUMBER),
+            Column("Shock", "shock", SHOCK, unit=self.unit, missing="none"),
+            Column("After", "after", NUMBER, tone="strong"),
+        )
+        return {"points": Table(self.headline(), columns, self.points)}
+
+
+CURVE_COLUMNS = (
+    Column("Curve", "name"),
+    Column("Unit", "unit"),
+    Column("Factors", lambda row: [one.factor for one in row.points]),
+)
 
 
 def curves_of(version: Version, market: Market, row: int) -> list[Curve]:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, get_args
+from typing import get_args
 
+from shockbook import display
 from shockbook.errors import BadInput, listing
-from shockbook.governance.review_events import Finding
+from shockbook.governance.review_events import FINDING_COLUMNS, Finding
 from shockbook.governance.session import Session
 from shockbook.governance.versions import Listing, list_versions
 from shockbook.model import Model, Progress
@@ -17,17 +18,34 @@ from shockbook.scenarios.pnl.runs import price
 from shockbook.scenarios.sizing import share
 from shockbook.scenarios.storage import load_version
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+    formats,
+    item,
+)
+from shockbook.tables.formats import (
+    COUNT,
+    MONEY,
+    SCORE,
+    SHOCK,
+    STATUS,
+)
 
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
 
 
-class GroupListing(Model):
+class GroupListing(Result, Model):
     event: str
     scenarios: dict[Outcome, tuple[str, ...]]
     """The ids for each outcome, which may be none."""
 
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
+
+GROUP_COLUMNS = (
+    Column("Event", "event"),
+    *(Column(one.capitalize(), f"scenarios.{one}") for one in OUTCOMES),
+)
 
 
 class GroupMember(Model):
@@ -55,7 +73,7 @@ class FactorRow(Model):
     """One for each member, at its peak; None where it has no shock."""
 
 
-class GroupComparison(Model):
+class GroupComparison(Result, Model):
     event: str
     portfolio: str | None
     members: tuple[GroupMember, ...]
@@ -64,8 +82,39 @@ class GroupComparison(Model):
     """Weighted by probability. None unless every member has one and they add up to 100%."""
     findings: tuple[Finding, ...]
 
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
+    def headline(self) -> str:
+        weighted = (
+            ""
+            if self.expected_pnl is None
+            else f": P&L weighted by probability {display.money(self.expected_pnl)}"
+        )
+        return f"{self.event}{f' on {self.portfolio}' * bool(self.portfolio)}{weighted}"
+
+    def tables(self) -> dict[str, Table]:
+        members = (
+            Column("Outcome", "outcome", tone="strong"),
+            Column("Scenario", "id"),
+            Column("Chance", "probability", formats.share(None)),
+            Column("Z", "z", SCORE, missing="–"),
+            Column("P&L", "pnl", MONEY),
+            Column("Status", "status", STATUS, minor=True),
+            Column("Version", "version", COUNT, minor=True),
+            Column("Severity", "severity", minor=True),
+            Column("Horizon", "horizon", minor=True),
+            Column("Name", "name", tone="muted", minor=True),
+        )
+        shocks = [
+            Column(one.id, item("shocks", at), SHOCK, missing="none", name=one.id)
+            for at, one in enumerate(self.members)
+        ]
+        return {
+            "scenarios": Table("", members, self.members),
+            "shocks": Table("Factor shocks", (Column("Factor", "factor"), *shocks), self.factors),
+            "findings": Table("Findings", FINDING_COLUMNS, self.findings),
+        }
+
+    def footnotes(self) -> list[str]:
+        return [f"{one.id} has no Z. {one.why_no_z}" for one in self.members if one.why_no_z]
 
 
 def listings(rows: Sequence[Listing]) -> list[GroupListing]:
@@ -160,7 +209,7 @@ def _doubts(versions: Sequence[Version], members: Sequence[GroupMember]) -> Iter
         if len(values) > 1:
             yield f"The scenarios have different {what}: {listing(sorted(str(value) for value in values))}."
     if (total := sum(one.probability or 0 for one in members)) > 1 + 1e-9:
-        yield f"The probabilities add up to {100 * total:g}%."
+        yield f"The probabilities add up to {display.percent(total, None)}."
     for tail in playing["tail"]:
         for downside in playing["downside"]:
             if tail.z is not None and downside.z is not None and tail.z <= downside.z:

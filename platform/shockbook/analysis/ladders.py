@@ -1,10 +1,14 @@
 """A portfolio's P&L as one factor climbs a ladder."""
 
-from typing import Any
-
 from shockbook.errors import listing
 from shockbook.model import Model
 from shockbook.scenarios.pnl.report import Pnl
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import MONEY, SHOCK
 
 
 class Rung(Model):
@@ -15,7 +19,7 @@ class Rung(Model):
     pnl: float
 
 
-class Ladder(Model):
+class Ladder(Result, Model):
     factor: str
     unit: str
     portfolio: str
@@ -23,8 +27,16 @@ class Ladder(Model):
     rungs: tuple[Rung, ...]
     notes: tuple[str, ...]
 
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
+    def headline(self) -> str:
+        return f"P&L of {self.portfolio}, by {self.engine}, as {self.factor} moves"
+
+    def tables(self) -> dict[str, Table]:
+        columns = (
+            Column("Rung", "label", tone="muted"),
+            Column("Shock", "shock", SHOCK, unit=self.unit),
+            Column("P&L", "pnl", MONEY),
+        )
+        return {"rungs": Table("", columns, self.rungs)}
 
 
 def ladder_of(factor: str, pnl: Pnl) -> Ladder:

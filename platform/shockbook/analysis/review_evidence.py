@@ -6,19 +6,28 @@ from functools import partial
 from typing import Any
 
 from shockbook.errors import listing
-from shockbook.governance.review_events import Finding, Submitted
+from shockbook.governance.review_events import FINDING_COLUMNS, Finding, Submitted
 from shockbook.governance.review_status import ReviewStatus
 from shockbook.governance.session import Session
 from shockbook.model import Model, Progress
 from shockbook.scenarios.checks import check
 from shockbook.scenarios.definition import Waiver
-from shockbook.scenarios.diff import FieldChange, ShockChange, all_new, diff
+from shockbook.scenarios.diff import FieldChange, ShockChange, all_new, change_tables, diff
 from shockbook.scenarios.pinned import current_context
+from shockbook.scenarios.plausibility import plausibility_tables
 from shockbook.scenarios.pnl.matrix import Cell, price_all
 from shockbook.scenarios.storage import load_version
-from shockbook.scenarios.version import AppliedOverride, Version
+from shockbook.scenarios.version import OVERRIDE_COLUMNS, AppliedOverride, Version, waiver_table
 from shockbook.sets.description import findings_of
 from shockbook.sets.version import SetVersion, diff_sets, load_set
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import (
+    MONEY,
+)
 
 
 class PortfolioEffect(Model):
@@ -49,7 +58,7 @@ class PortfolioEffect(Model):
 
 
 @dataclass(frozen=True, eq=False)
-class ReviewEvidence:
+class ReviewEvidence(Result):
     standing: ReviewStatus
     version: Version | SetVersion
     fields: Sequence[FieldChange]
@@ -79,6 +88,33 @@ class ReviewEvidence:
             "effects": [one.model_dump(mode="json") | {"change": one.change} for one in self.effects],
             "notes": list(self.notes),
         }
+
+    def headline(self) -> str:
+        baseline = self.standing.baseline
+        since = f"Changes are since version {baseline}" if baseline else "No earlier version was approved"
+        return f"{self.standing.headline()}\nDigest {self.version.digest}\n{since}."
+
+    def tables(self) -> dict[str, Table]:
+        compared = any(one.old for one in self.effects)
+        effects = (
+            Column("Portfolio", "portfolio", tone="strong"),
+            Column("Was", "old.total", MONEY, missing="not priced", name="old", hidden=not compared),
+            Column("Now", "new.total", MONEY, missing="not priced", name="new"),
+            Column("Change", "change", MONEY, hidden=not compared),
+            Column("Note", "remark", tone="warning"),
+        )
+        return {
+            **change_tables(self.fields, self.shocks, 40),
+            "overrides": Table("Overrides", OVERRIDE_COLUMNS, self.overrides),
+            "waivers": waiver_table(self.waivers),
+            "findings": Table("Findings", FINDING_COLUMNS, self.findings, empty="No findings."),
+            "lapsed": Table("Found at submission, but not now", FINDING_COLUMNS, self.lapsed),
+            **(plausibility_tables(self.plausibility) if self.plausibility else {}),
+            "effects": Table("P&L effect", effects, self.effects),
+        }
+
+    def footnotes(self) -> list[str]:
+        return [*(self.plausibility["notes"] if self.plausibility else ()), *self.notes]
 
 
 def review_evidence(session: Session, standing: ReviewStatus, progress: Progress | None) -> ReviewEvidence:

@@ -2,18 +2,26 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
 
 import numpy as np
 
 from shockbook.components.context import Context
-from shockbook.errors import BadInput, listing
+from shockbook.errors import BadInput, by_reason, listing
 from shockbook.model import Model, Progress
 from shockbook.risk.covariance import Covariance, CovarianceSpec, estimate
 from shockbook.risk.crises import Crises, Crisis
 from shockbook.risk.plausibility import score
 from shockbook.scenarios.plausibility import subject_of
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import (
+    COUNT,
+    SCORE,
+)
 
 WEEKS = {"slow": 260, "fast": 52}
 """The paper's two models: equally weighted weekly changes over five years, and over one."""
@@ -36,7 +44,7 @@ class RulerMark(Model):
     """Under the five years before the scenario's date."""
 
 
-class Ruler(Model):
+class Ruler(Result, Model):
     as_of: date
     scenario: RulerMark
     crises: tuple[RulerMark, ...]
@@ -45,8 +53,38 @@ class Ruler(Model):
     """Why a named crisis is not on the ruler."""
     notes: tuple[str, ...]
 
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
+    def headline(self) -> str:
+        return f"Risk ruler: the Z of {self.scenario.name} beside past crises"
+
+    def tables(self) -> dict[str, Table]:
+        own = self.scenario
+        columns = (
+            Column(
+                "What",
+                lambda row: "> This scenario" if row is own else row.title or row.name,
+                tone=lambda row: "warning" if row is own else "plain",
+            ),
+            Column("Slow Z", "slow", SCORE, missing="–"),
+            Column("Fast Z", "fast", SCORE, missing="–", tone="muted", minor=True),
+            Column("Recent Z", "recent", SCORE, missing="–", tone="muted", minor=True),
+            Column("Start", "start", tone="muted", minor=True),
+            Column("Days", "days", COUNT, tone="muted", minor=True),
+            Column("Name", "name", tone="muted", minor=True),
+        )
+        notes = [
+            f"Slow: under the 5 years before it. Fast: 1 year before. Recent: the 5 years to {self.as_of}."
+        ]
+        return {
+            "ruler": Table(
+                "", columns, sorted([own, *self.crises], key=lambda row: -(row.slow or 0)), notes=notes
+            )
+        }
+
+    def footnotes(self) -> list[str]:
+        left_out = (
+            f"Left out, with {why}: {listing(names, 30)}." for why, names in by_reason(self.left_out).items()
+        )
+        return [*left_out, *self.notes]
 
 
 def ruler(

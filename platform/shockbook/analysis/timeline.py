@@ -15,10 +15,19 @@ from shockbook.risk.fitting import Criterion, ThroughTime, require_criterion, th
 from shockbook.risk.plausibility import PastScores
 from shockbook.scenarios.plausibility import assess, subject_of
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import (
+    SCORE,
+    share,
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
+class Timeline(Result):
     scenario: ThroughTime
     """The anchors' Z under the covariance of each date."""
     exceedance: Floats
@@ -36,6 +45,26 @@ class Timeline:
             ],
             "realised": [{"start": str(start), "end": str(end), "z": z} for start, end, z in realised],
             "notes": list(self.notes),
+        }
+
+    def headline(self) -> str:
+        return f"Z under the covariance of each of {len(self.exceedance):,} dates"
+
+    def tables(self) -> dict[str, Table]:
+        data = self.to_json()
+        dates, ends = data["dates"], {row["date"][:4]: row for row in data["dates"]}
+        lowest, highest = (pick(dates, key=lambda row: row["z"]) for pick in (min, max))
+        brief = [*ends.values(), lowest | {"mark": "likeliest"}, highest | {"mark": "least likely"}]
+        columns = (
+            Column("Date", "date"),
+            Column("Z", "z", SCORE),
+            Column("Exceedance", "exceedance", share(2)),
+            Column("", lambda row: row.get("mark"), name="mark"),
+        )
+        realised = (Column("Start", "start"), Column("End", "end"), Column("Z", "z", SCORE))
+        return {
+            "dates": Table("", columns, dates, brief=brief),
+            "realised": Table("", realised, data["realised"], brief=()),
         }
 
 
@@ -58,7 +87,7 @@ def timeline(
 
 
 @dataclass(frozen=True, eq=False)
-class BestDates:
+class BestDates(Result):
     by: Criterion
     best: list[dict[str, Any]]
     """`date`, `z`, `correlation_z` and `likelihood`, the best first and each a quarter from the others."""
@@ -73,6 +102,26 @@ class BestDates:
             "latest": self.series.row(-1),
             "dates_tried": len(self.series.dates),
             "notes": list(self.notes),
+        }
+
+    def headline(self) -> str:
+        return f"The best of {len(self.series.dates):,} dates, by {self.by}"
+
+    def tables(self) -> dict[str, Table]:
+        rows = [
+            {"rank": str(rank), **row}
+            for rank, row in (*enumerate(self.best, 1), ("latest", self.series.row(-1)))
+        ]
+        scores = {"Z": "z", "Correlation Z": "correlation_z", "Log-likelihood": "likelihood"}
+        columns = (
+            Column("Rank", "rank"),
+            Column("Date", "date"),
+            *(Column(*one, SCORE) for one in scores.items()),
+        )
+        return {
+            "dates": Table(
+                "", columns, rows, notes=["To use one, make it the `as_of` of the scenario's covariance."]
+            )
         }
 
 

@@ -1,7 +1,7 @@
 """What all components have in common."""
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
@@ -84,6 +84,3 @@ class Bound(Generic[C]):
             f"The {self.component.kind} {self.component.name} of plugin {self.plugin} {what.rstrip('.')}. "
             "Report this to the plugin's authors."
         )
-
-
-Params = Mapping[str, Any] | BaseModel | None

@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from shockbook.components.component import Bound, C, Choice, Params
+from shockbook.components.component import Bound, C, Choice
 from shockbook.components.recipe import ComponentUse
 from shockbook.components.registry import Registry
 from shockbook.errors import BadInput, MissingHorizon
 from shockbook.market import Market
+from shockbook.model import Params
 from shockbook.units import trading_days
 
 if TYPE_CHECKING:

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from shockbook.components.component import Choice, Params
+from shockbook.components.component import Choice
 from shockbook.components.context import Context
 from shockbook.components.engine import Engine, Priced, Quadratic
 from shockbook.errors import BadInput, within
 from shockbook.market import Floats, Portfolio, Shocks
+from shockbook.model import Params
 
 if TYPE_CHECKING:
     from shockbook.components.network.plan import PropagationPlan

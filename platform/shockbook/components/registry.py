@@ -11,10 +11,10 @@ import pluggy
 from pydantic import BaseModel
 
 from shockbook.components import hooks
-from shockbook.components.component import Bound, C, Component, Params
+from shockbook.components.component import Bound, C, Component
 from shockbook.components.recipe import ComponentUse
 from shockbook.errors import BadInput, MissingComponent, listing, suggestion
-from shockbook.model import parse
+from shockbook.model import Params, parse
 from shockbook_store.events import StoredEvent
 
 _log = logging.getLogger("shockbook")

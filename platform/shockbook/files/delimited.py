@@ -15,7 +15,7 @@ import pyarrow.csv as arrow_csv
 
 from shockbook.errors import BadInput
 from shockbook.files import limits
-from shockbook.files.grid import Grid, columns_of
+from shockbook.files.grid import CellGrid, columns_of
 from shockbook.files.options import ReadOptions
 from shockbook.files.text import decode
 
@@ -24,7 +24,7 @@ _NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma"}
 _MOST_RAGGED = 1000
 
 
-def split(data: bytes, path: Path, options: ReadOptions) -> Grid:
+def split(data: bytes, path: Path, options: ReadOptions) -> CellGrid:
     data, encoding, notes = decode(data, path, options.encoding)
     if data.endswith((b"\x1a", b"\0")):
         data = data.rstrip(b"\x1a\0")
@@ -45,7 +45,7 @@ def split(data: bytes, path: Path, options: ReadOptions) -> Grid:
         len(data) >= FAST_FROM_BYTES and _with_arrow(data, separator, width, quoted, path)
     ) or _with_python(data, separator, path)
     facts = {"kind": "text", "encoding": encoding, "separator": _NAMES.get(separator, separator)}
-    return Grid(columns, facts, widths, commas=quoted or separator != ",", notes=notes)
+    return CellGrid(columns, facts, widths, commas=quoted or separator != ",", notes=notes)
 
 
 def _records(text: str, separator: str, *, strict: bool) -> Any:

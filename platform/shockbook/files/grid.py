@@ -15,7 +15,7 @@ Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class CellGrid:
     columns: Sequence[Any]
     """Arrow arrays of text, equally long. An empty cell may be null. Index 0 is the file's row 1."""
     facts: dict[str, str]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from shockbook.errors import BadInput
 from shockbook.files.dates import is_date
-from shockbook.files.grid import Grid
+from shockbook.files.grid import CellGrid
 from shockbook.files.numbers import is_missing, is_number
 from shockbook.files.options import ReadOptions, unsettled
 
@@ -20,7 +20,7 @@ _DATE_HEADER = re.compile(
 )
 
 
-class Heading(NamedTuple):
+class HeaderRows(NamedTuple):
     rows: tuple[int, ...]
     """Counted from 0. A file of dates and values may have none."""
     names: list[str]
@@ -43,8 +43,8 @@ def names_columns(row: list[str], expect: Collection[str]) -> bool:
 
 
 def find_heading(
-    grid: Grid, path: Path, options: ReadOptions, expect: Collection[str], dated: bool
-) -> Heading:
+    grid: CellGrid, path: Path, options: ReadOptions, expect: Collection[str], dated: bool
+) -> HeaderRows:
     count = len(grid.columns)
     seen = list(range(count)) if count <= 120 else [*range(30), *range(count - 5, count)]
     stated = None if options.header_row is None else options.header_row - 1
@@ -73,13 +73,13 @@ def find_heading(
         if sum(map(bool, above)) > 1:
             rows, names = [rows[0] - 1, *rows], _joined([above, names])
     if dates is None:
-        return Heading(tuple(rows), names)
+        return HeaderRows(tuple(rows), names)
     column = seen[dates[0]]
     names[column] = names[column] if rows and names[column] else "date"
     # Each series may bring its own dates, all under one name.
     for number, index in enumerate([n for n, name in enumerate(names) if name == names[column]][1:], 2):
         names[index] += f" {number}"
-    return Heading(tuple(rows), names, column, top + dates[1])
+    return HeaderRows(tuple(rows), names, column, top + dates[1])
 
 
 def _date_column(head: list[list[str]], stated: str | None) -> tuple[int, int] | None:

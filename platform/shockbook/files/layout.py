@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from shockbook.errors import BadInput
 from shockbook.files.dates import is_date
-from shockbook.files.grid import Grid, mask
-from shockbook.files.headers import HEAD_ROWS, Heading, find_heading
+from shockbook.files.grid import CellGrid, mask
+from shockbook.files.headers import HEAD_ROWS, HeaderRows, find_heading
 from shockbook.files.numbers import is_missing, is_number
 from shockbook.files.options import ReadOptions, unsettled
 from shockbook.model import Model
@@ -40,7 +40,7 @@ class Skipped(Model):
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    heading: Heading
+    heading: HeaderRows
     body: NDArray[np.int64]
     """The rows of data, counted from 0."""
     skipped: list[Skipped]
@@ -48,7 +48,9 @@ class Layout:
     """The other rows above the data, which may give each column's unit."""
 
 
-def find_layout(grid: Grid, path: Path, options: ReadOptions, expect: Collection[str], dated: bool) -> Layout:
+def find_layout(
+    grid: CellGrid, path: Path, options: ReadOptions, expect: Collection[str], dated: bool
+) -> Layout:
     if not len(grid):
         raise BadInput(f"{path} is empty.")
     heading = find_heading(grid, path, options, expect, dated)
@@ -83,7 +85,7 @@ def find_layout(grid: Grid, path: Path, options: ReadOptions, expect: Collection
     return Layout(heading, body, skipped, about)
 
 
-def _filled(grid: Grid) -> NDArray[np.int64]:
+def _filled(grid: CellGrid) -> NDArray[np.int64]:
     """How many cells of each row hold something: 0, 1, or 2 for more."""
     counts = np.zeros(len(grid), dtype=np.int64)
     open_rows = np.arange(len(grid))
@@ -96,7 +98,7 @@ def _filled(grid: Grid) -> NDArray[np.int64]:
     return counts
 
 
-def _describes_columns(grid: Grid, row: int, heading: Heading) -> bool:
+def _describes_columns(grid: CellGrid, row: int, heading: HeaderRows) -> bool:
     """A row of units or the like, between the header and the data."""
     if heading.date_column is not None:
         ((label,),) = grid.rows(row, row + 1, [heading.date_column])
@@ -117,7 +119,7 @@ def _describes_columns(grid: Grid, row: int, heading: Heading) -> bool:
     return worded == over_numbers or all(_UNIT.fullmatch(cells[index]) for index in worded)
 
 
-def _is_footer(grid: Grid, row: int, filled: NDArray[np.int64], heading: Heading) -> bool:
+def _is_footer(grid: CellGrid, row: int, filled: NDArray[np.int64], heading: HeaderRows) -> bool:
     cells = grid.row(row)
     first, *rest = [cell for cell in cells if cell] or [""]
     if heading.date_column is not None and is_date(cells[heading.date_column], serials=True):
@@ -136,7 +138,7 @@ def _is_footer(grid: Grid, row: int, filled: NDArray[np.int64], heading: Heading
     return named > 1 and bool(_PROSE.search(first) or (filled[row - 1] < 2 and not rest))
 
 
-def _repeated_headers(grid: Grid, heading: Heading, start: int, last: int) -> list[int]:
+def _repeated_headers(grid: CellGrid, heading: HeaderRows, start: int, last: int) -> list[int]:
     if not heading.rows:
         return []
     header = grid.row(heading.rows[-1])
@@ -146,7 +148,7 @@ def _repeated_headers(grid: Grid, heading: Heading, start: int, last: int) -> li
 
 
 def _require_even_rows(
-    widths: NDArray[np.int64], body: NDArray[np.int64], heading: Heading, path: Path
+    widths: NDArray[np.int64], body: NDArray[np.int64], heading: HeaderRows, path: Path
 ) -> None:
     """A separator too many or too few moves every later number into the wrong column."""
     named = max((index + 1 for index, name in enumerate(heading.names) if name), default=0)
@@ -163,7 +165,7 @@ def _require_even_rows(
         )
 
 
-def _runs(why: dict[int, str], grid: Grid) -> list[Skipped]:
+def _runs(why: dict[int, str], grid: CellGrid) -> list[Skipped]:
     runs: list[list[int]] = []
     for row in sorted(why):
         if runs and runs[-1][1] == row - 1 and why[row - 1] == why[row]:

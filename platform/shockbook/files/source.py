@@ -20,7 +20,7 @@ from shockbook.files.cells import Table
 from shockbook.files.dates import is_date
 from shockbook.files.documents import Document, parse_document
 from shockbook.files.frames import PARQUET, frame_columns, read_parquet
-from shockbook.files.grid import Grid, mask
+from shockbook.files.grid import CellGrid, mask
 from shockbook.files.headers import HEAD_ROWS, column_key, is_date_header, names_columns
 from shockbook.files.layout import find_layout
 from shockbook.files.markup import parse_xml
@@ -47,7 +47,7 @@ class InputFile:
         self.tables: list[Table] = []
         """The tables that were read from it, for the import's report."""
         self.notes: list[str] = []
-        self._grids: dict[str, Grid] = {}
+        self._grids: dict[str, CellGrid] = {}
 
     @property
     def name(self) -> str:
@@ -94,7 +94,7 @@ class InputFile:
     def xml(self) -> Element:
         return parse_xml(self.data, self.path, self.options.encoding)
 
-    def grid(self, sheet: str = "") -> Grid:
+    def grid(self, sheet: str = "") -> CellGrid:
         """The raw cells of a text file, or of a workbook's sheet."""
         if sheet not in self._grids:
             book = self._workbook
@@ -123,11 +123,11 @@ class InputFile:
     def _sheets(self) -> list[str]:
         return [self.options.sheet] if self.options.sheet else self.sheets
 
-    def _only_grid(self, expect: Collection[str], dated: bool) -> Grid:
+    def _only_grid(self, expect: Collection[str], dated: bool) -> CellGrid:
         if not self._workbook:
             return self.grid()
 
-        def fits(grid: Grid) -> bool:
+        def fits(grid: CellGrid) -> bool:
             head = grid.rows(0, HEAD_ROWS, range(min(len(grid.columns), 120)))
             if dated:
                 return sum(any(map(is_date, row)) for row in head) > 1
@@ -144,7 +144,7 @@ class InputFile:
             return replace(fitting[0], notes=(*fitting[0].notes, f"Sheets not read: {listing(others)}."))
         return fitting[0]
 
-    def _from_grid(self, grid: Grid, expect: Collection[str], dated: bool) -> Table:
+    def _from_grid(self, grid: CellGrid, expect: Collection[str], dated: bool) -> Table:
         layout = find_layout(grid, self.path, self.options, expect, dated)
         body, heading = layout.body, layout.heading
         unbroken = body[-1] - body[0] + 1 == len(body)

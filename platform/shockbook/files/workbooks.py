@@ -15,7 +15,7 @@ import numpy as np
 
 from shockbook.errors import BadInput, ShockbookError, suggestion
 from shockbook.files import limits
-from shockbook.files.grid import Grid, columns_of
+from shockbook.files.grid import CellGrid, columns_of
 from shockbook.files.markup import parse_xml
 from shockbook.files.options import unsettled
 
@@ -47,7 +47,7 @@ class Workbook:
             raise unsettled("sheet", f"{self._path} has no sheet {given}. {suggestion(given, self.visible)}")
         return found
 
-    def grid(self, sheet: str) -> Grid:
+    def grid(self, sheet: str) -> CellGrid:
         with _readable(self._path):
             percents, errors = _cell_details(self._archive, sheet, self._path) if self._archive else ([], {})
             values = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
@@ -65,7 +65,7 @@ class Workbook:
             else ("In an xls file, a cell that shows 4% is read as 0.04, and an error as empty.",)
         )
         facts = {"kind": "xlsx" if self._archive else "xls", "sheet": sheet}
-        return Grid(columns_of(rows), facts, typed=dict(enumerate(numbers.T)), notes=notes)
+        return CellGrid(columns_of(rows), facts, typed=dict(enumerate(numbers.T)), notes=notes)
 
 
 @contextmanager

@@ -12,13 +12,14 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from shockbook.errors import BadInput, Refused
 from shockbook.model import Record
+from shockbook.tables import Result
 from shockbook_store.signing import key_id, parse_public, public_text
 
 _LARGEST = 16_384
 _MAGIC = b"openssh-key-v1\0"
 
 
-class KeyFile(Record):
+class KeyFile(Result, Record):
     path: Path
     key_id: str
     public_key: str

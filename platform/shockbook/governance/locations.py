@@ -14,4 +14,4 @@ def is_vacant(location: str) -> bool:
 
 
 def default_location(given: str | Path | None = None) -> str:
-    return str(given or os.environ.get("SHOCKBOOK_WORKSPACE") or "shockbook.db")
+    return os.fspath(given or os.environ.get("SHOCKBOOK_WORKSPACE") or "shockbook.db")

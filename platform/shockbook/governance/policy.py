@@ -3,9 +3,13 @@
 from pydantic import Field
 
 from shockbook.model import Model
+from shockbook.tables import Column, Result, Table
+from shockbook.tables.formats import (
+    EXACT,
+)
 
 
-class Policy(Model):
+class Policy(Result, Model):
     """The thresholds for automatic changes. The log always holds every value, so defaults may change."""
 
     automatic: bool = True
@@ -24,3 +28,8 @@ class Policy(Model):
     @property
     def floors(self) -> dict[str, float]:
         return {"%": self.floor_percent, "bp": self.floor_bp, "pt": self.floor_pt}
+
+    def tables(self) -> dict[str, Table]:
+        rows = [(name, getattr(self, name), one.description) for name, one in type(self).model_fields.items()]
+        columns = (Column("Name", 0), Column("Value", 1, EXACT), Column("Meaning", 2))
+        return {"policy": Table("Automatic changes", columns, rows)}

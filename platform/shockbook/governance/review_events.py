@@ -1,7 +1,10 @@
 """The workflow: saving a version, and each step from draft to approved or retired."""
 
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any, ClassVar, Literal, Self
 
+from shockbook import display
 from shockbook.components.recipe import Recipe
 from shockbook.display import words
 from shockbook.errors import Refused
@@ -10,6 +13,10 @@ from shockbook.governance.rules import require_role
 from shockbook.governance.team import RECALIBRATORS, TEAM, ReviewStage, Team
 from shockbook.governance.versions import Action, Review, Subject, Versioned, VersionRecord, require_version
 from shockbook.model import Identifier, Model, Prose, digest_of
+from shockbook.tables import Column, Tone
+from shockbook.tables.formats import (
+    VERDICT,
+)
 
 
 class Finding(Model):
@@ -18,6 +25,21 @@ class Finding(Model):
     rule: str
     level: Literal["error", "warning", "info"]
     message: str
+
+
+_TONES: dict[str, Tone] = {"error": "loss", "warning": "warning", "info": "muted"}
+FINDING_COLUMNS = (
+    Column("Level", "level", VERDICT, tone=lambda row: _TONES[row.level]),
+    Column("Rule", "rule", tone="muted"),
+    Column("Message", "message"),
+)
+
+
+def verdict(findings: Sequence[Finding]) -> str:
+    """The findings in a few words."""
+    counts = Counter(finding.level for finding in findings)
+    parts = [display.count(counts[level], level) for level in ("error", "warning") if counts[level]]
+    return ", ".join(parts) or "checks pass"
 
 
 class VersionSaved(Event):

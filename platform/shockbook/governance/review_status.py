@@ -1,15 +1,21 @@
 """Where a version is in its review, and who may sign next."""
 
-from shockbook.errors import ShockbookError
+from shockbook import display
+from shockbook.errors import ShockbookError, listing
 from shockbook.governance.log.view import LogView
 from shockbook.governance.review_events import require_reviewer
 from shockbook.governance.session import Session
 from shockbook.governance.team import TEAM, Team
 from shockbook.governance.versions import Subject, VersionRecord, Which, subject_state
 from shockbook.model import Record
+from shockbook.tables import Column, Result, Table
+from shockbook.tables.formats import (
+    COUNT,
+    STATUS,
+)
 
 
-class ReviewStatus(Record):
+class ReviewStatus(Result, Record):
     """Where a version is in its review, and who may sign next."""
 
     subject: Subject
@@ -28,6 +34,14 @@ class ReviewStatus(Record):
     @property
     def title(self) -> str:
         return f"{self.id} version {self.record.number}"
+
+    def headline(self) -> str:
+        stage = self.record.stage
+        who = stage and (listing(self.reviewers) or f"someone new with the role {stage.role}")
+        return f"{self.title}: {display.words(self.record.status)}" + (f". It awaits {who}." if who else "")
+
+    def tables(self) -> dict[str, Table]:
+        return self.record.tables()
 
 
 def review_status(session: Session, view: LogView, subject: Subject, id: str, version: Which) -> ReviewStatus:
@@ -55,3 +69,13 @@ def review_status(session: Session, view: LogView, subject: Subject, id: str, ve
         reviewers=tuple(name for name in holders if obstacle(name) is None),
         obstacle=obstacle(None),
     )
+
+
+WAITING_COLUMNS = (
+    Column("Id", "id", tone="strong"),
+    Column("Kind", "subject", minor=True),
+    Column("Version", "record.number", COUNT, name="version"),
+    Column("Stage", "record.status", STATUS, name="stage"),
+    Column("Awaits", "reviewers"),
+    Column("Name", "name"),
+)

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
+from shockbook import display
 from shockbook.governance.log.view import LogView
 from shockbook.governance.review_events import VersionSaved
 from shockbook.governance.versions import Subject, VersionRecord, Which, subject_state
+from shockbook.tables import Result
 
 
-class Reviewable:
+class Reviewable(Result):
     """Where a version stands in the workflow. A preview has no record."""
 
+    subject: ClassVar[Subject]
     record: VersionRecord | None
     in_force: int | None
 
@@ -35,6 +38,17 @@ class Reviewable:
     @property
     def title(self) -> str:
         return f"{self.id} version {self.number}" if self.record else self.id
+
+    @property
+    def status_line(self) -> str:
+        """Its status, and whether another version is in force."""
+        if self.record is None:
+            return f"{self.id}: a preview, not recorded"
+        force = "no version is in force" if self.in_force is None else f"version {self.in_force} is in force"
+        status = display.words(self.status)
+        if self.record.automatic:
+            status += f" (an automatic change of version {self.record.baseline}, which people approved)"
+        return f"{self.title}: {status}; {force}"
 
     def identity(self) -> dict[str, Any]:
         return {

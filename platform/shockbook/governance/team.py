@@ -5,10 +5,16 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from shockbook import display
 from shockbook.errors import Refused, suggestion
 from shockbook.governance.log.event import State
 from shockbook.governance.policy import Policy
 from shockbook.model import Record
+from shockbook.tables import Column, Result, Table
+from shockbook.tables.formats import (
+    COUNT,
+    WORDS,
+)
 
 TEAM = "team"
 RECALIBRATORS = ("analyst", "quant", "risk")
@@ -32,7 +38,7 @@ class Key(Record):
     status: Literal["in use", "rotated", "replaced", "revoked"] = "in use"
 
 
-class Member(Record):
+class Member(Result, Record):
     """Someone who has been removed stays here with no role and no key, so that their name is never reused."""
 
     name: str
@@ -65,7 +71,7 @@ DEFAULT_STAGES = (
 )
 
 
-class Team(State):
+class Team(Result, State):
     log_id: str = ""
     demo: bool = False
     members: dict[str, Member] = Field(default_factory=dict)
@@ -97,3 +103,33 @@ class Team(State):
             update={"key_id": key.key_id, "public_key": key.public_key}
         )
         return self.having(member).model_copy(update={"keys": (*self.keys, key)})
+
+    def headline(self) -> str:
+        return f"{display.count(len(self.members), 'member')}, {display.count(len(self.stages), 'review')}"
+
+    def tables(self) -> dict[str, Table]:
+        stages = (
+            *STAGE_COLUMNS,
+            Column("Held by", lambda stage: self.holding(stage.role) or None, missing="nobody"),
+        )
+        return {
+            "members": Table("Members", MEMBER_COLUMNS, list(self.members.values())),
+            "stages": Table("Stages of review", stages, self.stages),
+            **self.policy.tables(),
+        }
+
+
+MEMBER_COLUMNS = (
+    Column("Name", "name", tone=lambda row: "strong" if row.roles else "muted"),
+    Column("Roles", lambda row: row.roles or None, missing="(removed)"),
+    Column("Key", "key_id", missing="(revoked)", tone="muted"),
+)
+KEY_COLUMNS = (
+    Column("Member", "name", tone="strong"),
+    Column("Status", "status", tone=lambda row: "muted" if row.ended else "gain"),
+    Column("From event", "added", COUNT),
+    Column("To event", "ended", COUNT),
+    Column("Made by", lambda row: row.added_by if row.origin == "made_here" else None),
+    Column("Key", "key_id", tone="muted"),
+)
+STAGE_COLUMNS = (Column("Stage", "status", WORDS), Column("Role", "role"))

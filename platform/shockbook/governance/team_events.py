@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from pydantic import Field
 
+from shockbook import display
 from shockbook.display import moment, words
 from shockbook.errors import Refused
 from shockbook.governance.log.event import Event, Stamp, States
@@ -260,7 +261,8 @@ class PolicyChanged(TeamEvent):
 
     def describe(self) -> str:
         policy = self.policy
-        limits = f"up to {policy.shock_drift * 100:g}% in a shock and {policy.beta_drift:g} in a beta"
+        drift = display.percent(policy.shock_drift, None)
+        limits = f"up to {drift} in a shock and {policy.beta_drift:g} in a beta"
         text = f"allowed automatic changes of {limits}" if policy.automatic else "forbade automatic changes"
         return _noted(text, self.note)
 

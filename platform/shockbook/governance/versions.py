@@ -1,15 +1,23 @@
 """Anything that is versioned and reviewed: its versions, their statuses and their reviews."""
 
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field
 
+from shockbook import display
 from shockbook.errors import BadInput, Refused, suggestion
 from shockbook.governance.log.event import Stamp, State, States
 from shockbook.governance.log.view import LogView
 from shockbook.governance.session import Session
 from shockbook.governance.team import ReviewStage
 from shockbook.model import Record
+from shockbook.tables import Column, Result, Table, Tone
+from shockbook.tables.formats import (
+    COUNT,
+    STATUS,
+    TIME,
+)
 
 if TYPE_CHECKING:
     from shockbook.governance.log.view import LogView
@@ -29,7 +37,7 @@ class Review(Record):
     stamp: Stamp
 
 
-class VersionRecord(Record):
+class VersionRecord(Result, Record):
     number: int
     digest: str
     status: str
@@ -59,6 +67,28 @@ class VersionRecord(Record):
 
     def signers(self, action: str) -> list[str]:
         return [review.stamp.actor for review in self.reviews if review.action == action]
+
+    def headline(self) -> str:
+        return f"version {self.number}: {display.words(self.status)}"
+
+    def tables(self) -> dict[str, Table]:
+        return {"record": self.trail()}
+
+    def trail(self, comments: Iterable[Any] = ()) -> Table:
+        """Who did and said what, oldest first. A comment has a `stamp`, a `version` and a `text`."""
+        steps = [(self.saved, "saved", self.note)]
+        for one in self.reviews:
+            stage = f" at {display.words(one.stage)}" if one.action in ("approved", "rejected") else ""
+            steps.append(
+                (one.stamp, one.action.replace("automatic", "approved automatically") + stage, one.note)
+            )
+        for said in comments:
+            other = "" if said.version == self.number else f" on version {said.version}"
+            steps.append((said.stamp, f"commented{other}", said.text))
+        steps.sort(key=lambda step: step[0].position)
+        rows = [{"stamp": stamp, "what": what, "note": note} for stamp, what, note in steps]
+        columns = (*STAMP_COLUMNS, Column("What", "what", tone=_tone), Column("Note", "note"))
+        return Table("Record", columns, rows)
 
 
 class Listing(Record):
@@ -170,3 +200,32 @@ def draft_base(state: Versioned, base_version: int | None) -> tuple[int, bool]:
     if base < 0:
         raise BadInput("The base version is the number of the version that was edited, or 0 for a new one.")
     return base, 0 < base == newest and state.versions[-1].status not in ("rejected", "retired")
+
+
+def _tone(step: Mapping[str, Any]) -> Tone:
+    tones: dict[str, Tone] = {"approved automatically": "warning", "approved": "gain", "rejected": "loss"}
+    return next((tone for start, tone in tones.items() if step["what"].startswith(start)), "plain")
+
+
+STAMP_COLUMNS = (
+    Column("Event", "stamp.position", COUNT, name="event", minor=True),
+    Column("Time (UTC)", "stamp.time", TIME, tone="muted"),
+    Column("Who", "stamp.actor"),
+)
+VERSION_COLUMNS = (
+    Column("Version", "number", COUNT, name="version", tone="strong"),
+    Column("Status", "status", STATUS),
+    Column("Note", "note"),
+    Column("By", "saved.actor"),
+    Column("Saved (UTC)", "saved.time", TIME, tone="muted", minor=True),
+    Column("Automatic", lambda row: row.automatic or None, tone="warning", minor=True),
+    Column("Digest", "digest", hidden=True),
+)
+LISTING_COLUMNS = (
+    Column("Id", "id", tone="strong"),
+    Column("Version", "version", COUNT),
+    Column("Status", "status", STATUS),
+    Column("In force", "in_force", COUNT),
+    Column("Awaits", "awaits", hidden=True),
+    Column("Name", "name"),
+)

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from shockbook.components.context import Context
-from shockbook.components.network.network import by_reason
 from shockbook.components.propagator import Propagator
-from shockbook.errors import listing, suggestion
+from shockbook.errors import by_reason, listing, suggestion
 from shockbook.files.tables import Table
 from shockbook.inputs.columns import definition_columns, keywords, other_columns
 from shockbook.market import Market

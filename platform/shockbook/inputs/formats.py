@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel
 
-from shockbook.components.component import Bound, Params
+from shockbook.components.component import Bound
 from shockbook.components.reader import Contents, Reader
 from shockbook.components.registry import Registry
 from shockbook.errors import BadInput, PluginError, listing, suggestion
@@ -14,13 +14,15 @@ from shockbook.files.options import ReadOptions, unsettled
 from shockbook.files.source import InputFile
 from shockbook.files.tables import Table
 from shockbook.inputs.batch import Batch
+from shockbook.model import Params
+from shockbook.tables import Column
 
 OWN = "table"
 """The name of Shockbook's own layouts, for a file that a reader would otherwise claim."""
 
 
 @dataclass(frozen=True)
-class Format:
+class FileFormat:
     name: str
     plugin: str
     reads: tuple[str, ...]
@@ -32,9 +34,9 @@ class Format:
         return {**vars(self), "reads": list(self.reads), "params": fields}
 
 
-def formats(registry: Registry, target: str | None = None) -> list[Format]:
+def formats(registry: Registry, target: str | None = None) -> list[FileFormat]:
     return [
-        Format(reader.name, plugin, reader.reads, reader.summary, reader.params)
+        FileFormat(reader.name, plugin, reader.reads, reader.summary, reader.params)
         for plugin, reader in registry.offers(Reader.kind)
         if isinstance(reader, Reader) and (target is None or target in reader.reads)
     ]
@@ -125,3 +127,6 @@ def _require_contents(reader: Bound[Reader], contents: object, target: str) -> N
             f"The format {reader.component.name} finds no {target} in this file."
             + (f" Left out: {reasons}." if reasons else "")
         )
+
+
+FORMAT_COLUMNS = (Column("Name", "name"), Column("Reads", "reads"), Column("What", "summary"))

@@ -1,9 +1,15 @@
-"""How much history each series has."""
+"""The inputs that a workspace holds, in brief."""
 
 from datetime import date
 
 from shockbook.market import Market
 from shockbook.model import Model
+from shockbook.tables import Column
+from shockbook.tables.formats import (
+    COUNT,
+    IN_FULL,
+    TIME,
+)
 
 
 class SeriesSpan(Model):
@@ -29,3 +35,20 @@ def series_spans(market: Market, ids: list[str]) -> list[SeriesSpan]:
             )
         )
     return found
+
+
+SPAN_COLUMNS = (
+    *(Column(name.capitalize(), name) for name in ("id", "unit", "quoted")),
+    Column("Levels", "levels", COUNT),
+    Column("First", "first"),
+    Column("Last", "last"),
+    Column("Last level", "last_level", IN_FULL),
+)
+PORTFOLIO_COLUMNS = (
+    Column("Name", "name"),
+    Column("Holds", "kind"),
+    Column("Rows", "rows", COUNT),
+    Column("Imported (UTC)", "changed.time", TIME, minor=True),
+    Column("By", "changed.actor", minor=True),
+    Column("Digest", "digest", hidden=True),
+)

@@ -5,9 +5,16 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from shockbook.errors import BadInput, listing
+from shockbook import display
+from shockbook.errors import BadInput, by_reason, listing
 from shockbook.files.layout import Skipped
 from shockbook.model import Model
+from shockbook.tables import Column, Result, Table
+from shockbook.tables.details import columns_of
+from shockbook.tables.formats import (
+    COUNT,
+    IN_FULL,
+)
 
 MOST_REVISIONS = 1000
 
@@ -50,7 +57,28 @@ class ProposedDefinition(Model):
     why: str = ""
 
 
-class ImportReport(Model):
+_MOST = 40
+_SERIES = (
+    Column("Id", "id"),
+    Column("Column", lambda row: None if row.column == row.id else row.column),
+    *(Column(name.capitalize(), name) for name in ("unit", "quoted", "first", "last")),
+    *(Column(name.capitalize(), name, COUNT) for name in ("levels", "new", "revised")),
+)
+_REVISIONS = (
+    Column("Series", "id"),
+    Column("Date", "date"),
+    Column("Was", "was", IN_FULL),
+    Column("Now", "now", IN_FULL),
+)
+FLAW_COLUMNS = (
+    Column("Id", "id"),
+    Column("Date", "date", tone="warning"),
+    Column("Kind", "kind", hidden=True),
+    Column("What", "message"),
+)
+
+
+class ImportReport(Result, Model):
     """How a file was read, what it changes, and whether that was recorded."""
 
     what: str
@@ -80,8 +108,46 @@ class ImportReport(Model):
     """False if the workspace already holds all of this."""
     recorded: bool = False
 
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
+    def headline(self) -> str:
+        outcome = (
+            "imported" if self.recorded else "nothing was recorded" if self.changes else "nothing has changed"
+        )
+        facts = [f"{display.words(name)} {value}" for name, value in self.reading.items() if value != "text"]
+        return (
+            f"Read {self.rows:,} rows of {self.what.replace('/', ' ')} from {self.file}: {outcome}.\n"
+            f"{'; '.join([f'Format {self.format}', *facts])}."
+        )
+
+    def tables(self) -> dict[str, Table]:
+        revised = sum(one.revised for one in self.series)
+        definitions = [{"id": one.id, **one.definition} for one in self.proposed]
+        proposed = [{**row, "why": one.why} for row, one in zip(definitions, self.proposed, strict=True)]
+        columns = [*columns_of(definitions, hidden=("name", "aliases")), Column("Why", "why")]
+        not_taken = [
+            (
+                f"row {one.first}" if one.first == one.last else f"rows {one.first} to {one.last}",
+                one.why,
+                one.text,
+            )
+            for one in self.skipped
+        ] + [(listing(names, _MOST), why, "") for why, names in by_reason(self.left_out).items()]
+        first = {"series": Table("Series", _SERIES, self.series, most=_MOST)}
+        preview = {"preview": Table("First rows, as read", columns_of(self.preview), self.preview)}
+        return (first | preview if self.series else preview | first) | {
+            "not_taken": Table(
+                "Not taken",
+                (Column("What", 0), Column("Why", 1), Column("Text", 2)),
+                not_taken,
+                most=2 * _MOST,
+            ),
+            "flaws": Table("Worth checking", FLAW_COLUMNS, self.flaws, most=_MOST),
+            "revisions": Table(
+                f"Revised: {revised:,}, the largest first", _REVISIONS, self.revisions, most=10
+            ),
+            "proposed": Table(
+                "New definitions" if self.defined else "Proposed definitions", columns, proposed, most=_MOST
+            ),
+        }
 
 
 class Unconfirmed(BadInput):

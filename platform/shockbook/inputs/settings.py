@@ -10,6 +10,11 @@ from shockbook.errors import BadInput, bad_field, listing
 from shockbook.governance.log.event import States
 from shockbook.inputs.events import SettingsState
 from shockbook.model import Settings, parse
+from shockbook.tables import Column, Result, Table
+from shockbook.tables.details import leaves
+from shockbook.tables.formats import (
+    EXACT,
+)
 
 Values = dict[str, Any]
 
@@ -17,7 +22,7 @@ _ORPHANED = "Nothing that is installed reads them."
 
 
 @dataclass(frozen=True)
-class SettingsGroup:
+class SettingsGroup(Result):
     """One `Settings` model, as the firm has it."""
 
     key: str
@@ -44,6 +49,27 @@ class SettingsGroup:
     def to_json(self) -> dict[str, Any]:
         names = ("key", "summary", "used_by", "values", "defaults", "changed", "help", "problem")
         return {name: getattr(self, name) for name in names}
+
+    def headline(self) -> str:
+        return (
+            f"{self.key}: {self.summary}\nRead by: {', '.join(self.used_by) or 'nothing that is installed'}"
+        )
+
+    def tables(self) -> dict[str, Table]:
+        usual, meanings, rows = leaves(self.defaults), self.help, []
+        for name, value in leaves(self.values).items():
+            default = None if usual.get(name) == value else usual.get(name, "(added)")
+            rows.append((name, value, default, meanings.pop(name.partition(".")[0], "")))
+        columns = (
+            Column("Name", 0),
+            Column("Value", 1, EXACT),
+            Column("Default", 2, EXACT),
+            Column("Meaning", 3),
+        )
+        return {"values": Table("", columns, rows)}
+
+    def footnotes(self) -> list[str]:
+        return [self.problem] if self.problem else []
 
 
 def group_of(key: str, readers: Mapping[type[Settings], Sequence[str]], changed: Values) -> SettingsGroup:
@@ -77,3 +103,10 @@ def locate(values: Values, name: str) -> tuple[Values, str]:
         if not isinstance(values, dict):
             raise bad_field(name, f"{step} has no entries by name. Set all of it at once.")
     return values, rest
+
+
+SETTINGS_COLUMNS = (
+    Column("Key", "key", tone="strong"),
+    Column("Changed", lambda row: list(row.changed)),
+    Column("What", "summary", tone="muted"),
+)

@@ -67,6 +67,9 @@ class Market:
         self._source = source
         self.settings_used: dict[str, Settings] = {}
 
+    def __repr__(self) -> str:
+        return f"<Market: {len(self.factors):,} factors, {len(self.portfolio_names()):,} portfolios>"
+
     @classmethod
     def of(
         cls,

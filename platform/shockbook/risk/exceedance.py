@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from shockbook import display
 from shockbook.components.context import Context
 from shockbook.errors import BadInput, listing
 from shockbook.market import Dates, Floats, Market
@@ -36,7 +37,8 @@ class PastScores:
         """The Z that this share of the periods exceed."""
         if not 1 / len(self.z) <= exceedance < 1:
             raise BadInput(
-                f"{len(self.z):,} past periods cannot measure an exceedance of {100 * exceedance:g}%. "
+                f"{len(self.z):,} past periods cannot measure an exceedance of "
+                f"{display.percent(exceedance, None)}. "
                 f"Choose one from {100 / len(self.z):.2g}% to under 100%."
             )
         return float(np.quantile(self.z, 1 - exceedance))

@@ -7,15 +7,19 @@ from typing import Any
 from shockbook.components.component import Component
 from shockbook.components.context import Context
 from shockbook.errors import ShockbookError
-from shockbook.governance.review_events import Finding
-from shockbook.scenarios.plausibility import assess
+from shockbook.governance.review_events import FINDING_COLUMNS, Finding, verdict
+from shockbook.scenarios.plausibility import assess, plausibility_tables
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Result,
+    Table,
+)
 
 _ORDER = ("error", "warning", "info")
 
 
 @dataclass(frozen=True)
-class Check:
+class Check(Result):
     version: Version
     findings: tuple[Finding, ...]
     plausibility: dict[str, Any] | None
@@ -32,6 +36,16 @@ class Check:
             "findings": [finding.model_dump() for finding in self.findings],
             "plausibility": self.plausibility,
         }
+
+    def headline(self) -> str:
+        return f"{self.version.status_line}; {verdict(self.findings)}"
+
+    def tables(self) -> dict[str, Table]:
+        findings = Table("", FINDING_COLUMNS, self.findings, empty="No findings.")
+        return {"findings": findings, **(plausibility_tables(self.plausibility) if self.plausibility else {})}
+
+    def footnotes(self) -> list[str]:
+        return self.plausibility["notes"] if self.plausibility else []
 
 
 def check(version: Version, context: Context) -> Check:

@@ -9,6 +9,7 @@ from shockbook.model import Day, Identifier, Model, Prose
 from shockbook.risk.covariance import CovarianceSpec
 from shockbook.risk.severity import Severity
 from shockbook.scenarios.sizing import Chance, Sizing
+from shockbook.tables import Result
 from shockbook.units import FactorId, Horizon, PortfolioName, Shock, TargetId
 
 Outcome = Literal["upside", "downside", "tail"]
@@ -68,7 +69,7 @@ class Group(Model):
     """The author's chance of this outcome, such as 25%."""
 
 
-class Scenario(Model):
+class Scenario(Result, Model):
     id: Identifier
     """The short name by which commands know it."""
     name: Prose
@@ -149,3 +150,6 @@ class Scenario(Model):
     def to_json(self) -> dict[str, Any]:
         """As a file would hold it. Defaults are left out, so that adding a key never changes a digest."""
         return self.model_dump(mode="json", exclude_defaults=True)
+
+    def headline(self) -> str:
+        return f"{self.id}, by {self.generator}: {self.name}"

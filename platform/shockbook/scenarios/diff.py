@@ -1,13 +1,24 @@
 """What changed between two versions."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from shockbook import display
 from shockbook.components.recipe import Recipe
-from shockbook.scenarios.version import Version
+from shockbook.scenarios.version import Version, at_step
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.details import leaves
+from shockbook.tables.formats import (
+    EXACT,
+    SHOCK,
+)
 
 
 class FieldChange(NamedTuple):
@@ -33,7 +44,7 @@ class ShockChange(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Diff:
+class Diff(Result):
     old: Version
     new: Version
     fields: tuple[FieldChange, ...]
@@ -47,6 +58,13 @@ class Diff:
             "fields": [change._asdict() for change in self.fields],
             "shocks": [change._asdict() for change in self.shocks],
         }
+
+    def headline(self) -> str:
+        changed = f"{display.count(len(self.fields), 'field')} and {display.count(len(self.shocks), 'shock')}"
+        return f"{self.new.id}, from version {self.old.number} to {self.new.number}: {changed} changed"
+
+    def tables(self) -> dict[str, Table]:
+        return change_tables(self.fields, self.shocks)
 
 
 def diff(old: Version, new: Version) -> Diff:
@@ -92,19 +110,35 @@ def recipe_fields(recipe: Recipe) -> dict[str, Any]:
     return {"inputs": recipe.inputs, "settings": recipe.settings, "components": components}
 
 
-def leaves(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested values under dotted names."""
-    found: dict[str, Any] = {}
-    for key, value in data.items():
-        found |= leaves(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
-    return found
-
-
 def field_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[FieldChange]:
     changes = (FieldChange(name, before.get(name), after.get(name)) for name in {**before, **after})
-    return [change for change in changes if change.old != change.new]
+    # An empty mapping is the same as none.
+    return [
+        one for one in changes if one.old != one.new and (one.old, one.new) not in (({}, None), (None, {}))
+    ]
 
 
 def _long(version: Version) -> pd.DataFrame:
     times = [step.time for step in version.shocks.steps] or [""]
     return pd.concat([version.table(row).assign(time=time) for row, time in enumerate(times)])
+
+
+FIELD_COLUMNS = (
+    Column("Field", "field"),
+    Column("Was", "old", EXACT, missing="none", tone="muted"),
+    Column("Now", "new", EXACT, missing="none"),
+)
+SHOCK_COLUMNS = (
+    Column("Shock", lambda row: at_step(row.id, row.time), name="id"),
+    Column("Was", "old", SHOCK, missing="none", tone="muted"),
+    Column("Now", "new", SHOCK, missing="none"),
+)
+
+
+def change_tables(
+    fields: Sequence[FieldChange], shocks: Sequence[ShockChange], most: int | None = None
+) -> dict[str, Table]:
+    return {
+        "shocks": Table("Changed shocks", SHOCK_COLUMNS, shocks, most=most),
+        "fields": Table("Changed fields", FIELD_COLUMNS, fields),
+    }

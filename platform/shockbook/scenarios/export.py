@@ -5,25 +5,35 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from shockbook.components.component import Component, Params
+from shockbook.components.component import Component
 from shockbook.components.context import Context
 from shockbook.errors import BadInput, listing
 from shockbook.files.output import replacing
 from shockbook.governance.session import Session
+from shockbook.model import Params
 from shockbook.scenarios.dossier import Dossier
 from shockbook.scenarios.library.schedule import day_of
 from shockbook.scenarios.pinned import current_context
 from shockbook.scenarios.storage import load_version
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Result,
+)
 
 
 @dataclass(frozen=True)
-class Export:
+class Export(Result):
     version: Version
     path: Path
     format: str
     notes: tuple[str, ...]
     """Whatever the format could not hold, and any remark on the version's dates."""
+
+    def headline(self) -> str:
+        return f"Wrote {self.path} from {self.version.status_line}."
+
+    def to_json(self) -> dict[str, Any]:
+        return {**self.version.identity(), "file": str(self.path), "format": self.format, "notes": self.notes}
 
 
 def export(session: Session, version: Version, path: Path, format: str | None, params: Params) -> Export:

@@ -1,7 +1,7 @@
 """A scenario from a table of shocks or another system's file."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +17,14 @@ from shockbook.scenarios.definition import Scenario
 from shockbook.scenarios.pipeline import build
 from shockbook.scenarios.shock_file import parse_shocks
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Result,
+    Table,
+)
 
 
 @dataclass(frozen=True)
-class ScenarioImport:
+class ScenarioImport(Result):
     report: ImportReport
     version: Version
     """The saved draft or, after a dry run, a preview."""
@@ -32,6 +36,16 @@ class ScenarioImport:
 
     def to_json(self) -> dict[str, Any]:
         return {**self.version.to_json(), "import": self.report.to_json()}
+
+    def headline(self) -> str:
+        saved = f" in {self.version.status_line}" if self.version.record else ""
+        return f"{self.report.headline()}\n{self.version.factor_count:,} factors are shocked{saved}."
+
+    def tables(self) -> dict[str, Table]:
+        return {"shocks": replace(self.version.tables()["shocks"], most=40), **self.report.tables()}
+
+    def footnotes(self) -> list[str]:
+        return [*self.report.notes, *self.version.notes]
 
 
 def read_scenario(

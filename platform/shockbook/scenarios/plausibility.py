@@ -1,6 +1,6 @@
 """A version's plausibility: that of its anchors, under its own covariance."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,6 +11,18 @@ from shockbook.model import parse
 from shockbook.risk.covariance import Covariance, CovarianceSpec, estimate
 from shockbook.risk.plausibility import PastScores, Score, past_scores, score
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+    pairs,
+)
+from shockbook.tables.formats import (
+    SCORE,
+    SHOCK,
+    SIGNED_SCORE,
+    share,
+)
 
 
 class Subject(NamedTuple):
@@ -47,7 +59,7 @@ def subject_of(version: Version, context: Context, factors: Sequence[str] | None
 
 
 @dataclass(frozen=True, eq=False)
-class Plausibility:
+class Plausibility(Result):
     score: Score
     units: tuple[str, ...]
     """Of the score's anchors."""
@@ -103,6 +115,15 @@ class Plausibility:
             "notes": list(self.notes),
         }
 
+    def headline(self) -> str:
+        return f"Scenario Z {z_line(self.to_json())}"
+
+    def tables(self) -> dict[str, Table]:
+        return plausibility_tables(self.to_json())
+
+    def footnotes(self) -> list[str]:
+        return [*self.notes, *self.remarks()]
+
 
 def assess(
     version: Version, context: Context, factors: Sequence[str] | None = None, years: float = 15
@@ -118,3 +139,54 @@ def assess(
         past, why = None, str(error)
     units = tuple(context.market.units(subject.anchors))
     return Plausibility(scored, units, covariance, past, why, tuple(context.notes))
+
+
+def z_line(measured: Mapping[str, Any]) -> str:
+    parts = (display.fixed(measured[key]) for key in ("z", "volatility_z", "correlation_z"))
+    return "{} = volatility {} x correlation {}".format(*parts)
+
+
+def plausibility_tables(measured: Mapping[str, Any]) -> dict[str, Table]:
+    """Of `Plausibility.to_json`, which is the form in which a check and a review hold it."""
+    past, chance, exceeded = measured["past"], measured["normal_exceedance"], None
+    if past:
+        often = display.percent(measured["exceedance"]) if measured["exceedance"] else "none"
+        periods = f"{past['periods']:,} past {measured['horizon_days']}-day periods"
+        exceeded = f"{often} of {periods}, {past['start'][:4]} to {past['end'][:4]}"
+    facts = {
+        "Scenario Z": z_line(measured),
+        "Exceeded in": exceeded,
+        "If moves were normal": display.percent(chance) if chance >= 1e-6 else "under 0.0001%",
+        "Mahalanobis distance": display.fixed(measured["distance"]),
+        "Covariance": covariance_line(measured["covariance"]),
+    }
+    anchors = sorted(measured["anchors"], key=lambda anchor: -anchor["z_delta"])
+    columns = (
+        Column("Anchor", "factor"),
+        Column("Shock", "shock", SHOCK),
+        Column("Z", "z", SIGNED_SCORE),
+        Column(
+            "Others imply",
+            lambda row: round(row["expected"], 9) if len(anchors) > 1 else None,
+            SHOCK,
+            tone="muted",
+        ),
+        Column("Z delta", "z_delta", SCORE, tone="strong"),
+        Column("R2", "r2", share(0), minor=True),
+    )
+    return {
+        "anchors": Table("Anchors, the most surprising first", columns, anchors, most=30),
+        "plausibility": pairs(f"Plausibility over {measured['horizon_days']} days", facts.items()),
+    }
+
+
+def covariance_line(details: Mapping[str, Any]) -> str:
+    """Where a covariance came from."""
+    if "changes" not in details:
+        return str(details["estimator"])
+    kind = f"{'overlapping ' if details['overlap'] and details['step'] > 1 else ''}{details['step']}-row"
+    decay = f", half-life {details['half_life']:g}" if "half_life" in details else ""
+    return (
+        f"{details['estimator']}, on {details['changes']:,} {kind} changes "
+        f"from {details['start']} to {details['end']}{decay}"
+    )

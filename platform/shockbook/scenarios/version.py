@@ -1,6 +1,6 @@
 """A scenario with its shocks computed: saved and immutable, or a preview."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -11,11 +11,21 @@ import pandas as pd
 
 from shockbook.components.context import Context
 from shockbook.components.recipe import Recipe
+from shockbook.errors import by_reason, listing
 from shockbook.governance.reviewable import Reviewable
 from shockbook.governance.versions import VersionRecord
 from shockbook.market import Shocks
 from shockbook.model import Record
-from shockbook.scenarios.definition import Scenario
+from shockbook.scenarios.definition import Scenario, Waiver
+from shockbook.tables import (
+    Column,
+    Table,
+    detail_tables,
+    item,
+)
+from shockbook.tables.formats import (
+    SHOCK,
+)
 
 if TYPE_CHECKING:
     from shockbook.components.context import Context
@@ -34,8 +44,30 @@ class AppliedOverride(Record):
     """Who first saved this override."""
 
 
+def at_step(id: str, time: str | None) -> str:
+    """`SPX`, or on a path `SPX at 1W`."""
+    return f"{id} at {time}" if time else id
+
+
+OVERRIDE_COLUMNS = (
+    Column("Target", lambda row: at_step(row.target, row.time), tone="strong"),
+    Column("Computed", "computed", SHOCK, missing="none"),
+    Column("Set to", "value", SHOCK, tone="warning"),
+    Column("By", "by", tone="muted"),
+    Column("Rationale", "rationale"),
+)
+
+
+def waiver_table(waivers: Sequence[Waiver]) -> Table:
+    return Table(
+        "Waived: may go without a shock", (Column("Target", "target"), Column("Reason", "reason")), waivers
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Version(Reviewable):
+    subject = "scenario"
+
     scenario: Scenario
     as_of: date | None
     """None only where the workspace had no history and the scenario names no date."""
@@ -93,6 +125,50 @@ class Version(Reviewable):
         context = open_context(self.as_of, self.scenario.horizon)
         context.propagation = self.scenario.propagation
         return context
+
+    def headline(self) -> str:
+        scenario = self.scenario
+        facts = {
+            "Generator": scenario.generator,
+            "severity": scenario.severity,
+            "horizon": scenario.horizon,
+            "as of": self.as_of,
+        }
+        about = ", ".join(f"{name} {value}" for name, value in facts.items() if value)
+        return "\n".join(
+            [self.status_line, scenario.name, about, *[f"Digest {self.digest}"] * bool(self.digest)]
+        )
+
+    def tables(self) -> dict[str, Table]:
+        shocks, drivers = self.factor_shocks, len(self.shocks.ids) - self.factor_count
+        rows = [
+            {"factor": id, "unit": unit, "source": source, "values": values}
+            for id, unit, source, values in zip(
+                shocks.ids, shocks.units, shocks.sources, shocks.values.T.tolist(), strict=True
+            )
+        ]
+        times = [step.time for step in shocks.steps] or ["Shock"]
+        steps = [Column(time, item("values", row), SHOCK) for row, time in enumerate(times)]
+        notes = [f"Unshocked ({why}): {listing(ids, 30)}" for why, ids in by_reason(self.unshocked).items()]
+        notes += [f"Drivers with a shock: {drivers:,}. An export has them all."] * bool(drivers)
+        columns = (Column("Factor", "factor"), *steps, Column("Source", "source"))
+        return {
+            "shocks": Table("Factor shocks", columns, rows, notes=notes),
+            "overrides": Table("Overrides", OVERRIDE_COLUMNS, self.overrides),
+            "waivers": waiver_table(self.scenario.waivers),
+            **detail_tables("Narrative", self.scenario.narrative.model_dump()),
+            **detail_tables("Themes", self.scenario.themes),
+            **detail_tables("Sizing", self.calibrations.get("sizing", {})),
+            **detail_tables("Details", self.details),
+            **(self.record.tables() if self.record else {}),
+        }
+
+    def to_frame(self, table: str | None = None) -> pd.DataFrame:
+        """By default, `table()` of every factor and driver. A path has each step in turn, with its `time`."""
+        if table is not None:
+            return super().to_frame(table)
+        steps = [self.table(row).assign(time=step.time) for row, step in enumerate(self.shocks.steps)]
+        return pd.concat(steps, ignore_index=True) if steps else self.table()
 
     def to_json(self) -> dict[str, Any]:
         data = {

@@ -9,20 +9,32 @@ from shockbook.governance.review_events import Finding
 from shockbook.model import Record
 from shockbook.sets.definition import Questions
 from shockbook.sets.version import SetVersion
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
 
 
-class Section(Record):
+class DescriptionSection(Record):
     title: str
     lines: tuple[str, ...]
 
 
-class Description(Record):
+class Description(Result, Record):
     level: int
-    sections: tuple[Section, ...]
+    sections: tuple[DescriptionSection, ...]
 
     @property
     def text(self) -> str:
         return "\n\n".join("\n".join([one.title, *one.lines]) for one in self.sections)
+
+    def headline(self) -> str:
+        return self.sections[0].lines[-1]
+
+    def tables(self) -> dict[str, Table]:
+        line = [Column("Line", str)]
+        return {one.title.lower(): Table(one.title, line, one.lines, header=False) for one in self.sections}
 
 
 def describe(version: SetVersion, level: int) -> Description:
@@ -41,7 +53,9 @@ def describe(version: SetVersion, level: int) -> Description:
             sections[f"Block {block['name']}"] = list(_block(version, block, level))
         sections["Scenario generator"] = list(_generator(version, level))
         sections["Scenario set definition"] = list(_structure(version, level))
-    found = (Section(title=title, lines=tuple(filter(None, lines))) for title, lines in sections.items())
+    found = (
+        DescriptionSection(title=title, lines=tuple(filter(None, lines))) for title, lines in sections.items()
+    )
     return Description(level=level, sections=tuple(one for one in found if one.lines))
 
 

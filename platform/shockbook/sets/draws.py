@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from shockbook.errors import BadInput
+from shockbook import display
+from shockbook.errors import BadInput, listing
 from shockbook.governance.session import Session
 from shockbook.market import Floats
 from shockbook.sets.draw_files import draws_writer
@@ -19,12 +21,22 @@ from shockbook.sets.report import BINS
 from shockbook.sets.simulation import checked_draws, pinned_context, plan_again, weights_of
 from shockbook.sets.version import SetVersion
 from shockbook.sets.views import View
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import (
+    SHOCK,
+)
 
 _MOST_CELLS = 2**29
 
+_MOST_FANS = 50
+
 
 @dataclass(frozen=True, eq=False)
-class Draws:
+class Draws(Result):
     """Shocks since the start, in each factor's unit."""
 
     version: SetVersion
@@ -53,6 +65,40 @@ class Draws:
             for id, unit in zip(self.ids, self.units, strict=True)
         ]
         return {**self.version.identity(), "factors": factors}
+
+    def headline(self) -> str:
+        return f"{len(self.values):,} draws of {listing(self.ids)}\n{self.version.status_line}"
+
+    def tables(self) -> dict[str, Table]:
+        """Each factor's quantiles through time."""
+        tables = {}
+        for id, unit in zip(self.ids[:_MOST_FANS], self.units, strict=False):
+            fan = self.fan(id)
+            titles = [*(display.percent(level, None) for level in fan.levels), "Mean"]
+            columns = [
+                Column(title, at, SHOCK, unit=unit, name=title.lower()) for at, title in enumerate(titles, 1)
+            ]
+            rows = list(zip(fan.times, *fan.quantiles, fan.mean, strict=True))[1:]
+            tables[id] = Table(id, (Column("Time", 0), *columns), rows)
+        return tables
+
+    def footnotes(self) -> list[str]:
+        return [f"These are the first {_MOST_FANS} factors. Name others to see them."] * (
+            len(self.ids) > _MOST_FANS
+        )
+
+    def to_frame(self, table: str | None = None) -> pd.DataFrame:
+        """By default, a row for each `draw` (from 1) and `time`, with each factor's shock and `weight`."""
+        if table is not None:
+            return super().to_frame(table)
+        count, times, _ = self.values.shape
+        labels = {
+            "draw": np.repeat(np.arange(1, count + 1), times),
+            "time": np.tile(self.version.times, count),
+        }
+        shocks = pd.DataFrame(self.values.reshape(count * times, -1), columns=list(self.ids))
+        weights = pd.Series(np.repeat(self.weights, times), name="weight")
+        return pd.concat([pd.DataFrame(labels), shocks, weights], axis=1)
 
 
 class Redraw:

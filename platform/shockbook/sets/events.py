@@ -3,14 +3,24 @@
 from datetime import date
 from typing import Any
 
+from shockbook import display
 from shockbook.components.recipe import Recipe
 from shockbook.display import number
-from shockbook.errors import Refused
+from shockbook.errors import Refused, listing
 from shockbook.governance.log.event import Event, Stamp, State, States
 from shockbook.governance.review_events import VersionSaved
-from shockbook.governance.versions import require_version
+from shockbook.governance.versions import LISTING_COLUMNS, require_version
 from shockbook.model import Record
 from shockbook.scenarios.events import Calibrated
+from shockbook.tables import (
+    Column,
+)
+from shockbook.tables.formats import (
+    COUNT,
+    NUMBER,
+    TIME,
+    share,
+)
 
 
 class Simulated(Record):
@@ -128,5 +138,25 @@ class RiskRecorded(Event):
     def describe(self) -> str:
         return (
             f"measured {self.request['portfolio']} on the set {self.id} version {self.version}: "
-            f"{100 * self.request['confidence']:g}% VaR {number(self.figures['var'])}"
+            f"{display.percent(self.request['confidence'], None)} VaR {number(self.figures['var'])}"
         )
+
+
+SET_COLUMNS = (
+    *LISTING_COLUMNS[:-1],
+    Column("Draws", "labels.draws", COUNT),
+    Column("Factors", "labels.factors", COUNT),
+    Column("Times", lambda row: listing(row.labels["times"], 3), minor=True),
+    Column("As of", "labels.as_of", minor=True),
+    Column("Name", "name", minor=True),
+)
+RISK_RUN_COLUMNS = (
+    Column("Set", "id"),
+    Column("Version", "version", COUNT),
+    Column("Portfolio", "portfolio"),
+    Column("Over", "time"),
+    Column("Confidence", "confidence", share(None)),
+    Column("VaR", "var", NUMBER),
+    Column("Shortfall", "expected_shortfall", NUMBER),
+    Column("Recorded (UTC)", "stamp.time", TIME, name="recorded"),
+)

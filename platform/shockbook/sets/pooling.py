@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -16,11 +17,17 @@ from shockbook.risk.simulation import Reweighter
 from shockbook.sets.executors import Runner
 from shockbook.sets.plan import SimulationPlan
 from shockbook.sets.views import View
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import IN_FULL, Format
 from shockbook.units import Shock
 
 _MET = 1e-6
 """How nearly a reweighter must meet a constraint, in standard deviations of its values."""
-Column = tuple[int, int]
+_Place = tuple[int, int]
 """The places of a time and a factor."""
 
 
@@ -32,7 +39,7 @@ class MetView(Record):
     after: float
 
 
-class Pooling(Record):
+class Pooling(Result, Record):
     """What the views did."""
 
     views: tuple[MetView, ...]
@@ -51,14 +58,39 @@ class Pooling(Record):
             "so results rest on few of them. Make more draws, or soften the views."
         )
 
+    def headline(self) -> str:
+        return f"{self.effective_draws:,.0f} effective draws of {self.draws:,}"
+
+    def tables(self) -> dict[str, Table]:
+        figure = Format(lambda value: f"{round(value, 9) + 0.0:.4g}", has_unit=True)
+        columns = (
+            Column("View", "name"),
+            Column("Before", "before", figure, tone="muted"),
+            Column("After", "after", figure, tone="strong"),
+        )
+        return {"views": Table(f"Views: {self.headline()}", columns, self.views)}
+
 
 @dataclass(frozen=True, eq=False)
-class Weighted:
+class Weighted(Result):
     weights: Floats
     pooling: Pooling
 
+    def headline(self) -> str:
+        return self.pooling.headline()
 
-def gather(plan: SimulationPlan, columns: Sequence[Column], run: Runner) -> Floats:
+    def tables(self) -> dict[str, Table]:
+        weights = Table("", [Column("Weight", float, IN_FULL)], self.weights.tolist(), brief=())
+        return self.pooling.tables() | {"weights": weights}
+
+    def footnotes(self) -> list[str]:
+        return [self.pooling.warning] if self.pooling.warning else []
+
+    def to_json(self) -> Any:
+        return self.pooling.to_json()
+
+
+def gather(plan: SimulationPlan, columns: Sequence[_Place], run: Runner) -> Floats:
     """Some shocks of every draw, with a row for each of `columns`."""
     values = np.empty((len(columns), plan.draws))
     for chunk, part in run.each(partial(_columns, plan, columns), range(plan.chunks)):
@@ -66,7 +98,7 @@ def gather(plan: SimulationPlan, columns: Sequence[Column], run: Runner) -> Floa
     return values
 
 
-def _columns(plan: SimulationPlan, columns: Sequence[Column], chunk: int) -> Floats:
+def _columns(plan: SimulationPlan, columns: Sequence[_Place], chunk: int) -> Floats:
     times, factors = map(list, zip(*columns, strict=True))
     return plan.draw(chunk)[:, times, factors].T
 
@@ -114,7 +146,7 @@ def weigh(
     return Weighted(weights, pooling)
 
 
-def _places(view: View, plan: SimulationPlan) -> list[Column]:
+def _places(view: View, plan: SimulationPlan) -> list[_Place]:
     places = [(plan.place_of_time(view.time), plan.place_of_factor(id)) for id in view.factors]
     unit = plan.units[places[0][1]]
     for shock in (view.below, view.above) if view.kind == "probability" else view.targets.values():

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from pydantic import Field
 
+from shockbook import display
 from shockbook.components.component import Choice
 from shockbook.components.network.rules import Propagation
 from shockbook.market import Floats
@@ -14,9 +15,22 @@ from shockbook.sets.measures import Distribution, Fan, Histogram
 from shockbook.sets.pooling import Pooling
 from shockbook.sets.version import SetVersion
 from shockbook.sets.views import View
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.details import FrameRows
+from shockbook.tables.formats import (
+    MONEY,
+    NUMBER,
+)
 from shockbook.units import Horizon, PortfolioName
 
 BINS = 40
+
+_MOST_ROWS = 30
+_LOSSES = (Column("VaR", "var", NUMBER), Column("Shortfall", "expected_shortfall", NUMBER))
 
 
 class RiskRequest(Model):
@@ -78,7 +92,7 @@ class RiskFigures(Record):
 
 
 @dataclass(frozen=True, eq=False)
-class SetRisk:
+class SetRisk(Result):
     version: SetVersion
     request: RiskRequest
     engine: str
@@ -114,4 +128,47 @@ class SetRisk:
             "histogram": self.histogram().model_dump(mode="json"),
             "pooling": self.pooling and self.pooling.model_dump(mode="json"),
             "notes": list(self.notes),
+        }
+
+    def headline(self) -> str:
+        found, level = self.figures, display.percent(self.request.confidence, None)
+        return (
+            f"{self.request.portfolio} over {found.time} at {level}, by {self.engine}: "
+            f"VaR {display.number(found.var)}, expected shortfall {display.number(found.expected_shortfall)}"
+            f"\n{self.version.status_line}"
+        )
+
+    def tables(self) -> dict[str, Table]:
+        found, rest = self.figures, self.contributions.iloc[_MOST_ROWS:]
+        measures = [
+            ("VaR", found.var, found.var_error),
+            ("Expected shortfall", found.expected_shortfall, found.expected_shortfall_error),
+            (f"Worst of {found.draws:,} draws", found.worst, None),
+        ]
+        rows = FrameRows(self.contributions)
+        others = [{"key": f"{len(rest):,} more", **rest[["var", "expected_shortfall"]].sum()}] * bool(
+            len(rest)
+        )
+        profile = (
+            Column("Time", "time"),
+            Column("Mean P&L", "mean", MONEY),
+            *_LOSSES,
+            Column("Expected exposure", "expected_exposure", NUMBER),
+            Column("Potential exposure", "potential_exposure", NUMBER),
+        )
+        exposure = f"Expected positive exposure: {display.number(found.expected_positive_exposure)}"
+        return {
+            "measures": Table(
+                "",
+                (Column("Measure", 0), Column("Loss", 1, NUMBER), Column("Standard error", 2, NUMBER)),
+                measures,
+            ),
+            "contributions": Table(
+                "Contributions",
+                (Column(self.request.by.capitalize(), "key"), *_LOSSES),
+                rows,
+                brief=rows[:_MOST_ROWS] + others,
+            ),
+            "profile": Table("Through time", profile, found.profile, notes=[exposure]),
+            **(self.pooling.tables() if self.pooling else {}),
         }

@@ -13,7 +13,7 @@ from shockbook.units import Shock
 def tail_scenario(risk: SetRisk, id: str, pick: str, **keys: Any) -> Scenario:
     """A hypothetical scenario with the tail's shocks, whose narrative says where they came from."""
     version, figures, request = risk.version, risk.figures, risk.request
-    confidence = f"{100 * request.confidence:g}%"
+    confidence = display.percent(request.confidence, None)
     choices = {
         "shortfall": (f"The mean of the draws beyond the {confidence} VaR", figures.expected_shortfall),
         "var": (f"The draw at the {confidence} VaR", figures.var),

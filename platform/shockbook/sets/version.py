@@ -7,22 +7,35 @@ from typing import Any
 
 import pandas as pd
 
+from shockbook import display
 from shockbook.components.recipe import Recipe
+from shockbook.errors import listing
 from shockbook.governance.ledger import Ledger
 from shockbook.governance.log.view import LogView
 from shockbook.governance.reviewable import Reviewable, load_saved
 from shockbook.governance.versions import VersionRecord, Which
 from shockbook.model import parse
-from shockbook.scenarios.diff import FieldChange, field_changes, leaves, recipe_fields
+from shockbook.scenarios.diff import FieldChange, field_changes, recipe_fields
 from shockbook.sets.definition import SetDefinition
 from shockbook.sets.events import SetSaved, Simulated
 from shockbook.sets.pooling import Pooling
 from shockbook.sets.statistics import Statistics
+from shockbook.tables import (
+    Column,
+    Table,
+)
+from shockbook.tables.details import FrameRows, leaves
+from shockbook.tables.formats import (
+    SHOCK,
+    SIZE,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class SetVersion(Reviewable):
     """It holds no draws: they are made again from the recipe whenever they are needed."""
+
+    subject = "set"
 
     definition: SetDefinition
     as_of: date
@@ -59,6 +72,29 @@ class SetVersion(Reviewable):
         return pd.DataFrame(
             {"factor": self.ids, "unit": self.units, **{key: one[row] + 0.0 for key, one in columns.items()}}
         )
+
+    def headline(self) -> str:
+        size = f"{self.outcome.draws:,} draws of {display.count(len(self.ids), 'factor')}"
+        return f"{self.status_line}\n{size} to {listing(self.times)}, as of {self.as_of}"
+
+    def tables(self, row: int = -1) -> dict[str, Table]:
+        """The statistics at one of `times`, any views, and the record."""
+        columns = (
+            Column("Factor", "factor", tone="strong"),
+            *(
+                Column(key.capitalize(), key, SIZE if key == "sd" else SHOCK)
+                for key in ("mean", "sd", "min", "max")
+            ),
+        )
+        title = f"Shocks at {self.times[row]}{', before the views' * bool(self.pooling)}"
+        return {
+            "shocks": Table(title, columns, FrameRows(self.table(row)), most=40),
+            **(self.pooling.tables() if self.pooling else {}),
+            **(self.record.tables() if self.record else {}),
+        }
+
+    def footnotes(self) -> tuple[str, ...]:
+        return self.outcome.notes
 
     def to_json(self) -> dict[str, Any]:
         outcome = self.outcome.model_dump(mode="json", exclude={"statistics"})

@@ -15,7 +15,6 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, PydanticUserError
 
-from shockbook.components.component import Params
 from shockbook.components.recipe import ComponentUse
 from shockbook.errors import listing
 from shockbook.extension.component import Component
@@ -23,6 +22,7 @@ from shockbook.extension.context import Context
 from shockbook.market import History, Market, Shocks
 from shockbook.market.history import Series
 from shockbook.market.market import Source
+from shockbook.model import Params
 from shockbook.testing import file_trials, scenario_trials, set_trials
 from shockbook.testing.case import CHECKS, Case, TrialOutcome
 from shockbook.testing.samples import registry_with, sample_market

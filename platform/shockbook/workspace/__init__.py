@@ -9,6 +9,7 @@ from shockbook.governance.keys import Keyring, Passphrase
 from shockbook.governance.ledger import Ledger, Moment
 from shockbook.governance.locations import default_location
 from shockbook.governance.session import Session
+from shockbook.workspace.arguments import explains_types, require
 from shockbook_store.store import Store
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from shockbook.workspace.settings import SettingsApi
 
 
+@explains_types
 class Workspace:
     """One team's log, with all that derives from it. It may be shared between threads.
 
@@ -65,18 +67,58 @@ class Workspace:
         plugins: "Registry | None" = None,
         demo: bool = False,
     ) -> Self:
-        """A new workspace, in which `user` is admin and analyst."""
+        """Make a new workspace, in which `user` is admin and analyst and gets a key on this machine.
+
+        Args:
+            location: A path, or an empty database's `postgresql://` URL. The default is as for `Workspace`.
+            user: The first member's name.
+            keys: The folder to keep the private key in.
+            passphrase: Protects that key.
+            plugins: A registry to use in place of the installed plugins.
+            demo: Marks it as a demo, in which the UI switches user on one key.
+
+        Returns:
+            The open workspace.
+
+        Example:
+            >>> with Workspace.create("team.db", user="alice") as new:
+            ...     new.people.members()
+            <list of 1: alice>
+        """
         from shockbook.governance.members import create_workspace
 
         create_workspace(default_location(location), user, Keyring(keys), demo=demo, passphrase=passphrase)
         return cls(location, user=user, keys=keys, passphrase=passphrase, plugins=plugins)
 
     def acting_as(self, user: str) -> Self:
-        """The same open workspace, with another member acting."""
+        """The same open workspace, with another member acting.
+
+        Args:
+            user: A member whose private key is on this machine.
+
+        Returns:
+            A workspace that shares this one's connection.
+
+        Example:
+            >>> workspace.acting_as("quant").user
+            'quant'
+        """
+        require("user", user, str, type(None))
         return self._with(replace(self._session, user=user))
 
     def at(self, moment: Moment) -> Self:
-        """The workspace as it stood at a position or a time. It is read-only."""
+        """The workspace as it stood earlier, which is read-only.
+
+        Args:
+            moment: A position in the log, or a time. A time with no zone is UTC, and a date means its end.
+
+        Returns:
+            A workspace whose every answer is of that moment.
+
+        Example:
+            >>> workspace.at(1).people.members()
+            <list of 1: analyst>
+        """
         return self._with(replace(self._session, position=self._session.ledger.position(moment)))
 
     def _with(self, session: Session) -> Self:
@@ -199,7 +241,17 @@ class Workspace:
 
         return AdminApi(self._session)
 
+    def __repr__(self) -> str:
+        session = self._session
+        acting, past = f", as {session.user}" * bool(session.user), ", in the past" * bool(session.position)
+        return f"<Workspace {self.location}: {self.position:,} events{acting}{past}>"
+
     def close(self) -> None:
+        """Close the connection, which `acting_as` and `at` share. Leaving a `with` block does the same.
+
+        Example:
+            >>> workspace.close()
+        """
         self._session.ledger.store.close()
 
     def __enter__(self) -> Self:

@@ -1,5 +1,6 @@
 """`Workspace.admin`."""
 
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,10 @@ from shockbook.governance.rules import require_role
 from shockbook.governance.team import TEAM, Team
 from shockbook.governance.team_events import ClockCorrected
 from shockbook.model import Progress
-from shockbook.workspace.api import Api
+from shockbook.workspace.api import (
+    Api,
+)
+from shockbook.workspace.arguments import require
 from shockbook_store import store
 from shockbook_store.events import time_text
 from shockbook_store.locations import label_of
@@ -24,10 +28,21 @@ class AdminApi(Api):
     """Backups, moves between databases and the read table."""
 
     def backup(self, target: str | Path, *, progress: Progress | None = None) -> "Verification":
-        """Copy one snapshot to a new file or an empty database, and verify the copy. Others may write on.
+        """Copy one snapshot of the workspace, while others write on, and verify the copy.
 
-        The copy is a workspace. It is kept even if it does not verify, since a damaged log is evidence.
+        Args:
+            target: A new file, or an empty database's URL. The copy is a workspace, and is kept even if it is
+                damaged.
+            progress: Told how much is done, and of how much. It may raise to cancel.
+
+        Returns:
+            The verification of the copy.
+
+        Example:
+            >>> workspace.admin.backup("copy.db").ok
+            True
         """
+        require("target", target, str, PathLike)
         from shockbook.governance.audit.verify import verify
         from shockbook.governance.copies import copy_rows
 
@@ -38,11 +53,21 @@ class AdminApi(Api):
             return verify(copy, progress)
 
     def move(self, target: str | Path, *, progress: Progress | None = None) -> "Verification":
-        """As an admin, copy the workspace to an empty database or a new file, and seal this one.
+        """As an admin, copy the workspace elsewhere and seal this one, which can then only be read.
 
-        Writers wait meanwhile, so no event is left behind. The sealed one can still be read, and tells
-        anyone who writes to it where the workspace has gone.
+        Args:
+            target: An empty database's URL, or a new file. Writers wait meanwhile, so no event is left
+                behind.
+            progress: Told how much is done, and of how much. It may raise to cancel.
+
+        Returns:
+            The verification of the new workspace.
+
+        Example:
+            >>> workspace.admin.move("moved.db").ok
+            True
         """
+        require("target", target, str, PathLike)
         from shockbook.governance.audit.verify import verify
         from shockbook.governance.copies import copy_rows, require_sound
 
@@ -64,7 +89,18 @@ class AdminApi(Api):
                 return require_sound(verify(new, progress), "moved", "audit verify")
 
     def rebuild(self, *, progress: Progress | None = None) -> int:
-        """Write the read table anew from the log. Returns how many of its rows that changed."""
+        """Write the read table anew from the log.
+
+        Args:
+            progress: Told how much is done, and of how much. It may raise to cancel.
+
+        Returns:
+            How many of its rows that changed.
+
+        Example:
+            >>> workspace.admin.rebuild()
+            0
+        """
         with self._store().write() as writer:
             states = fold_all(writer.log_id, counted(writer.events(), writer.head().position, progress))
             rows = {summary_row(*stream) for stream in states.items()}
@@ -73,7 +109,21 @@ class AdminApi(Api):
         return len(changed)
 
     def correct_clock(self, note: str) -> str:
-        """As an admin, record that the last event's clock was ahead. Returns the log's new time."""
+        """As an admin, record that the last event was dated by a clock that was ahead.
+
+        Args:
+            note: Whose clock was wrong, which is required.
+
+        Returns:
+            The log's new time, in UTC.
+
+        Example:
+            >>> try:
+            ...     workspace.admin.correct_clock("The batch server was a year ahead")
+            ... except Refused as error:
+            ...     print(error)
+            The last event is not dated ahead of this clock, so there is nothing to correct.
+        """
         if not note.strip():
             raise BadInput("An auditor will ask why. Say whose clock was wrong, with -m.")
         with self._store().read() as reader:

@@ -18,16 +18,22 @@ from shockbook.market import Portfolio
 from shockbook.market.portfolio import fingerprint
 from shockbook.model import parse
 from shockbook.scenarios.export import export
-from shockbook.scenarios.pnl.external import ImportedPnl, PricerReceipt, PricerRequest
+from shockbook.scenarios.pnl.external import IMPORTED_COLUMNS, ImportedPnl, PricerReceipt, PricerRequest
 from shockbook.scenarios.pnl.external_file import expected_rows, parse_pnl, template
 from shockbook.scenarios.storage import load_version
-from shockbook.workspace.api import Api
+from shockbook.tables import RowTuple
+from shockbook.workspace.api import (
+    Api,
+    Named,
+)
 
 
 class ExternalApi(Api):
+    """Shocks out to a firm's own pricer, and its P&L back in."""
+
     def export(
         self,
-        id: str,
+        id: Named,
         portfolio: str,
         path: str | Path,
         template_path: str | Path | None = None,
@@ -35,11 +41,28 @@ class ExternalApi(Api):
         format: str | None = None,
         version: Which = None,
     ) -> PricerRequest:
-        """Write the version's shocks, and a CSV file for the pricer to fill in: `a-pnl.csv` for `a.csv`."""
+        """Write a version's shocks for the firm's own pricer, and a CSV file for it to fill in.
+
+        Args:
+            id: The scenario's id, or a saved version.
+            portfolio: The portfolio's name.
+            path: The file of shocks.
+            template_path: The file to fill in. For `a.csv` the default is `a-pnl.csv`.
+            format: The shocks' exporter. The default goes by the file's ending.
+            version: A number, or `"approved"` for the one in force. The default is the newest.
+
+        Returns:
+            The two paths, and how many rows the pricer must fill.
+
+        Example:
+            >>> workspace.external.export("risk-off", "main", "shocks.csv").template.name
+            'shocks-pnl.csv'
+        """
         view, path = self._session.view(), Path(path)
         blank = Path(template_path) if template_path else path.with_name(f"{path.stem}-pnl.csv")
         if blank.resolve() == path.resolve() or blank.suffix.lower() != ".csv":
             raise BadInput(f"The template needs a .csv file of its own, which {blank} is not.")
+        id, version = self._saved(id, version)
         chosen = load_version(self._session.ledger, view, id, version)
         book, book_digest = self._portfolio(view, portfolio)
         text = template(chosen, book, book_digest)
@@ -65,7 +88,7 @@ class ExternalApi(Api):
 
     def import_pnl(
         self,
-        id: str,
+        id: Named,
         portfolio: str,
         source: Tabular,
         *,
@@ -74,9 +97,29 @@ class ExternalApi(Api):
         options: ReadOptions | Mapping[str, Any] | None = None,
         dry_run: bool = False,
     ) -> PricerReceipt:
-        """Record a pricer's P&L for the version whose digest the file carries. `pricer` names its system."""
+        """Record a pricer's P&L, which the engine `external` then serves.
+
+        Args:
+            id: The scenario's id, or a saved version.
+            portfolio: The portfolio's name.
+            source: The filled-in file or data frame. It carries the version's digest. A loss is negative.
+            version: A number, or `"approved"` for the one in force. The default is the newest.
+            pricer: The system and its release, for the log.
+            options: How to read the file, where it does not say. `BadInput.fields` names the option that is
+                needed.
+            dry_run: Report all the same, and record nothing.
+
+        Returns:
+            What was read, with its total in the portfolio's money: on a path, the worst step's.
+
+        Example:
+            >>> blank = workspace.external.export("risk-off", "main", "shocks.csv").template
+            >>> workspace.external.import_pnl("risk-off", "main", pd.read_csv(blank).assign(pnl=-1)).total
+            -14.0
+        """
         file = InputFile(source, parse(ReadOptions, options or {}))
         view, table = self._session.view(), file.table(expect=("position", "pnl", "digest"))
+        id, version = self._saved(id, version)
         chosen = load_version(self._session.ledger, view, id, version)
         book, book_digest = self._portfolio(view, portfolio)
         rows = parse_pnl(table, chosen, subject_state(view, "scenario", id).versions, book, book_digest)
@@ -118,10 +161,19 @@ class ExternalApi(Api):
             **about, status=chosen.status, total=total, recorded=recorded, notes=tuple(notes)
         )
 
-    def list(self) -> tuple[ImportedPnl, ...]:
+    def list(self) -> RowTuple[ImportedPnl]:
+        """List the versions and portfolios that have imported P&L.
+
+        Returns:
+            A row for each. One is `outdated` if the portfolio has been replaced since.
+
+        Example:
+            >>> workspace.external.list()
+            <tuple of 0>
+        """
         view = self._session.view()
         states = (view.get(ExternalDataset, stream) for stream in view.streams("external"))
-        return tuple(
+        found = (
             ImportedPnl(
                 id=one.id,
                 version=one.version,
@@ -133,6 +185,7 @@ class ExternalApi(Api):
             )
             for one in sorted(states, key=lambda one: (one.id, one.version, one.name))
         )
+        return RowTuple.of(found, "imported P&L", IMPORTED_COLUMNS)
 
     def _portfolio(self, view: LogView, name: str) -> tuple[Portfolio, str]:
         market = context_at(self._session.ledger, view, self._session.registry).market

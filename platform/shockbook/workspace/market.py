@@ -1,14 +1,13 @@
-"""`Workspace.market`: importing inputs, and looking at them."""
+"""`Workspace.market`."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from shockbook.components.component import Params
 from shockbook.components.reader import Contents
 from shockbook.errors import BadInput, listing
 from shockbook.files.options import ReadOptions
@@ -18,19 +17,29 @@ from shockbook.inputs import events
 from shockbook.inputs.batch import Batch, Define
 from shockbook.inputs.columns import REFERENCES, with_known_ids
 from shockbook.inputs.events import Dataset
-from shockbook.inputs.formats import OWN, Format, formats, read_format, recognised, table_of
+from shockbook.inputs.formats import (
+    FORMAT_COLUMNS,
+    OWN,
+    FileFormat,
+    formats,
+    read_format,
+    recognised,
+    table_of,
+)
 from shockbook.inputs.history_file import parse_history
 from shockbook.inputs.history_merge import extend_history
-from shockbook.inputs.overview import SeriesSpan, series_spans
+from shockbook.inputs.overview import PORTFOLIO_COLUMNS, SPAN_COLUMNS, SeriesSpan, series_spans
 from shockbook.inputs.portfolio_file import parse_portfolio
 from shockbook.inputs.quality import DataQuality, flaws
-from shockbook.inputs.report import Flaw, ImportReport
+from shockbook.inputs.report import FLAW_COLUMNS, Flaw, ImportReport
 from shockbook.market import Market
-from shockbook.model import Progress, parse
-from shockbook.workspace.api import Api
-
-if TYPE_CHECKING:
-    from shockbook.scenarios.imports import ScenarioImport
+from shockbook.model import Params, Progress, as_day, parse
+from shockbook.scenarios.imports import ScenarioImport, read_scenario
+from shockbook.scenarios.storage import record_draft
+from shockbook.tables import Rows
+from shockbook.workspace.api import (
+    Api,
+)
 
 Options = ReadOptions | Mapping[str, Any] | None
 _HEADERS = {
@@ -41,26 +50,45 @@ _HEADERS = {
 
 
 class MarketApi(Api):
-    """Every import takes a path or a data frame, and these:
-
-    - `options`: how to read the file, where it does not say. `BadInput.fields` names the one that is needed.
-    - `format` and `params`: a reader and its parameters. Left out, the format is told from the content.
-    - `define`: accept the definitions proposed for unknown ids, as they are (True) or with edits by id.
-    - `dry_run`: report all the same, and record nothing.
-
-    An import is recorded whole or not at all.
-    """
+    """Importing factors, drivers, history and portfolios, and looking at them."""
 
     def snapshot(self) -> Market:
-        """The factors, drivers, history and portfolios as they stand."""
+        """Take the factors, drivers, history, portfolios and settings as they stand.
+
+        Returns:
+            The market that a component would be handed.
+
+        Example:
+            >>> workspace.market.snapshot().portfolio_names()
+            ['derivatives', 'main', 'treasury']
+        """
         return self._context().market
 
     def factors(self) -> pd.DataFrame:
-        """A row for each factor, with the columns of the factor file."""
+        """List the factors.
+
+        Returns:
+            A row for each, with the columns of the factor file.
+
+        Example:
+            >>> workspace.market.factors().set_index("id").loc["UST_10Y", "unit"]
+            'bp'
+        """
         return self.snapshot().factors.reset_index()
 
     def factor(self, id: str) -> dict[str, Any]:
-        """A factor's definition and history, and the portfolios and drivers that name it."""
+        """Describe one factor.
+
+        Args:
+            id: The factor's id.
+
+        Returns:
+            Its definition, the span of its `history`, and the `portfolios` and `drivers` that name it.
+
+        Example:
+            >>> workspace.market.factor("WTI")["drivers"]
+            ['US_OIL_MAJORS', 'JET_FUEL']
+        """
         market = self.snapshot()
         market.require_factors([id])
         books = {name: market.portfolio(name).table for name in market.portfolio_names()}
@@ -76,46 +104,127 @@ class MarketApi(Api):
             "drivers": market.drivers["id"][market.drivers["factor"] == id].unique().tolist(),
         }
 
-    def coverage(self) -> list[SeriesSpan]:
-        """Every factor, and every driver that has history."""
+    def coverage(self) -> Rows[SeriesSpan]:
+        """Say how much history there is.
+
+        Returns:
+            A row for every factor, and for every driver that has history. Levels are as they were quoted.
+
+        Example:
+            >>> workspace.market.coverage()[0].last
+            datetime.date(2018, 12, 31)
+        """
         market = self.snapshot()
         drivers = [id for id in market.history.ids if id not in market.factors.index]
-        return series_spans(market, [*market.factors.index, *drivers])
+        return Rows.of(series_spans(market, [*market.factors.index, *drivers]), "series", SPAN_COLUMNS)
 
-    def levels(self, id: str, start: date | None = None, end: date | None = None) -> pd.Series:
-        """One series as it was quoted, indexed by date."""
+    def levels(self, id: str, start: date | str | None = None, end: date | str | None = None) -> pd.Series:
+        """Read one series.
+
+        Args:
+            id: A factor or a driver.
+            start: The first day.
+            end: The last day.
+
+        Returns:
+            Its levels as they were quoted, indexed by date.
+
+        Example:
+            >>> workspace.market.levels("SPX", "2008-09-12", "2008-09-15").round().tolist()
+            [1252.0, 1193.0]
+        """
         market = self.snapshot()
         market.units([id])
+        start, end = (as_day(name, day) for name, day in (("start", start), ("end", end)))
         if start and end and start > end:
             raise BadInput(f"The start, {start}, is after the end, {end}.")
         dates, values = market.history.series(id)
         inside = (dates >= np.datetime64(start or date.min)) & (dates <= np.datetime64(end or date.max))
         return pd.Series(values[inside], pd.DatetimeIndex(dates[inside], name="date"), name=id)
 
-    def flaws(self, *ids: str) -> list[Flaw]:
-        """The doubts about some series, or about all."""
+    def flaws(self, *ids: str) -> Rows[Flaw]:
+        """Look for jumps, splits, stale runs, gaps and wrong units in the stored history.
+
+        Args:
+            ids: The series to look at. The default is all.
+
+        Returns:
+            The doubts, each with its series and date.
+
+        Example:
+            >>> workspace.market.flaws("SPX")
+            <list of 0>
+        """
         market = self.snapshot()
         market.units(ids)
         chosen = [id for id in ids or market.history.ids if id in market.history.ids]
         rows = market.definitions.loc[chosen, ["asset_class", "unit", "quoted"]].itertuples()
         rules = market.settings(DataQuality)
-        return [flaw for row in rows for flaw in flaws(row[0], market.history.series(row[0]), row[1:], rules)]
+        found = (
+            flaw for row in rows for flaw in flaws(row[0], market.history.series(row[0]), row[1:], rules)
+        )
+        return Rows.of(found, "flaw", FLAW_COLUMNS, empty="Nothing looks wrong.")
 
-    def portfolios(self) -> list[Dataset]:
-        """Each portfolio's name, kind, size and digest, and who imported it when."""
+    def portfolios(self) -> Rows[Dataset]:
+        """List the portfolios.
+
+        Returns:
+            Each one's name, kind, number of rows and digest, and who imported it when.
+
+        Example:
+            >>> workspace.market.portfolios()
+            <list of 3: derivatives, main, treasury>
+        """
         view = self._session.view()
-        return [view.get(Dataset, stream).summary() for stream in view.streams("portfolio")]
+        found = (view.get(Dataset, stream).summary() for stream in view.streams("portfolio"))
+        return Rows.of(found, "portfolio", PORTFOLIO_COLUMNS)
 
     def portfolio(self, name: str) -> pd.DataFrame:
-        """A portfolio's rows."""
+        """Read a portfolio.
+
+        Args:
+            name: Its name.
+
+        Returns:
+            Its rows. A `delta` is money for each unit of its factor's shock: %, bp or pt.
+
+        Example:
+            >>> list(workspace.market.portfolio("main")["factor"][:3])
+            ['SPX', 'SPX', 'NASDAQ']
+        """
         return self.snapshot().portfolio(name).table
 
-    def formats(self, target: str | None = None) -> list[Format]:
-        """The installed readers: all, or those of factors, drivers, history, portfolio or scenario."""
-        return formats(self._session.registry, target)
+    def formats(self, target: str | None = None) -> Rows[FileFormat]:
+        """List the readers of other systems' files.
+
+        Args:
+            target: Only those of `factors`, `drivers`, `history`, `portfolio` or `scenario`.
+
+        Returns:
+            Each with its name, what it reads and its parameters.
+
+        Example:
+            >>> workspace.market.formats("portfolio")
+            <list of 2: holdings, ore_sensitivities>
+        """
+        return Rows.of(formats(self._session.registry, target), "format", FORMAT_COLUMNS)
 
     def format_of(self, source: Tabular, target: str, options: Options = None) -> str:
-        """The name of the reader that the content would choose, or `table`."""
+        """Say which reader a file's content would choose.
+
+        Args:
+            source: A file's path, or a data frame.
+            target: What it would be imported as: `factors`, `drivers`, `history`, `portfolio` or `scenario`.
+            options: How to read the file, where it does not say. `BadInput.fields` names the option that is
+                needed.
+
+        Returns:
+            The reader's name, or `table` for Shockbook's own layout.
+
+        Example:
+            >>> workspace.market.format_of(pd.DataFrame({"factor": ["SPX"], "delta": [1]}), "portfolio")
+            'table'
+        """
         batch = Batch(self._session, InputFile(source, parse(ReadOptions, options or {})), target)
         return (recognised(batch, target) or OWN).rpartition(":")[2]
 
@@ -128,7 +237,24 @@ class MarketApi(Api):
         params: Params = None,
         dry_run: bool = False,
     ) -> ImportReport:
-        """Add factors, or define them anew. Those that the file does not name stay as they are."""
+        """Add factors, or define them anew. Those that the file does not name stay as they are.
+
+        Args:
+            source: A file's path, or a data frame.
+            options: How to read the file, where it does not say. `BadInput.fields` names the option that is
+                needed.
+            format: One of `formats`. The default goes by the content.
+            params: That reader's parameters.
+            dry_run: Report all the same, and record nothing.
+
+        Returns:
+            How the file was read and what it changes. It is recorded whole or not at all.
+
+        Example:
+            >>> gold = pd.DataFrame({"id": ["GOLD"], "asset_class": "commodity", "unit": "%"})
+            >>> workspace.market.import_factors(gold).recorded
+            True
+        """
         batch, contents = self._open(source, "factors", options, format, params)
         batch.show(batch.add_factors(_table(batch, contents, "factors")))
         return batch.finish(False, dry_run)
@@ -143,7 +269,26 @@ class MarketApi(Api):
         define: Define = False,
         dry_run: bool = False,
     ) -> ImportReport:
-        """Add drivers, or define them anew. Every driver's rule must be usable."""
+        """Add drivers, or define them anew. Every driver's rule must be usable.
+
+        Args:
+            source: A file's path, or a data frame.
+            options: How to read the file, where it does not say. `BadInput.fields` names the option that is
+                needed.
+            format: One of `formats`. The default goes by the content.
+            params: That reader's parameters.
+            define: Accept the definitions proposed for unknown ids: True, or edits to them by id.
+            dry_run: Report all the same, and record nothing.
+
+        Returns:
+            How the file was read and what it changes. It is recorded whole or not at all.
+
+        Example:
+            >>> rule = {"method": "beta", "factor": "SPX", "beta": 1.2}
+            >>> steel = pd.DataFrame({"id": ["STEEL"], "asset_class": "equity", "unit": "%", **rule})
+            >>> workspace.market.import_drivers(steel).rows
+            1
+        """
         batch, contents = self._open(source, "drivers", options, format, params)
         batch.propose("factor", contents and contents.factors, define)
         batch.show(batch.add_drivers(with_known_ids(_table(batch, contents, "drivers"), batch.market)))
@@ -161,7 +306,28 @@ class MarketApi(Api):
         define: Define = False,
         dry_run: bool = False,
     ) -> ImportReport:
-        """Add a portfolio, or replace the one of that name."""
+        """Add a portfolio, or replace the one of that name. A delta is money for each %, bp or pt of shock.
+
+        Args:
+            source: A file's path, or a data frame.
+            name: The portfolio's name.
+            keep_unknown: Keep rows on ids that the workspace lacks. They are never shocked, and results list
+                them.
+            options: How to read the file, where it does not say. `BadInput.fields` names the option that is
+                needed.
+            format: One of `formats`. The default goes by the content.
+            params: That reader's parameters.
+            define: Accept the definitions proposed for unknown ids: True, or edits to them by id.
+            dry_run: Report all the same, and record nothing.
+
+        Returns:
+            How the file was read and what it changes. It is recorded whole or not at all.
+
+        Example:
+            >>> book = pd.DataFrame({"position": ["shares"], "factor": "SPX", "delta": 10_000})
+            >>> workspace.market.import_portfolio(book, "pension").recorded
+            True
+        """
         batch, contents = self._open(source, f"portfolio/{name}", options, format, params)
         if contents and (define is not False or not keep_unknown):
             batch.propose("factor", contents.factors, define)
@@ -191,7 +357,28 @@ class MarketApi(Api):
         dry_run: bool = False,
         progress: Progress | None = None,
     ) -> ImportReport:
-        """Extend or revise series. `factor` names a file's only series, and `column` picks it, or several."""
+        """Extend or revise series of levels, each quoted as its factor or driver is.
+
+        Args:
+            source: A file's path, or a data frame.
+            factor: The id of a file's only series.
+            column: The column to read, or several.
+            options: How to read the file, where it does not say. `BadInput.fields` names the option that is
+                needed.
+            format: One of `formats`. The default goes by the content.
+            params: That reader's parameters.
+            define: Accept the definitions proposed for unknown ids: True, or edits to them by id.
+            dry_run: Report all the same, and record nothing.
+            progress: Told how much is done, and of how much. It may raise to cancel.
+
+        Returns:
+            How the file was read and what it changes. It is recorded whole or not at all.
+
+        Example:
+            >>> levels = pd.DataFrame({"date": ["2019-01-02"], "SPX": [2500.0]})
+            >>> workspace.market.import_history(levels).series[0].new
+            1
+        """
         batch, contents = self._open(source, "history", options, format, params)
         if contents and contents.factors is not None:
             batch.suggested = {row["id"]: row for row in contents.factors.to_dict("records")}
@@ -212,15 +399,30 @@ class MarketApi(Api):
         params: Params = None,
         define: Define = False,
         dry_run: bool = False,
-    ) -> "ScenarioImport":
+    ) -> ScenarioImport:
         """Save a table of shocks, or another system's scenario, as a draft.
 
-        `keys` sets the scenario's own, such as `id` or `description`, and `column` picks one of several
-        in a table. Without `define`, shocks of factors that the workspace lacks are left out and listed.
-        """
-        from shockbook.scenarios.imports import ScenarioImport, read_scenario
-        from shockbook.scenarios.storage import record_draft
+        Args:
+            source: A file's path, or a data frame.
+            keys: The scenario's own keys, such as `id`, `horizon` or `description`.
+            column: Picks one of several scenarios in a table.
+            note: A note for the log.
+            options: How to read the file, where it does not say. `BadInput.fields` names the option that is
+                needed.
+            format: One of `formats`. The default goes by the content.
+            params: That reader's parameters.
+            define: Accept the proposed definitions. Without it, shocks of unknown factors are left out and
+                listed.
+            dry_run: Report all the same, and record nothing.
 
+        Returns:
+            How the file was read, as `report`, and the draft, as `version`.
+
+        Example:
+            >>> shocks = pd.DataFrame({"factor": ["SPX", "UST_10Y"], "shock": ["-20%", "-50bp"]})
+            >>> workspace.market.import_scenario(shocks, keys={"id": "typed"}).version.title
+            'typed version 1'
+        """
         keys = dict(keys or {})
         batch, contents = self._open(source, "scenario", options, format, params, keys.get("horizon"))
         version = read_scenario(batch, contents, column, define, keys)

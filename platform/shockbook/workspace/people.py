@@ -12,32 +12,94 @@ from shockbook.governance.keys import Passphrase
 from shockbook.governance.log.event import Event, States
 from shockbook.governance.members import Roles, checked_member
 from shockbook.governance.policy import Policy
-from shockbook.governance.team import TEAM, Key, Member, ReviewStage, Team
+from shockbook.governance.team import (
+    KEY_COLUMNS,
+    MEMBER_COLUMNS,
+    STAGE_COLUMNS,
+    TEAM,
+    Key,
+    Member,
+    ReviewStage,
+    Team,
+)
 from shockbook.model import parse
-from shockbook.workspace.api import Api
+from shockbook.tables import Column, Rows, RowTuple
+from shockbook.workspace.api import (
+    Api,
+)
+from shockbook.workspace.arguments import require
 from shockbook_store.signing import Signer, key_id
 
 
 class PeopleApi(Api):
+    """Members, their keys, the stages of review and the policy."""
+
     def team(self) -> Team:
+        """Read the members, their keys, the stages of review and the policy, all at once.
+
+        Returns:
+            The team as it stands.
+
+        Example:
+            >>> workspace.people.team().holding("risk")
+            ['risk']
+        """
         return self._session.view().get(Team, TEAM)
 
-    def members(self) -> list[Member]:
-        """All who are members or ever were. Those who have been removed have no role."""
-        return list(self.team().members.values())
+    def members(self) -> Rows[Member]:
+        """List all who are members or ever were.
 
-    def key_history(self) -> list[Key]:
-        """Every key that has ever been on record, oldest first."""
-        return list(self.team().keys)
+        Returns:
+            The members. One who has been removed has no role.
 
-    def with_keys_here(self) -> list[str]:
-        """The members whom this machine can act as."""
-        return self._session.keyring.holders(self.team())
+        Example:
+            >>> workspace.people.members()
+            <list of 4: analyst, quant, business, risk>
+        """
+        return Rows.of(self.team().members.values(), "member", MEMBER_COLUMNS)
+
+    def key_history(self) -> Rows[Key]:
+        """List every key that has ever been on record.
+
+        Returns:
+            The keys, oldest first, each with the positions in the log that it signs between.
+
+        Example:
+            >>> workspace.people.key_history()[0].status
+            'in use'
+        """
+        return Rows.of(self.team().keys, "key", KEY_COLUMNS)
+
+    def with_keys_here(self) -> Rows[str]:
+        """List the members whom this machine can act as.
+
+        Returns:
+            Their names.
+
+        Example:
+            >>> list(workspace.people.with_keys_here())
+            ['analyst', 'quant', 'business', 'risk']
+        """
+        return Rows.of(self._session.keyring.holders(self.team()), "key here", [Column("Name", str)])
 
     def add(
         self, name: str, roles: Roles, key: str | Path | None = None, *, passphrase: str | None = None
     ) -> Member:
-        """Add a member with the public key in the file `key`, or with a key made here."""
+        """As an admin, add a member.
+
+        Args:
+            name: Up to 100 letters, digits and `. _ @ -`.
+            roles: One or more of `admin`, `analyst`, `quant`, `business` and `risk`.
+            key: A `.pub` file of their public key. With None, a key is made here, and the log says so.
+            passphrase: Protects a key made here.
+
+        Returns:
+            The member.
+
+        Example:
+            >>> workspace.people.add("quinn", "quant").roles
+            ('quant',)
+        """
         person = checked_member(name, roles)
         with self._key_for(person.name, key, passphrase) as fields:
             self._session.record(parse(events.MemberAdded, {**fields, "granted": person.roles}))
@@ -46,7 +108,22 @@ class PeopleApi(Api):
     def set_roles(
         self, name: str, roles: Roles = (), note: str = "", *, grant: Roles = (), drop: Roles = ()
     ) -> Member:
-        """Give a member exactly `roles`, or keep theirs; then add those in `grant`, less those in `drop`."""
+        """As an admin, change a member's roles. The last admin cannot lose that role.
+
+        Args:
+            name: The member's name.
+            roles: Exactly these. The default keeps the ones that they have.
+            note: A note for the log.
+            grant: Roles to add to those.
+            drop: Roles to take from them.
+
+        Returns:
+            The member.
+
+        Example:
+            >>> workspace.people.set_roles("quant", grant="risk").roles
+            ('quant', 'risk')
+        """
         name = self.team().member(name).name
         roles, grant, drop = (checked_member(name, given).roles for given in (roles, grant, drop))
 
@@ -61,17 +138,38 @@ class PeopleApi(Api):
         return self.team().members[name]
 
     def remove(self, name: str, note: str = "") -> Member:
-        """Take away a member's roles and revoke their key. What they signed before stands."""
+        """As an admin, take away a member's roles and revoke their key. What they signed before stands.
+
+        Args:
+            name: The member's name.
+            note: A note for the log.
+
+        Returns:
+            The member, with no role.
+
+        Example:
+            >>> workspace.people.remove("business", "Left the firm").roles
+            ()
+        """
         self._session.record(events.MemberRemoved(name=name, note=note))
         return self.team().members[name]
 
     def rotate_key(
         self, key: str | Path | None = None, note: str = "", *, passphrase: str | None = None
     ) -> Member:
-        """Change the acting member's key to a new one, or to the one in the `.pub` file `key`.
+        """Change the acting member's own key.
 
-        Its private half must be in the key folder, so nobody can lock themselves out. A key made here is
-        protected by `passphrase`, which must be given (empty for none) if the old key has one.
+        Args:
+            key: A `.pub` file whose private half is in the key folder. Without it, a key is made here.
+            note: A note for the log.
+            passphrase: Protects a key made here. It must be given, empty for none, if the old key has one.
+
+        Returns:
+            The member.
+
+        Example:
+            >>> workspace.people.rotate_key(note="Yearly change").name
+            'analyst'
         """
         name, keyring, log_id = self._session.signer().actor, self._session.keyring, self.team().log_id
 
@@ -95,7 +193,19 @@ class PeopleApi(Api):
         return self.team().members[name]
 
     def revoke_key(self, name: str, note: str) -> Member:
-        """From here on the member's key signs nothing. What it signed before stands."""
+        """Stop a key from signing: one's own or, as an admin, anyone's. What it signed before stands.
+
+        Args:
+            name: The member's name.
+            note: The reason, which is required.
+
+        Returns:
+            The member, with no key.
+
+        Example:
+            >>> workspace.people.revoke_key("quant", "Laptop stolen").key_id is None
+            True
+        """
         revoked = self.team().member(name).key_id
         if revoked is None:
             raise Refused(f"{name} has no key to revoke.")
@@ -105,42 +215,133 @@ class PeopleApi(Api):
     def replace_key(
         self, name: str, key: str | Path | None, note: str, *, passphrase: str | None = None
     ) -> Member:
-        """As an admin, give another member the public key in the file `key`, or a key made here."""
+        """As an admin, give another member a key in place of one that is lost or revoked.
+
+        Args:
+            name: The member's name.
+            key: A `.pub` file of their public key. With None, a key is made here, and the log says so.
+            note: The reason, which is required.
+            passphrase: Protects a key made here.
+
+        Returns:
+            The member.
+
+        Example:
+            >>> workspace.people.replace_key("quant", None, "New laptop").name
+            'quant'
+        """
         reason = _reason(note)
         with self._key_for(self.team().member(name).name, key, passphrase) as fields:
             self._session.record(parse(events.KeyReplaced, {**fields, "note": reason}))
         return self.team().members[name]
 
     def new_key(self, name: str, passphrase: str | None = None) -> KeyFile:
-        """Make a key pair in the key folder, and record nothing. An admin can then add its `.pub` file."""
+        """Make a key pair in the key folder, and record nothing. An admin can then add its `.pub` file.
+
+        Args:
+            name: Whose key it is, which names the file.
+            passphrase: Protects the private key.
+
+        Returns:
+            The key's file.
+
+        Example:
+            >>> workspace.people.new_key("quinn").public_path.suffix
+            '.pub'
+        """
         return self._session.keyring.create(name, passphrase)
 
     def key_file(self) -> KeyFile:
-        """The acting member's private key file."""
+        """Find the acting member's private key.
+
+        Returns:
+            Its file, and whether a passphrase protects it.
+
+        Example:
+            >>> workspace.people.key_file().protected
+            False
+        """
         return self._session.keyring.file_of(self.team(), self._session.actor())
 
     def needs_passphrase(self) -> bool:
-        """Whether the acting member's next write will ask for one."""
+        """Say whether the acting member's next write will ask for a passphrase.
+
+        Returns:
+            True if their key is protected and not yet unlocked.
+
+        Example:
+            >>> workspace.people.needs_passphrase()
+            False
+        """
         return self._session.keyring.is_locked(self.key_file())
 
     def use_passphrase(self, passphrase: Passphrase) -> None:
-        """Unlock keys with this text or callback from now on, in place of the variable and the terminal."""
+        """Unlock keys in this way from now on, in place of SHOCKBOOK_PASSPHRASE and the terminal.
+
+        Args:
+            passphrase: The text, or a function from a member's name to it.
+
+        Example:
+            >>> workspace.people.use_passphrase(lambda name: input(f"Passphrase of {name}: "))
+        """
+        if not callable(passphrase):
+            require("passphrase", passphrase, str, type(None))
         self._session.keyring.passphrase = passphrase
 
     def unlock(self) -> str:
-        """Unlock the acting member's key now, and return their name. A wrong passphrase is `Refused`."""
+        """Unlock the acting member's key now. A wrong passphrase is `Refused`.
+
+        Returns:
+            Their name.
+
+        Example:
+            >>> workspace.people.unlock()
+            'analyst'
+        """
         return self._session.signer().actor
 
     def change_passphrase(self, passphrase: str | None) -> KeyFile:
-        """Of the acting member's key file; None removes it. The key stays the same, so this is no event."""
+        """Change the passphrase of the acting member's key file. The key stays the same, so this is no event.
+
+        Args:
+            passphrase: The new one, or None for none.
+
+        Returns:
+            The key's file.
+
+        Example:
+            >>> workspace.people.change_passphrase(None).protected
+            False
+        """
         self.unlock()
         return self._session.keyring.protect(self.key_file(), passphrase)
 
     def policy(self) -> Policy:
+        """Read the thresholds within which a recalibration comes into force with no review.
+
+        Returns:
+            The policy. `shock_drift` is a share from 0 to 1, and each floor is in the unit that it names.
+
+        Example:
+            >>> workspace.people.policy().shock_drift
+            0.1
+        """
         return self.team().policy
 
     def set_policy(self, changes: Mapping[str, Any], note: str = "") -> Policy:
-        """Change some of the thresholds for automatic changes. The others stay as they are."""
+        """Change some of the policy's thresholds. It needs the role risk or admin.
+
+        Args:
+            changes: New values by name. The others stay as they are.
+            note: A note for the log.
+
+        Returns:
+            The policy.
+
+        Example:
+            >>> workspace.people.set_policy({"shock_drift": 0.05}, "Risk committee").shock_drift
+            0.05
+        """
 
         def decide(view: States) -> list[Event]:
             old = view.get(Team, TEAM).policy
@@ -150,15 +351,36 @@ class PeopleApi(Api):
         self._session.commit(decide)
         return self.policy()
 
-    def set_stages(self, stages: Sequence[tuple[str, str]], note: str = "") -> tuple[ReviewStage, ...]:
-        """Set the reviews that later submissions go through, each as its name and the role that signs it."""
+    def set_stages(self, stages: Sequence[tuple[str, str]], note: str = "") -> RowTuple[ReviewStage]:
+        """As an admin, set the reviews that later submissions go through.
+
+        Args:
+            stages: In order, each as its name and the role that signs it.
+            note: A note for the log.
+
+        Returns:
+            The stages.
+
+        Example:
+            >>> workspace.people.set_stages([("model_review", "quant"), ("risk_review", "risk")])
+            <tuple of 2: model review, risk review>
+        """
         given = [{"status": status, "role": role} for status, role in stages]
         event = parse(events.StagesChanged, {"stages": given, "note": note})
         self._session.commit(lambda view: [] if view.get(Team, TEAM).stages == event.stages else [event])
-        return self.team().stages
+        return RowTuple.of(self.team().stages, "stage", STAGE_COLUMNS)
 
-    def unstaffed_stages(self) -> list[ReviewStage]:
-        """The stages that cannot all be signed, since each needs a different person with its role."""
+    def unstaffed_stages(self) -> Rows[ReviewStage]:
+        """Find the stages that cannot all be signed, since each needs a different person with its role.
+
+        Returns:
+            Those that lack a signer.
+
+        Example:
+            >>> _ = workspace.people.remove("business")
+            >>> workspace.people.unstaffed_stages()
+            <list of 1: business review>
+        """
         team = self.team()
         signs: dict[str, ReviewStage] = {}
 
@@ -172,7 +394,7 @@ class PeopleApi(Api):
                         return True
             return False
 
-        return [stage for stage in team.stages if not staff(stage, set())]
+        return Rows.of((one for one in team.stages if not staff(one, set())), "such stage", STAGE_COLUMNS)
 
     @contextmanager
     def _key_for(self, name: str, key: str | Path | None, passphrase: str | None) -> Iterator[dict[str, str]]:

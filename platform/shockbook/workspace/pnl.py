@@ -1,29 +1,49 @@
-"""`Workspace.pnl`: running P&L, recording it, and running it again for replay."""
+"""`Workspace.pnl`."""
 
 from collections.abc import Mapping, Sequence
 
-from shockbook.components.component import Choice, Params
+from shockbook.components.component import Choice
 from shockbook.governance.versions import Which
-from shockbook.model import Progress
+from shockbook.model import Params, Progress
 from shockbook.scenarios.pnl.events import LastRun
 from shockbook.scenarios.pnl.matrix import Matrix, price_all
 from shockbook.scenarios.pnl.report import Pnl
-from shockbook.scenarios.pnl.runs import price, record_run
-from shockbook.scenarios.storage import load_version
+from shockbook.scenarios.pnl.runs import RUN_COLUMNS, price, record_run
 from shockbook.scenarios.version import Version
-from shockbook.workspace.api import Api
+from shockbook.tables import Rows
+from shockbook.workspace.api import (
+    Api,
+    Named,
+    several,
+)
 
 
 class PnlApi(Api):
+    """Pricing scenarios on portfolios."""
+
     def preview(
-        self, version: Version, portfolio: str, engine: str | Choice | None = None, *, params: Params = None
+        self, version: Named, portfolio: str, engine: str | Choice | None = None, *, params: Params = None
     ) -> Pnl:
-        """Price a saved or previewed version, and record nothing. `params` are the engine's."""
-        return price(self._session, version, portfolio, engine, params)
+        """Price a version on a portfolio as it stands, and record nothing.
+
+        Args:
+            version: A scenario's id, for its newest version, or a version, which may be a preview.
+            portfolio: The portfolio's name.
+            engine: A P&L engine. The default is `delta_gamma`, or `full` for positions.
+            params: The engine's parameters.
+
+        Returns:
+            The P&L, in the portfolio's money. A loss is negative, and `unshocked` lists what has no shock.
+
+        Example:
+            >>> round(workspace.pnl.preview("risk-off", "main").total, 2)
+            -55.1
+        """
+        return price(self._session, self._version(version), portfolio, engine, params)
 
     def run(
         self,
-        id: str,
+        id: Named,
         portfolio: str,
         engine: str | Choice | None = None,
         *,
@@ -32,38 +52,82 @@ class PnlApi(Api):
         by: str | Sequence[str] = "position",
         where: Mapping[str, str] | None = None,
         time: str | None = None,
+        record: bool = True,
     ) -> Pnl:
-        """Price a version on the portfolio as it stands, and record the whole run.
+        """Price a version on a portfolio as it stands, and record the whole run.
 
-        The result is at `time` and within `where`. If those or `by` are wrong, nothing is recorded.
+        Args:
+            id: The scenario's id, or a saved version.
+            portfolio: The portfolio's name.
+            engine: A P&L engine. The default is `delta_gamma`, or `full` for positions.
+            version: A number, or `"approved"` for the one in force. The default is the newest.
+            params: The engine's parameters.
+            by: The columns that its table is by: any of the portfolio's, `asset_class`, `root`, `origin` or
+                `part`.
+            where: Only the positions that hold these values, such as `{"desk": "credit"}`.
+            time: A step of a path. The default is the worst.
+            record: If False, nothing is recorded, no key is needed, and the version may be a preview.
+
+        Returns:
+            The P&L, in the portfolio's money, at `time` and within `where`. A loss is negative. If an
+            argument is wrong, nothing is recorded.
+
+        Example:
+            >>> pnl = workspace.pnl.run("risk-off", "main", by="desk", record=False)
+            >>> list(pnl.to_frame()["desk"])
+            ['equity', 'fx', 'commodities']
         """
-        self._session.signer()
-        chosen = load_version(self._session.ledger, self._session.view(), id, version)
+        if record:
+            self._session.signer()
+        chosen = self._load(id, version) if record else self._version(id, version)
         context = chosen.prepare(self._context)
         result = price(self._session, chosen, portfolio, engine, params, context)
-        shown = result.at(time).within(where or {})
-        shown.drill([by] if isinstance(by, str) else by)
-        record_run(self._session, result, context)
+        shown = result.at(time).within(where or {}).shown_by(by)
+        if record:
+            record_run(self._session, result, context)
         return shown
 
-    def runs(self) -> list[LastRun]:
-        """The newest recorded run of each scenario on each portfolio."""
+    def runs(self) -> Rows[LastRun]:
+        """List the recorded runs.
+
+        Returns:
+            The newest of each scenario on each portfolio, with its total in the portfolio's money.
+
+        Example:
+            >>> workspace.pnl.runs()[0].portfolio
+            'main'
+        """
         view = self._session.view()
-        return [view.get(LastRun, stream) for stream in sorted(view.streams("pnl"))]
+        found = (view.get(LastRun, stream) for stream in sorted(view.streams("pnl")))
+        return Rows.of(found, "recorded run", RUN_COLUMNS)
 
     def matrix(
         self,
-        scenarios: Sequence[str | Version] = (),
-        portfolios: Sequence[str] = (),
+        scenarios: str | Version | Sequence[str | Version] = (),
+        portfolios: str | Sequence[str] = (),
         engine: str | Choice | None = None,
         *,
         approved: bool = False,
         params: Params = None,
         progress: Progress | None = None,
     ) -> Matrix:
-        """Each scenario's P&L on each portfolio, all at one position of the log, recording nothing.
+        """Price each scenario on each portfolio, all at one position of the log, and record nothing.
 
-        The default is every portfolio, and the newest version of every scenario that is not retired.
-        `approved` takes the versions in force instead.
+        Args:
+            scenarios: Ids or versions. The default is every scenario that is not retired.
+            portfolios: Their names. The default is all.
+            engine: A P&L engine. The default is `delta_gamma`, or `full` for positions.
+            approved: Take the versions in force, and not the newest.
+            params: The engine's parameters.
+            progress: Told how much is done, and of how much. It may raise to cancel.
+
+        Returns:
+            A cell for each pair, with its total in the portfolio's money or else why it has none.
+
+        Example:
+            >>> workspace.pnl.matrix(approved=True).worst["main"].scenario
+            'lehman'
         """
-        return price_all(self._session, scenarios, portfolios, engine, params, approved, progress)
+        return price_all(
+            self._session, several(scenarios), several(portfolios), engine, params, approved, progress
+        )

@@ -11,7 +11,15 @@ from shockbook.errors import BadInput, bad_field, suggestion
 from shockbook.governance.log.event import Event, States
 from shockbook.inputs.events import SettingsChanged
 from shockbook.inputs.quality import DataQuality
-from shockbook.inputs.settings import SettingsGroup, Values, group_of, locate, recorded_values, values_of
+from shockbook.inputs.settings import (
+    SETTINGS_COLUMNS,
+    SettingsGroup,
+    Values,
+    group_of,
+    locate,
+    recorded_values,
+    values_of,
+)
 from shockbook.model import Settings, parse
 from shockbook.risk.crises import Crises
 from shockbook.risk.materiality import Materiality
@@ -20,7 +28,11 @@ from shockbook.scenarios.drivers.betas import BetaThreshold
 from shockbook.scenarios.library.schedule import ReviewCycle
 from shockbook.scenarios.pnl.limits import LossLimits
 from shockbook.scenarios.recalibration.due import Triggers
-from shockbook.workspace.api import Api
+from shockbook.tables import Rows
+from shockbook.workspace.api import (
+    Api,
+    several,
+)
 
 PLATFORM_SETTINGS: tuple[type[Settings], ...] = (
     BetaThreshold,
@@ -39,25 +51,58 @@ PLATFORM_SETTINGS: tuple[type[Settings], ...] = (
 class SettingsApi(Api):
     """A change applies to later calculations. Each recorded result keeps the values that it used."""
 
-    def list(self) -> builtins.list[SettingsGroup]:
-        """Every group that the platform or an installed component reads, or that the log holds."""
+    def list(self) -> Rows[SettingsGroup]:
+        """List the groups of settings that the platform or a plugin reads, or that the log holds.
+
+        Returns:
+            The groups, in order of key.
+
+        Example:
+            >>> "loss_limits" in [group.key for group in workspace.settings.list()]
+            True
+        """
         view, readers = self._session.view(), self._readers()
         recorded = [stream.partition("/")[2] for stream in view.streams("settings")]
-        return [
+        groups = (
             group_of(key, readers.get(key, {}), recorded_values(view, key))
             for key in sorted({*readers, *recorded})
-        ]
+        )
+        return Rows.of(groups, "group", SETTINGS_COLUMNS)
 
     def get(self, key: str) -> SettingsGroup:
+        """Read one group.
+
+        Args:
+            key: One of those in `list`.
+
+        Returns:
+            Its `values`, its `defaults`, and what the firm has `changed`. `help` gives each field's meaning
+            and unit.
+
+        Example:
+            >>> workspace.settings.get("review_cycle").values
+            {'months': 12}
+        """
         groups = {group.key: group for group in self.list()}
         if key not in groups:
             raise BadInput(f"There are no settings named {key}. {suggestion(key, groups)}")
         return groups[key]
 
     def change(self, key: str, changes: Mapping[str, Any] | str | Path, note: str = "") -> SettingsGroup:
-        """Set some fields, from a mapping or a YAML or JSON file. The others stay as they are.
+        """Set some fields of a group, if they are valid. It needs the role risk or admin.
 
-        A name with dots, such as `bands.mild`, sets one entry inside a field and keeps its neighbours.
+        Args:
+            key: One of those in `list`.
+            changes: A mapping, or a YAML or JSON file. A name with dots, such as `bands.mild`, sets one entry
+                inside a field.
+            note: A note for the log.
+
+        Returns:
+            The group as it now is.
+
+        Example:
+            >>> workspace.settings.change("review_cycle", {"months": 6}, "Risk committee").changed
+            {'months': 6}
         """
         if isinstance(changes, str | Path):
             from shockbook.files.documents import read_document
@@ -77,13 +122,26 @@ class SettingsApi(Api):
 
         return self._edit(key, edit, note)
 
-    def reset(self, key: str, names: Sequence[str] = (), note: str = "") -> SettingsGroup:
-        """Put these fields or entries, or all of them, back to their defaults."""
+    def reset(self, key: str, names: str | Sequence[str] = (), note: str = "") -> SettingsGroup:
+        """Put settings back to their defaults.
+
+        Args:
+            key: One of those in `list`.
+            names: The fields or entries. The default is the whole group.
+            note: A note for the log.
+
+        Returns:
+            The group as it now is.
+
+        Example:
+            >>> workspace.settings.reset("loss_limits").changed
+            {}
+        """
 
         def edit(recorded: Values, defaults: Values) -> None:
             if not names:
                 recorded.clear()
-            for name in names:
+            for name in several(names):
                 field = name.partition(".")[0]
                 if field not in (known := {**defaults, **recorded}):
                     raise bad_field(name, f"{key} has no setting {field}. {suggestion(field, known)}")

@@ -12,14 +12,14 @@ from shockbook.errors import ShockbookError, listing
 from shockbook.extension.context import Context
 from shockbook.extension.exporter import Dossier
 from shockbook_plugins.evidence import charts
-from shockbook_plugins.evidence.bounds import Bounds, Table
+from shockbook_plugins.evidence.bounds import Drawn, PageLimits
 from shockbook_plugins.evidence.exporter import EvidenceParams
 from shockbook_plugins.evidence.results import books, checks
 from shockbook_plugins.evidence.tiers import driver_tier, factor_tier, is_ladder
 
 
 def render(params: EvidenceParams, dossier: Dossier, context: Context) -> str:
-    version, bounds = dossier.version, Bounds(params.rows)
+    version, bounds = dossier.version, PageLimits(params.rows)
     scenario, many = version.scenario, 10 * params.rows
     propagation = scenario.propagation.model_dump(mode="json", exclude_defaults=True)
     parts = {
@@ -28,7 +28,7 @@ def render(params: EvidenceParams, dossier: Dossier, context: Context) -> str:
         "factors": factor_tier(dossier, params.factors, bounds),
         "drivers": driver_tier(dossier, bounds),
         "propagation": bounds.tables("This scenario's own rules", propagation, exact=True),
-        "overrides": bounds.first(version.overrides, "Overrides", many),
+        "overrides": bounds.draw(version.tables()["overrides"], many, "Overrides"),
         "waivers": bounds.first(scenario.waivers, "Waivers", many),
         "summary": _summary(dossier, context),
         "period": _period(dossier),
@@ -95,7 +95,7 @@ def _period(dossier: Dossier) -> str:
     return f"{start} to {end}" if taken and start and end else ""
 
 
-def _method(dossier: Dossier, bounds: Bounds) -> list[Table]:
+def _method(dossier: Dossier, bounds: PageLimits) -> list[Drawn]:
     version = dossier.version
     own = {"covariance", "measured_on", "sizing", "regime", "group"}
     written = version.scenario.model_dump(mode="json", include=own, exclude_defaults=True)
@@ -136,8 +136,8 @@ def _level(value: float, quoted: str) -> str:
     if math.isnan(value):
         return "–"
     if quoted in ("percent", "bp"):
-        return f"{value:,.2f}%" if quoted == "percent" else f"{value:,.0f}bp"
-    return f"{value:,.4f}" if abs(value) < 10 else f"{value:,.2f}"
+        return f"{display.fixed(value)}%" if quoted == "percent" else f"{display.fixed(value, 0)}bp"
+    return display.fixed(value, 4 if abs(value) < 10 else 2)
 
 
 def _minus(text: str) -> str:
@@ -158,9 +158,10 @@ def _environment() -> Environment:
         "shock": lambda value, unit: (
             "–" if value is None or math.isnan(value) else _minus(display.shock(value, unit))
         ),
-        "signed": lambda value: _minus(display.number(value, signed=True)),
+        "signed": lambda value: _minus(display.money(value)),
         "number": lambda value: _minus(display.number(value)),
-        "count": lambda value: f"{value:,}",
+        "count": display.count,
+        "percent": display.percent,
         "level": _level,
         "words": display.words,
         "market": lambda name: "FX" if name == "fx" else display.words(name),

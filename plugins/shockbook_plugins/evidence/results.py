@@ -5,7 +5,7 @@ from typing import Any
 from shockbook.errors import BadInput, ShockbookError, suggestion
 from shockbook.extension.context import Context
 from shockbook.extension.exporter import Dossier
-from shockbook_plugins.evidence.bounds import Bounds
+from shockbook_plugins.evidence.bounds import PageLimits
 from shockbook_plugins.evidence.charts import span
 from shockbook_plugins.evidence.exporter import EvidenceParams
 from shockbook_plugins.evidence.tiers import over_steps
@@ -14,14 +14,14 @@ _MOST_PORTFOLIOS = 6
 _MOST_BARS = 10
 
 
-def checks(dossier: Dossier, bounds: Bounds) -> dict[str, Any]:
+def checks(dossier: Dossier, bounds: PageLimits) -> dict[str, Any]:
     """What reviewers saw and, apart from it, what the checks find now and did not then."""
     remarks = [one for one in dossier.check.findings if one.rule == "plausibility"]
     then, now = dossier.submitted_findings, [one for one in dossier.check.findings if one not in remarks]
     found = now if then is None else then
     since = [one for one in now if one not in found]
     plausibility = dossier.check.plausibility
-    anchors = sorted((plausibility or {}).get("anchors", ()), key=lambda one: -abs(one["z"]))
+    anchors = dossier.check.tables().get("anchors")
     return {
         "at_submission": then is not None,
         "counts": {level: sum(one.level == level for one in found) for level in ("error", "warning")},
@@ -30,11 +30,13 @@ def checks(dossier: Dossier, bounds: Bounds) -> dict[str, Any]:
         "since": bounds.first(since, "Findings since submission"),
         "plausibility": plausibility,
         "remarks": " ".join(one.message for one in remarks),
-        "anchors": bounds.first(anchors, "Anchors' Z-scores", max(bounds.rows // 2, 1)),
+        "anchors": anchors and bounds.draw(anchors, max(bounds.rows // 2, 1), "Anchors' Z-scores"),
     }
 
 
-def books(params: EvidenceParams, dossier: Dossier, context: Context, bounds: Bounds) -> list[dict[str, Any]]:
+def books(
+    params: EvidenceParams, dossier: Dossier, context: Context, bounds: PageLimits
+) -> list[dict[str, Any]]:
     """A portfolio that cannot be priced is reported on the page, unless it was asked for by name."""
     names = [params.portfolio] if params.portfolio else dossier.portfolios
     found, columns = [], set[str]()
@@ -52,7 +54,7 @@ def books(params: EvidenceParams, dossier: Dossier, context: Context, bounds: Bo
     return found
 
 
-def _book(name: str, by: str | None, dossier: Dossier, bounds: Bounds) -> dict[str, Any]:
+def _book(name: str, by: str | None, dossier: Dossier, bounds: PageLimits) -> dict[str, Any]:
     pnl, run = dossier.pnl(name)
     own = next(column for column in (by, "desk", "position") if column in pnl.columns)
     falls = []
@@ -65,6 +67,6 @@ def _book(name: str, by: str | None, dossier: Dossier, bounds: Bounds) -> dict[s
         "pnl": pnl,
         "run": run,
         "waterfalls": falls,
-        "limits": bounds.first(sorted(pnl.limits, key=lambda use: -(use.used or 0)), f"Limits of {name}"),
+        "limits": bounds.draw(pnl.tables()["limits"].without("Scenario"), what=f"Limits of {name}"),
         "path": over_steps(dossier, f"P&L on {name}", "", pnl.totals, pnl.row) if pnl.time else None,
     }

@@ -8,14 +8,14 @@ import pandas as pd
 
 from shockbook.extension.exporter import Dossier
 from shockbook.market.selection import years_of
-from shockbook_plugins.evidence.bounds import Bounds
+from shockbook_plugins.evidence.bounds import PageLimits
 from shockbook_plugins.evidence.charts import Line, line, span
 
 _MOST_CHARTS = 9
 _STEPS_ACROSS = 7
 
 
-def factor_tier(dossier: Dossier, most: int, bounds: Bounds) -> dict[str, Any]:
+def factor_tier(dossier: Dossier, most: int, bounds: PageLimits) -> dict[str, Any]:
     version, market = dossier.version, dossier.market
     shocks = version.table()[: version.factor_count].set_index("id")
     table = shocks.join(market.factors[["name", "asset_class", "quoted", "currency", "tenor", "role"]])
@@ -74,7 +74,7 @@ def _curves(table: pd.DataFrame) -> list[Line]:
     ]
 
 
-def _steps(dossier: Dossier, ranked: pd.DataFrame, bounds: Bounds) -> dict[str, Any]:
+def _steps(dossier: Dossier, ranked: pd.DataFrame, bounds: PageLimits) -> dict[str, Any]:
     version = dossier.version
     steps, values = version.shocks.steps, version.shocks.values
     charts = [
@@ -108,7 +108,7 @@ def is_ladder(dossier: Dossier) -> bool:
     return len({step.days for step in steps}) < len(steps)
 
 
-def driver_tier(dossier: Dossier, bounds: Bounds) -> dict[str, Any]:
+def driver_tier(dossier: Dossier, bounds: PageLimits) -> dict[str, Any]:
     frame = dossier.drivers.frame
     rules = frame.groupby(["asset_class", "method", "unit"])["shock"].agg(
         ["size", "count", "min", "median", "max"]

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
+from shockbook import display
 from shockbook.errors import BadInput, bad_field, listing, suggestion, within
 from shockbook.extension.context import Context
 from shockbook.extension.generator import Generated, Generator
@@ -146,7 +147,8 @@ def _collinear(
             found[anchor.factor] = {"factor": anchor.factor, "adjusted_r2": adjusted}
             context.note(
                 f"The anchor {anchor.factor} is nearly collinear with the others: their adjusted R2 on it is "
-                f"{adjusted:.1%}, over {limit:.0%}, so implied shocks are unstable. Drop it, or use `blocks`."
+                f"{display.percent(adjusted, 1)}, over {display.percent(limit, 0)}, so implied shocks are "
+                "unstable. Drop it, or use `blocks`."
             )
     return found
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from shockbook import display
 from shockbook.extension.component import NoParams
 from shockbook.extension.context import Context
 from shockbook.extension.validator import Finding, Validator, Version
@@ -16,7 +17,8 @@ def collinearity(_: NoParams, version: Version, context: Context) -> Iterator[Fi
             rule="collinearity",
             level="warning",
             message=f"The other anchors explain {anchor['factor']} with an adjusted R2 of "
-            f"{anchor['adjusted_r2']:.1%}, so the implied shocks are unstable. Drop it, or use `blocks`.",
+            f"{display.percent(anchor['adjusted_r2'], 1)}, so the implied shocks are unstable. "
+            "Drop it, or use `blocks`.",
         )
 
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from shockbook import display
 from shockbook.display import number
 from shockbook.errors import BadInput, listing
 from shockbook.extension.component import Choice, NoParams
@@ -104,7 +105,8 @@ def _unshocked(name: str, sizes: dict[str, float], profile: Profile) -> Iterator
         if len(small) > 1 and share >= profile.rule.together:
             yield _uncovered(
                 small,
-                f"{len(small):,} small exposures of {name} have no shock, and together are {share:.1%} of "
+                f"{len(small):,} small exposures of {name} have no shock, and together are "
+                f"{display.percent(share, 1)} of "
                 f"the portfolio: {_sized(small, profile)}.",
             )
         else:
@@ -115,7 +117,7 @@ def _sized(sizes: dict[str, float], profile: Profile) -> str:
     return listing(
         f"{id} (not defined, so of unknown size)"
         if np.isinf(size)
-        else f"{id} ({number(size)} in a standard move, {size / profile.total:.1%})"
+        else f"{id} ({number(size)} in a standard move, {display.percent(size / profile.total, 1)})"
         for id, size in sizes.items()
     )
 

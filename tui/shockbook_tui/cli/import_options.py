@@ -3,19 +3,21 @@
 import inspect
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from shockbook import BadInput
-from shockbook_tui.cli.call import Call, DryRunOption
-from shockbook_tui.cli.import_text import show_import, show_proposals
+from shockbook_tui.cli.call import Call, Shown
+from shockbook_tui.cli.options import DryRunOption
+from shockbook_tui.cli.output import show
 from shockbook_tui.cli.parameters import SetOption, parameters
 
 if TYPE_CHECKING:
     from shockbook.inputs.report import ImportReport
+    from shockbook.tables import Result
 
 FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="The file to read.")]
 _FORMAT = Annotated[
@@ -52,38 +54,51 @@ _ABOUT_SERIES = ("date_order", "date_column", "duplicates", "values", "quoted", 
 
 
 @dataclass(frozen=True)
-class Reading:
+class ImportOptions:
     """The shared options, as the keyword arguments of an import."""
 
     arguments: dict[str, Any]
 
-    def run(self, call: Call, importer: Callable[..., "ImportReport"]) -> None:
+    def run(self, call: Call, importer: Callable[..., "ImportReport"]) -> Shown:
         """Import and report. At a terminal, proposed definitions are shown for the user to confirm."""
         from shockbook.inputs.report import Unconfirmed
+        from shockbook.tables import Report
 
         try:
             report = importer(**self.arguments)
         except Unconfirmed as error:
             if call.json or not (sys.stdin.isatty() and sys.stdout.isatty()):
                 raise
-            show_proposals(error.report, most=len(error.report.proposed))
+            show(Report("", {"proposed": replace(error.report.tables()["proposed"], most=None)}))
             if not typer.confirm("Define these, and import?"):
                 raise
             report = importer(**{**self.arguments, "define": True})
-        call.report(report.to_json(), lambda: show_import(report, dry_run=self.arguments["dry_run"]))
+        return self.shown(report, report)
+
+    def shown(self, result: "Result", report: "ImportReport") -> Shown:
+        """The first rows, and definitions that were not accepted, are only for a dry run."""
+        tables, dry_run = result.tables(), self.arguments["dry_run"]
+        unwanted = [] if dry_run else ["preview", *["proposed"] * (not report.defined)]
+        advice = f"--define would add {len(report.proposed):,} more ids. --dry-run shows them."
+        return Shown(
+            result,
+            "A dry run." * dry_run,
+            {name: table for name, table in tables.items() if name not in unwanted},
+            [advice] * bool(report.proposed and not report.defined),
+        )
 
 
 def reads_files(
     *, defines: bool = True, only_tables: bool = False
-) -> Callable[[Callable[..., None]], Callable[..., None]]:
+) -> Callable[[Callable[..., Shown]], Callable[..., Shown]]:
     """Put an option for each field of `ReadOptions`, and the rest, in place of a command's `reading`.
 
     With `only_tables` there is no choice of format, and no option that is about dates or series.
     """
     names = [name for name in _READING if not (only_tables and name in _ABOUT_SERIES)]
 
-    def decorate(function: Callable[..., None]) -> Callable[..., None]:
-        def run(call: Call, *, dry_run: bool, **given: Any) -> None:
+    def decorate(function: Callable[..., Shown]) -> Callable[..., Shown]:
+        def run(call: Call, *, dry_run: bool, **given: Any) -> Shown:
             options = {name: value for name in names if (value := given.pop(name)) is not None}
             options["names"] = dict(_pair(text, "--map", "NAME=ID") for text in options.get("names", ()))
             arguments: dict[str, Any] = {"options": options, "dry_run": dry_run}
@@ -92,7 +107,7 @@ def reads_files(
             if defines:
                 accepted, edits = given.pop("define"), _edits(given.pop("amend") or ())
                 arguments["define"] = edits or accepted
-            function(call, reading=Reading(arguments), **given)
+            return function(call, reading=ImportOptions(arguments), **given)
 
         shared: list[tuple[str, Any, Any]] = [
             ("dry_run", DryRunOption, False),
@@ -110,7 +125,7 @@ def reads_files(
             inspect.Parameter(name, keyword, annotation=kind, default=value) for name, kind, value in shared
         ]
         run.__doc__ = function.__doc__
-        vars(run)["__signature__"] = inspect.Signature([*own, *added])
+        vars(run)["__signature__"] = inspect.Signature([*own, *added], return_annotation=Shown)
         return run
 
     return decorate

@@ -1,4 +1,4 @@
-"""The entry point. Commands are found in `commands/`: a module is a command, and a package is a group."""
+"""The entry point. Each module or package in `commands/` is a command, or a group of them."""
 
 import atexit
 import difflib
@@ -12,8 +12,9 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from shockbook import __version__
 from shockbook_tui.cli import commands
-from shockbook_tui.cli.call import ActorOption, Call, WorkspaceOption, friendly_errors
+from shockbook_tui.cli.call import ActorOption, Call, Command, WorkspaceOption, friendly_errors
 
 _STYLE: dict[str, Any] = {"rich_markup_mode": None, "pretty_exceptions_enable": False}
 _SECTIONS = {
@@ -34,15 +35,19 @@ def _module(name: str) -> ModuleType:
     return importlib.import_module(f"{commands.__name__}.{name.replace('-', '_')}")
 
 
-def _commands_in(module: ModuleType) -> list[Any]:
-    return [function for function in vars(module).values() if hasattr(function, "command_name")]
+def _commands_in(module: ModuleType) -> list[Command]:
+    return [one for one in vars(module).values() if isinstance(one, Command)]
+
+
+def _help(name: str) -> str:
+    module = _module(name)
+    own = (one.function for one in _commands_in(module) if one.name == name)
+    return next(own, module).__doc__ or ""
 
 
 def summary(name: str) -> str:
-    """The first sentence of a command's help. A group's own commands are not imported for it."""
-    module = _module(name)
-    own = _commands_in(module)
-    text = " ".join(((own[0] if own else module).__doc__ or "").partition("\n\n")[0].split())
+    """The first sentence of a command's help."""
+    text = " ".join(_help(name).partition("\n\n")[0].split())
     return re.split(r"(?<=\.) (?=[A-Z-])", text)[0]
 
 
@@ -57,20 +62,21 @@ def sections() -> dict[str, list[str]]:
 def _build(name: str, next_word: str = "") -> Any:
     """A command or a group. If `next_word` is one of a group's commands, the others are not built."""
     module = _module(name)
-    own = functions = _commands_in(module)
-    help = (own[0] if own else module).__doc__
-    app = typer.Typer(name=name, help=help, add_completion=False, no_args_is_help=not own, **_STYLE)
-    if hasattr(module, "__path__"):
-        parts = [importlib.import_module(f"{module.__name__}.{part}") for part in _names(module)]
-        functions = [function for part in parts for function in _commands_in(part)]
-        functions = [one for one in functions if one.command_name == next_word] or functions
-        # A command in the package itself is what the group does when it is named alone.
-        if own:
-            app.callback(invoke_without_command=True, epilog=own[0].command_epilog)(own[0])
-        else:
-            app.callback()(lambda: None)
-    for function in functions:
-        app.command(function.command_name, epilog=function.command_epilog)(function)
+    parts = (
+        [_module(f"{name}.{part}") for part in _names(module)] if hasattr(module, "__path__") else [module]
+    )
+    found = {one.name: one for part in parts for one in _commands_in(part)}
+    own = found.pop(name, None)
+    app = typer.Typer(name=name, help=_help(name), add_completion=False, no_args_is_help=not own, **_STYLE)
+    if own is None:
+        app.callback()(lambda: None)
+    elif found:
+        # A command of the group's own name is what the group does when it is named alone.
+        app.callback(invoke_without_command=True, epilog=own.epilog)(own.callback())
+    else:
+        found = {name: own}
+    for one in [found[next_word]] if next_word in found else found.values():
+        app.command(one.name, epilog=one.epilog)(one.callback())
     return typer.main.get_command(app)
 
 
@@ -114,9 +120,7 @@ def shockbook(
     """Design, approve and audit market stress scenarios. With no command, open the terminal UI."""
     context.obj = call = Call(workspace, actor)
     if version:
-        from importlib.metadata import version as installed
-
-        typer.echo(f"shockbook {installed('shockbook')}")
+        typer.echo(f"shockbook {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
         with friendly_errors():

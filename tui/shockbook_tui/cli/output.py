@@ -1,7 +1,8 @@
-"""Plain text for people. Nothing is read as markup, and no number is ever cut to fit."""
+"""Plain text for people. Nothing is read as markup."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 import typer
@@ -10,6 +11,7 @@ from shockbook.display import plain
 
 if TYPE_CHECKING:
     from shockbook.model import Progress
+    from shockbook.tables import Result
 
 
 def say(text: object = "", *, bold: bool = False) -> None:
@@ -26,27 +28,6 @@ def notes(lines: Iterable[str]) -> None:
         say(f"Note: {line}")
 
 
-def table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, right: Collection[str] = ()) -> None:
-    """Aligned columns. `right` names the headers of those that hold numbers."""
-    from rich.cells import cell_len
-
-    cells = [list(headers)] + [
-        ["" if cell is None else " ".join(plain(cell).split()) for cell in row] for row in rows
-    ]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-
-    def line(row: list[str]) -> str:
-        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
-        parts = zip(headers, row, gaps, strict=True)
-        return "  ".join(
-            gap + cell if header in right else cell + gap for header, cell, gap in parts
-        ).rstrip()
-
-    say(line(cells[0]), bold=True)
-    if len(cells) > 1:
-        say("\n".join(map(line, cells[1:])))
-
-
 @contextmanager
 def progress(label: str) -> Iterator["Progress"]:
     """A bar on standard error, if that is a terminal."""
@@ -57,3 +38,11 @@ def progress(label: str) -> Iterator["Progress"]:
     with Bar(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def show(result: "Result") -> None:
+    from shockbook.tables.text import lines_of
+
+    lines = lines_of(result.headline(), result.tables().values(), result.footnotes(), "--json has them all")
+    for bold, run in groupby(lines, key=lambda line: line[1]):
+        say("\n".join(text for text, _ in run), bold=bold)

@@ -1,6 +1,7 @@
-"""`--set key=value`: a component's parameters on the command line."""
+"""`NAME=VALUE` on the command line: a component's parameters, and changes of settings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -47,3 +48,19 @@ def _value(key: str, text: str) -> Any:
         return YAML(typ="base", pure=True).load(text)
     except (YAMLError, RecursionError, TypeError):
         raise BadInput(f"--set {key}: {text} cannot be read. Write it like [a, b] or {{a: 1}}.") from None
+
+
+def read_assignments(texts: Sequence[str]) -> dict[str, Any]:
+    """Each value is read as it would be in a YAML file, so lists and mappings can be given too."""
+    from shockbook.files.documents import parse_document
+
+    values: dict[str, Any] = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value:
+            raise BadInput(f"{text!r} sets nothing. Write it as NAME=VALUE.")
+        if name in values:
+            raise BadInput(f"{name} is given twice. Keep one.")
+        document = "value: " + " ".join(value.splitlines())
+        values[name] = parse_document(document.encode(errors="replace"), Path(name), "utf-8").data["value"]
+    return values

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import ClassVar
 
-from textual import events, on
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
@@ -11,7 +11,8 @@ from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Static
 
 from shockbook import BadInput, ShockbookError
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.faults import on
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.text import Toned, literal
 
@@ -130,8 +131,8 @@ class _Narrowing(Grid[tuple[str, str]]):
         self.show(
             [one for one in self._options if wanted in " ".join(one).casefold()],
             [
-                Column(header, lambda row: row[0], flex=20),
-                Column("", lambda row: Toned(row[1], "muted"), flex=10),
+                GridColumn(header, lambda row: row[0], flex=20),
+                GridColumn("", lambda row: Toned(row[1], "muted"), flex=10),
             ],
         )
 

@@ -6,14 +6,15 @@ from datetime import datetime
 from pathlib import Path
 from typing import ClassVar, NamedTuple
 
-from textual import getters, on
+from textual import getters
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen
 from textual.widgets import Input, Static
 
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Confirm, dialog
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.text import Toned, literal
 
 _UP = f"..{os.sep}"
@@ -103,11 +104,11 @@ class FilePicker(ModalScreen[Path | None]):
         self._browsed = False
         self._grid = Grid[_Entry](
             [
-                Column(
+                GridColumn(
                     "Name", lambda e: Toned(_printable(e.name), "accent" if e.is_folder else "plain"), flex=20
                 ),
-                Column("Size", _Entry.size, right=True),
-                Column("Changed", _Entry.changed, optional=True),
+                GridColumn("Size", _Entry.size, right=True),
+                GridColumn("Changed", _Entry.changed, optional=True),
             ]
         )
         self._grid.can_focus = False

@@ -3,15 +3,18 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
-from textual import getters
+from textual import events, getters
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
+from textual.content import Content
 from textual.screen import Screen
+from textual.widget import Widget
 from textual.widgets import Footer, ProgressBar, Static
 
 from shockbook import Workspace
 from shockbook.model import Progress
+from shockbook_tui.faults import guarded
 from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.text import Toned, literal
 from shockbook_tui.widgets.top_bar import TopBar
@@ -60,6 +63,7 @@ class Page(Screen[Any], Generic[D]):
         self._busy = False
         self._writing = False
         self._stop_asked = False
+        self._unsent: dict[str, str] = {}
 
     @property
     def is_writing(self) -> bool:
@@ -84,6 +88,15 @@ class Page(Screen[Any], Generic[D]):
             yield Static()
             yield ProgressBar(show_eta=False)
         yield Footer(compact=True, show_command_palette=True)
+
+    async def on_event(self, event: events.Event) -> None:
+        with guarded(self):
+            await super().on_event(event)
+
+    @property
+    def focus_chain(self) -> list[Widget]:
+        """A summary comes last, so that the keys start on the figures below it."""
+        return sorted(super().focus_chain, key=lambda widget: widget.has_class("-last"))
 
     def on_screen_resume(self) -> None:
         self.catch_up()
@@ -160,6 +173,31 @@ class Page(Screen[Any], Generic[D]):
             stop_asked=lambda: self._stop_asked,
             failed=lambda error: finish(lambda: self.app.report(error)),
             progress=lambda done, total: bar.update(total=total, progress=done),
+        )
+
+    def record(
+        self,
+        title: str,
+        question: str | Content,
+        work: Callable[[Workspace, str], T],
+        then: Callable[[T], object],
+        *,
+        required: bool = False,
+    ) -> None:
+        """Ask for a note, and then run `work`, which writes. If that fails, the note is offered again."""
+        from shockbook_tui.screens.dialogs import Ask
+
+        def recorded(outcome: T) -> None:
+            del self._unsent[title]
+            then(outcome)
+
+        def answered(note: str | None) -> None:
+            if note is not None:
+                self._unsent[title] = note
+                self.job("Recording", lambda workspace, _: work(workspace, note), recorded, writes=True)
+
+        self.app.push_screen(
+            Ask(title, question, value=self._unsent.get(title, ""), required=required), answered
         )
 
     def _set_busy(self, label: str | None) -> None:

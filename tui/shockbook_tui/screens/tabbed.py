@@ -1,7 +1,7 @@
 """A page of tabs, each of which answers a question that a form can change."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from pydantic import BaseModel
@@ -13,11 +13,12 @@ from textual.widgets import Static
 
 from shockbook import Workspace
 from shockbook.model import Progress, parse
+from shockbook.tables import Result
 from shockbook_tui.screens.page import Page
 from shockbook_tui.widgets.deck import Deck
-from shockbook_tui.widgets.sheet import Entry, Sheet
+from shockbook_tui.widgets.sheet import Sheet, summary_of
 from shockbook_tui.widgets.tabs import LazyPane, TabSet
-from shockbook_tui.widgets.text import Toned, literal
+from shockbook_tui.widgets.text import literal
 
 D = TypeVar("D")
 M = TypeVar("M", bound=BaseModel)
@@ -28,24 +29,16 @@ def pane_key(key: str, action: str, description: str, tooltip: str = "", *, show
     return Binding(key, f"pane('{action}')", description, show=show, tooltip=tooltip)
 
 
-def note_rows(notes: Iterable[str]) -> list[Entry]:
-    return [Entry(Toned("note", "warning"), note) for note in dict.fromkeys(notes)]
-
-
 class Summary(Sheet):
     """An answer's headline and notes, which stay above its figures."""
 
+    DEFAULT_CLASSES = "-last"
     SCOPED_CSS = False
     DEFAULT_CSS = """
     Summary { height: auto; max-height: 6; padding: 0 1; }
     Summary:focus { background: $surface; }
     Screen.-tall Summary { max-height: 12; }
     """
-
-    @property
-    def _focus_sort_key(self) -> tuple[int, int]:
-        """Last, so that the keys start on the figures."""
-        return 10**6, 0
 
 
 class Pane(LazyPane[D]):
@@ -90,14 +83,17 @@ class QuestionTab(Pane[D | None], Generic[M, D]):
         self._known: tuple[object, D] | None = None
 
     def figures(self) -> ComposeResult:
-        raise NotImplementedError
+        yield Sheet(id="tables", classes="box")
 
     def answer(self, workspace: Workspace, question: M, progress: Progress) -> D:
         """Runs in a thread, so it must not touch widgets."""
         raise NotImplementedError
 
     def draw(self, answer: D) -> None:
-        raise NotImplementedError
+        """Left as this and `figures` are, they show any result's headline, notes and tables."""
+        assert isinstance(answer, Result)
+        self.summary.write(summary_of(answer))
+        self.query_one("#tables", Sheet).write(answer.tables().values())
 
     def is_asked(self) -> bool:
         return True

@@ -1,11 +1,12 @@
 """A long form beside what comes of it: for a scenario set, a hedge or an event-safe portfolio."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
 from pydantic import BaseModel
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
@@ -16,7 +17,9 @@ from shockbook import BadInput, ShockbookError, Workspace
 from shockbook.files.documents import read_document, yaml_text
 from shockbook.files.output import replacing
 from shockbook.model import Progress, parse
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Ask, Pick
+from shockbook_tui.screens.editor import recovery
 from shockbook_tui.screens.file_picker import FilePicker
 from shockbook_tui.screens.page import Page
 from shockbook_tui.widgets.form import Form, Lookups
@@ -65,12 +68,22 @@ class Workbench(Page[Lookups], Generic[M, R]):
 
     model: type[M]
     kind: ClassVar[str]
+    copies: ClassVar[str]
+    """The name that its recovery copies are kept under."""
 
-    def __init__(self, value: Mapping[str, Any], figures: Widget, *, fault: str = "") -> None:
-        """`fault` is what was wrong with the file that `value` came from."""
+    def __init__(
+        self,
+        value: Mapping[str, Any],
+        figures: Widget,
+        *,
+        fault: str = "",
+        resumed: recovery.Work | None = None,
+    ) -> None:
+        """`fault` is what was wrong with the file that `value` came from. `resumed` is its recovery copy."""
         super().__init__()
         self.form: Form | None = None
-        self.kept: Mapping[str, Any] | None = None
+        self.base, self._copy = ("", 0), resumed or recovery.Work(definition={})
+        self.kept: Mapping[str, Any] | None = {} if resumed else None
         """The form as it was opened, recorded or written to a file."""
         self._value, self._figures, self._fault = value, figures, fault
         self._shown_for: Mapping[str, Any] | None = None
@@ -128,6 +141,7 @@ class Workbench(Page[Lookups], Generic[M, R]):
             return
         draft = self.form.draft
         self.unsaved = draft != self.kept
+        self._keep_copy(draft if self.unsaved else None)
         stale = self._shown_for is not None and draft != self._shown_for
         parts = [
             Toned(self.kind.capitalize(), "accent"),
@@ -138,6 +152,16 @@ class Workbench(Page[Lookups], Generic[M, R]):
         ]
         shown = [literal(part) for part in parts if part is not None]
         self.query_one("#title", Static).update(literal("  ").join(one for one in shown if one.plain))
+
+    def _keep_copy(self, draft: dict[str, Any] | None) -> None:
+        place, now = recovery.place_of(self.app.workspace, self.copies), datetime.now(UTC).isoformat()
+        changes = {"definition": draft, "base_id": self.base[0], "base_version": self.base[1], "time": now}
+        # With no copy, leaving and quitting still ask first.
+        with suppress(OSError):
+            if draft is None:
+                recovery.drop(place, self._copy)
+            else:
+                recovery.keep(place, self._copy.model_copy(update=changes))
 
     def offers(self, action: str) -> bool:
         if action not in ("run", "record", "results", "write"):
@@ -240,8 +264,11 @@ class Workbench(Page[Lookups], Generic[M, R]):
         self.app.push_screen(FilePicker(f"Write the {self.kind}", save=f"{name}.yaml"), chosen)
 
     def leave(self) -> None:
+        self._keep_copy(None)
         if self.is_active:
+            self.kept = None
             self.app.pop_screen()
+        self.app.changed()
 
     def action_back(self) -> None:
         def chosen(choice: str | None) -> None:

@@ -1,14 +1,14 @@
 """What changed between two versions: fields, then shocks."""
 
-import json
 import os
 import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from shockbook import display
+from shockbook.display import exact
 from shockbook_tui.screens.dialogs import Read
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.sheet import Heading
 from shockbook_tui.widgets.text import Toned, bar
 
@@ -17,13 +17,6 @@ if TYPE_CHECKING:
 
 _ALIKE_SHOWN = 12
 _BY_ID = ("anchors", "shocks", "inputs")
-
-
-def exact(value: object) -> str:
-    """Never rounded or cut short, or a small change would read as none."""
-    if value is None:
-        return "none"
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
 
 
 def field_name(path: str) -> str:
@@ -72,14 +65,14 @@ class DiffPane(Grid[Any]):
         for one in shocks:
             self._largest[one.unit] = max(self._largest.get(one.unit, 0.0), abs(one.change))
         compared = bool(fields) or any(one.old is not None for one in shocks)
-        columns: list[Column[Any]] = [Column("What", _name, flex=22)]
+        columns: list[GridColumn[Any]] = [GridColumn("What", _name, flex=22)]
         if compared:
-            columns.append(Column("Was", lambda row: Toned(_side(row, row.old), "muted"), flex=11))
-        columns.append(Column("Now", lambda row: _side(row, row.new), flex=11))
+            columns.append(GridColumn("Was", lambda row: Toned(_side(row, row.old), "muted"), flex=11))
+        columns.append(GridColumn("Now", lambda row: _side(row, row.new), flex=11))
         if compared and shocks:
-            columns.append(Column("Change", self._change, right=True))
+            columns.append(GridColumn("Change", self._change, right=True))
         if shocks:
-            columns.append(Column("", draw=self._bar, flex=9, optional=True))
+            columns.append(GridColumn("", draw=self._bar, flex=9, optional=True))
         self.show([*fields, *shocks], columns)
 
     def _change(self, row: Any) -> str:

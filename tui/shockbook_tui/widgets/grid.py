@@ -1,7 +1,8 @@
 """A table that draws only the rows in view, so that 100,000 cost no more than 100."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar, Generic, TypeGuard, TypeVar
 
 from rich.cells import cell_len, set_cell_size
@@ -16,16 +17,24 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from shockbook.display import plain
+from shockbook.tables import Column, Table
+from shockbook.tables.formats import STATUS, TIME, VERDICT, WORDS
+from shockbook_tui.faults import guarded
 from shockbook_tui.widgets.room import watch_room
-from shockbook_tui.widgets.text import STYLES, Toned, literal
+from shockbook_tui.widgets.text import STYLES, Toned, bar, cell, literal
 
 R = TypeVar("R")
 _GAP = 2
 _MEASURED_ROWS = 60
 
+_LEAST_TEXT, _LEAST_WIDE_TEXT = 12, 28
+_NEVER_CUT = (TIME, STATUS, VERDICT, WORDS)
+
 
 @dataclass(frozen=True)
-class Column(Generic[R]):
+class GridColumn(Generic[R]):
+    """For what only a screen has. A result's own columns come by `Grid.show_table` and `grid_columns`."""
+
     header: str
     cell: Callable[[R], object] = lambda _: ""
     """A row's text, `Toned` text, a list of `Toned` pieces, or None."""
@@ -39,6 +48,18 @@ class Column(Generic[R]):
     """In place of `cell`, for a picture of a given width. It needs `flex`."""
     tint: Callable[[R], float] | None = None
     """Shades the cell, from -1 for the deepest loss to 1 for the greatest gain."""
+
+
+def grid_columns(columns: Iterable[GridColumn[R] | Column], wide: str = "") -> list[GridColumn[R]]:
+    """Free text may be cut short, but the column titled `wide` keeps more of it."""
+
+    def converted(one: Column) -> GridColumn[R]:
+        flex = 0 if one.format.numeric or one.format in _NEVER_CUT else _LEAST_TEXT
+        flex = _LEAST_WIDE_TEXT if wide and one.title == wide else flex
+        return GridColumn(one.title, partial(cell, one), one.format.numeric, flex, one.minor)
+
+    shown = (one for one in columns if not getattr(one, "hidden", False))
+    return [converted(one) if isinstance(one, Column) else one for one in shown]
 
 
 class Grid(ScrollView, Generic[R], can_focus=True):
@@ -87,7 +108,7 @@ class Grid(ScrollView, Generic[R], can_focus=True):
 
     def __init__(
         self,
-        columns: Sequence[Column[R]] = (),
+        columns: Sequence[GridColumn[R] | Column] = (),
         *,
         key: Callable[[R], Hashable] | None = None,
         empty: str = "Nothing to show.",
@@ -97,7 +118,7 @@ class Grid(ScrollView, Generic[R], can_focus=True):
     ) -> None:
         """`key` identifies a row, so that the cursor stays on it when the rows are replaced."""
         super().__init__(id=id, classes=classes)
-        self.columns = list(columns)
+        self.columns = grid_columns(columns)
         self.rows: Sequence[R] = ()
         self.cursor = 0
         self.empty = empty
@@ -105,22 +126,50 @@ class Grid(ScrollView, Generic[R], can_focus=True):
         self._key = key
         self._loaded = False
         self._natural: list[int] = []
-        self._layout: list[tuple[Column[R], int]] = []
+        self._layout: list[tuple[GridColumn[R], int]] = []
 
     @property
     def current(self) -> R | None:
         return self.rows[self.cursor] if len(self.rows) else None
 
-    def show(self, rows: Sequence[R], columns: Sequence[Column[R]] | None = None) -> None:
+    def show(self, rows: Sequence[R], columns: Sequence[GridColumn[R] | Column] | None = None) -> None:
         cursor, was = self.cursor, self.current
         if self._key and was is not None:
             key = self._key
             cursor = next((index for index, row in enumerate(rows) if key(row) == key(was)), cursor)
         self.rows, self._loaded = rows, True
-        self.columns = self.columns if columns is None else list(columns)
+        self.columns = self.columns if columns is None else grid_columns(columns)
         self._natural = []
         self._fit()
         self.move_to(cursor)
+
+    def show_table(
+        self,
+        table: Table,
+        *pictured: str,
+        picture: Callable[[float, float, int], Toned] = bar,
+        wide: str = "",
+    ) -> None:
+        """Every row. A picture follows each column titled in `pictured`, all on one scale for each unit."""
+        largest: dict[str, float] = {}
+        for one in (one for one in table.columns if one.title in pictured):
+            for row in table.rows:
+                unit = one.unit_of(row)
+                largest[unit] = max(largest.get(unit, 0.0), abs(one.value_of(row) or 0))
+
+        def drawn(one: Column, row: R, width: int) -> Toned:
+            value = one.value_of(row)
+            return Toned("") if value is None else picture(round(value, 9), largest[one.unit_of(row)], width)
+
+        columns: list[GridColumn[R]] = []
+        for one in table.visible_columns:
+            columns += grid_columns([one], wide)
+            if one.title in pictured:
+                columns.append(GridColumn("", draw=partial(drawn, one), flex=8, optional=True))
+        if table.title:
+            self.border_title = literal(table.title)
+        self.empty = table.empty or self.empty
+        self.show(table.rows, columns)
 
     def move_to(self, index: int) -> None:
         self.cursor = max(0, min(index, len(self.rows) - 1))
@@ -157,7 +206,7 @@ class Grid(ScrollView, Generic[R], can_focus=True):
         elif index < len(self.rows):
             self.move_to(index)
 
-    def column_at(self, x: int) -> Column[R] | None:
+    def column_at(self, x: int) -> GridColumn[R] | None:
         edge = 1 - self.scroll_offset.x
         for column, width in self._layout:
             if x < (edge := edge + width + _GAP):
@@ -193,7 +242,9 @@ class Grid(ScrollView, Generic[R], can_focus=True):
     def render_lines(self, crop: Region) -> list[Strip]:
         self._tones = {tone: self.get_component_rich_style(f"grid--{tone}") for tone in STYLES}
         self._base = self.rich_style
-        return super().render_lines(crop)
+        with guarded(self):
+            return super().render_lines(crop)
+        return [Strip.blank(crop.width, self._base)] * crop.height
 
     def render_line(self, y: int) -> Strip:
         index, base = self.scroll_offset.y + y - 1, self._base
@@ -218,7 +269,7 @@ class Grid(ScrollView, Generic[R], can_focus=True):
             segments = [Segment(f" {plain(message)}", self._tones["muted"])]
         return Strip(segments).crop_extend(self.scroll_offset.x, self.scroll_offset.x + self.size.width, base)
 
-    def _cell(self, column: Column[R], row: R, width: int, over: Style) -> list[Segment]:
+    def _cell(self, column: GridColumn[R], row: R, width: int, over: Style) -> list[Segment]:
         drawn = column.draw(row, width) if column.draw else column.cell(row)
         gap = Segment(" " * _GAP, self._base + over)
         if column.tint and (tint := column.tint(row)):
@@ -235,26 +286,26 @@ class Grid(ScrollView, Generic[R], can_focus=True):
         return [*Segment.adjust_line_length(parts, width, gap.style), gap]
 
 
-def _in_pieces(cell: object) -> TypeGuard[list[Toned]]:
-    return isinstance(cell, list) and all(isinstance(piece, Toned) for piece in cell)
+def _in_pieces(given: object) -> TypeGuard[list[Toned]]:
+    return isinstance(given, list) and all(isinstance(piece, Toned) for piece in given)
 
 
-def _toned(cell: object) -> Toned:
-    if _in_pieces(cell):
-        cell = "".join(piece.text for piece in cell)
-    text, tone = cell if isinstance(cell, Toned) else Toned("" if cell is None else str(cell))
+def _toned(given: object) -> Toned:
+    if _in_pieces(given):
+        given = "".join(piece.text for piece in given)
+    text, tone = given if isinstance(given, Toned) else Toned("" if given is None else str(given))
     return Toned(plain(text).replace("\n", " ").replace("\t", " "), tone)
 
 
-def _pad(column: Column[Any], text: str, width: int) -> str:
+def _pad(column: GridColumn[Any], text: str, width: int) -> str:
     spare = width - cell_len(text)
     if spare < 0:
         text = set_cell_size(text, max(width - 1, 0)) + "…"
     return (" " * spare + text if column.right else text + " " * spare) + " " * _GAP
 
 
-def _share_out(natural: list[tuple[Column[R], int]], room: int) -> list[tuple[Column[R], int]]:
-    def least(column: Column[R], width: int) -> int:
+def _share_out(natural: list[tuple[GridColumn[R], int]], room: int) -> list[tuple[GridColumn[R], int]]:
+    def least(column: GridColumn[R], width: int) -> int:
         return column.flex if column.draw else min(width, column.flex or width)
 
     def spare() -> int:

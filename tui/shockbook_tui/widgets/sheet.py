@@ -1,7 +1,8 @@
 """A scrolling page of headings, labelled paragraphs and small tables, laid out for the width it has."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from textual.app import ComposeResult
 from textual.containers import VerticalScroll
@@ -9,9 +10,12 @@ from textual.content import Content
 from textual.geometry import Size
 from textual.widget import Widget
 
-from shockbook_tui.widgets.text import Toned, literal
+from shockbook.tables import Result, Table, Tone
+from shockbook_tui.widgets.text import Toned, cell, literal
 
 _WIDEST_LABEL = 24
+
+_MOST_ROWS = 100
 
 
 @dataclass(frozen=True)
@@ -27,13 +31,39 @@ class Entry:
     text: object
 
 
-@dataclass(frozen=True)
-class Table:
-    """For a few rows. A `Grid` is for many. If it is too wide, each row is written out as a paragraph."""
+class _Cells(NamedTuple):
+    rows: list[list[Content]]
+    """The headers first."""
+    right: list[bool]
 
-    headers: Sequence[str]
-    rows: Sequence[Sequence[object]]
-    right: Collection[int] = ()
+
+def note_rows(notes: Iterable[str]) -> list[Entry]:
+    return [Entry(Toned("note", "warning"), note) for note in dict.fromkeys(notes)]
+
+
+def summary_of(result: Result, tone: Tone = "strong") -> list[object]:
+    """Its headline and its footnotes."""
+    first, *rest = result.headline().splitlines()
+    return [Toned(first, tone), *(Toned(line, "muted") for line in rest), *note_rows(result.footnotes())]
+
+
+def _parts(item: object) -> Iterator[object]:
+    if not isinstance(item, Table):
+        yield item
+    elif item.is_shown:
+        columns, (rows, hidden) = item.visible_columns, item.visible_rows(_MOST_ROWS)
+        cells = [[literal(cell(column, row)) for column in columns] for row in rows]
+        if item.title:
+            yield Heading(item.title)
+        if not cells:
+            yield Toned(item.empty, "muted")
+        elif item.header:
+            headers = [literal(Toned(column.title, "muted")) for column in columns]
+            yield _Cells([headers, *cells], [column.format.numeric for column in columns])
+        else:
+            yield from (Entry(row[0], literal("  ").join(row[1:])) if row[1:] else row[0] for row in cells)
+        more = [f"and {hidden:,} more; the command's --json has them all"] * bool(hidden)
+        yield from (Toned(note, "muted") for note in (*more, *item.notes))
 
 
 class _SheetText(Widget):
@@ -48,7 +78,7 @@ class _SheetText(Widget):
 
 
 class Sheet(VerticalScroll):
-    """Shows `Heading`, `Entry` and `Table`, and anything else as a literal paragraph. None is left out."""
+    """Shows `Heading`, `Entry` and a result's `Table`, and all else as literal text. None is left out."""
 
     def __init__(self, *, title: str = "", id: str | None = None, classes: str | None = None) -> None:
         super().__init__(id=id, classes=classes)
@@ -59,7 +89,7 @@ class Sheet(VerticalScroll):
         yield self._text
 
     def write(self, items: Iterable[object]) -> None:
-        self._text.items = [item for item in items if item is not None]
+        self._text.items = [part for item in items if item is not None for part in _parts(item)]
         self._text.refresh(layout=True)
 
 
@@ -73,7 +103,7 @@ def _lay_out(items: Sequence[object], width: int) -> list[Content]:
             rows += _entry(item, indent, width)
         elif isinstance(item, Heading):
             rows += [Content("")] * bool(rows) + _wrap(Toned(item.text, "accent"), width)
-        elif isinstance(item, Table):
+        elif isinstance(item, _Cells):
             rows += _table(item, width)
         else:
             rows += _wrap(item, width)
@@ -103,25 +133,25 @@ def _entry(entry: Entry, indent: int, width: int) -> list[Content]:
     return [first, *(line.pad_left(indent) for line in text[1:])]
 
 
-def _table(table: Table, width: int) -> Iterator[Content]:
-    headers = [literal(Toned(header, "muted")) for header in table.headers]
-    rows = [headers, *([literal("" if cell is None else cell) for cell in row] for row in table.rows)]
-    widths = [max(cell.cell_length for cell in column) for column in zip(*rows, strict=True)]
+def _table(table: _Cells, width: int) -> Iterator[Content]:
+    """If it is too wide, each row is written out as a paragraph."""
+    rows, headers = table.rows, table.rows[0]
+    widths = [max(text.cell_length for text in column) for column in zip(*rows, strict=True)]
     indent = sum(widths[:-1]) + 2 * (len(widths) - 1)
     if not widths or indent + min(widths[-1], 16) > width:
         for row in rows[1:]:
-            named = (header + " " + cell for header, cell in zip(headers, row, strict=True) if cell.plain)
+            named = (header + " " + text for header, text in zip(headers, row, strict=True) if text.plain)
             first, *rest = _wrap(Content("  ").join(named), width - 2)
             yield from ("· " + first, *(line.pad_left(2) for line in rest))
         return
     for row in rows:
         cells = [
-            cell.pad_left(room - cell.cell_length) if place in table.right else cell
-            for place, (cell, room) in enumerate(zip(row, widths, strict=True))
+            text.pad_left(room - text.cell_length) if table.right[place] else text
+            for place, (text, room) in enumerate(zip(row, widths, strict=True))
         ]
         start = (
-            cell.pad_right(room + 2 - cell.cell_length)
-            for cell, room in zip(cells[:-1], widths, strict=False)
+            text.pad_right(room + 2 - text.cell_length)
+            for text, room in zip(cells[:-1], widths, strict=False)
         )
         first, *rest = _wrap(cells[-1], width - indent)
         yield from (Content("").join(start) + first, *(line.pad_left(indent) for line in rest))

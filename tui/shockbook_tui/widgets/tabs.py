@@ -122,7 +122,7 @@ class LazyPane(Vertical, Generic[D]):
             if self._body.is_attached:
                 await self._body.mount_compose(self.body())
         # The page may have been closed meanwhile.
-        if self._pruning or not self._body.is_attached:
+        if not (self._body.is_attached and self._body.children and self._is_open()):
             return
         self.data, self._body.display, self.can_focus = data, True, False
         self._say(None)
@@ -130,6 +130,11 @@ class LazyPane(Vertical, Generic[D]):
             self.show(data)
         self._reading = False
         self._take_loose_focus()
+
+    def _is_open(self) -> bool:
+        """False from the moment that its page is taken off the stack."""
+        modes = (self.app.get_screen_stack(mode) for mode in self.app.opened_sections())
+        return self.app.is_running and any(self.screen in stack for stack in modes)
 
     def _failed(self, error: Exception) -> None:
         self._stop_waiting()

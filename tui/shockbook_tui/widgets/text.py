@@ -1,12 +1,13 @@
 """Text for screens. All users' text passes through here, so none of it is ever read as markup."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from textual.content import Content
 
 from shockbook import display
+from shockbook.tables import Column, Tone
+from shockbook.tables.formats import MONEY, STATUS
 
-Tone = Literal["plain", "muted", "strong", "accent", "gain", "loss", "warning"]
 STYLES: dict[Tone, str] = {
     "plain": "",
     "muted": "$foreground 62%",
@@ -24,11 +25,10 @@ _STATUSES: dict[str, tuple[str, Tone]] = {
     "superseded": ("–", "muted"),
     "retired": ("–", "muted"),
 }
-_LEVELS: dict[str, tuple[str, Tone]] = {
-    "error": ("✗", "loss"),
-    "warning": ("!", "warning"),
-    "info": ("·", "muted"),
-}
+
+_MARKS: dict[Tone, str] = {"gain": "✓", "loss": "✗", "warning": "!"}
+
+_MONEY = Column("", float, MONEY)
 
 
 class Toned(NamedTuple):
@@ -51,26 +51,22 @@ def lines(*rows: object) -> Content:
     return Content("\n").join(literal(row) for row in rows if row is not None)
 
 
+def cell(column: Column, row: object) -> Toned:
+    """A table's cell as a screen shows it."""
+    if column.format is STATUS and (name := column.value_of(row)):
+        return status(name)
+    text, tone = column.text_of(row), column.tone_of(row)
+    return Toned(f"{_MARKS.get(tone, '·')} {text}" if column.format.marked and text else text, tone)
+
+
 def money(value: float) -> Toned:
-    return Toned(
-        display.number(value, signed=True), "loss" if value < 0 else "gain" if value > 0 else "muted"
-    )
-
-
-def percent(share: float) -> str:
-    return f"{display.number(100 * share)}%"
+    return cell(_MONEY, value)
 
 
 def status(name: str, *, automatic: bool = False) -> Toned:
     mark, tone = _STATUSES.get(name, ("◐", "warning"))
     said = f"{mark} {display.words(name)}"
     return Toned(f"{said}, automatic", "warning") if automatic else Toned(said, tone)
-
-
-def level(name: str) -> Toned:
-    """A finding's level."""
-    mark, tone = _LEVELS[name]
-    return Toned(f"{mark} {name}", tone)
 
 
 def bar(value: float, largest: float, width: int) -> Toned:

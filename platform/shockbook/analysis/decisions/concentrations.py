@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from shockbook import display
 from shockbook.analysis.decisions.standards import BottomUp
 from shockbook.components.context import Context
 from shockbook.components.engine import Quadratic
@@ -15,6 +16,18 @@ from shockbook.components.pricer import Pricer
 from shockbook.errors import BadInput, listing, suggestion
 from shockbook.market import Floats, Shocks
 from shockbook.risk.materiality import Profile, links_of, profile_of, standard_moves, unmeasured
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+    formats,
+)
+from shockbook.tables.formats import (
+    MONEY,
+    NUMBER,
+    SHOCK,
+    Format,
+)
 
 Kind = Literal["rates", "factor", "name", "sector", "basis", "gamma"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -22,7 +35,7 @@ _LEGS_SHOWN = 25
 
 
 @dataclass(frozen=True, eq=False)
-class Concentration:
+class Concentration(Result):
     key: str
     """Such as `rates:UST_10Y` or `sector:credit/Energy/BBB`."""
     kind: Kind
@@ -63,9 +76,20 @@ class Concentration:
         facts = {name: getattr(self, name) for name in ("key", "kind", "title", "loss", "share", "material")}
         return {**facts, "leg_count": len(self.moves), "legs": legs}
 
+    def headline(self) -> str:
+        return f"{self.key}: {self.title} loses {display.number(self.loss)}"
+
+    def tables(self) -> dict[str, Table]:
+        columns = (
+            Column("Factor or driver", self.form.ids.__getitem__, name="id"),
+            Column("Delta", self.form.delta.__getitem__, MONEY, tone="plain"),
+            Column("Standard move", self.moves.__getitem__, SHOCK, unit=self.units.__getitem__),
+        )
+        return {"legs": Table(f"Legs of {self.key}", columns, self.order.tolist(), most=_LEGS_SHOWN)}
+
 
 @dataclass(frozen=True)
-class Concentrations:
+class Concentrations(Result):
     portfolio: str
     rows: tuple[Concentration, ...]
     """The largest loss first."""
@@ -79,6 +103,26 @@ class Concentrations:
         rows = [row.to_json() for row in self.rows]
         facts = {"portfolio": self.portfolio, "found": self.found, "threshold": self.threshold}
         return {**facts, "concentrations": rows, "notes": list(self.notes)}
+
+    def headline(self) -> str:
+        shown = f"{len(self.rows):,} of {self.found:,}"
+        return f"Concentrations of {self.portfolio}: {shown}, by their loss in a standard move"
+
+    def tables(self) -> dict[str, Table]:
+        columns = (
+            Column("Loses on", "title"),
+            Column("Move", _move, Format(str)),
+            Column("Loss", "loss", NUMBER, tone=lambda row: "strong" if row.material else "muted"),
+            Column("Share", "share", formats.share(1)),
+            Column("Material", "material", minor=True),
+            Column("Key", "key", tone="muted", minor=True),
+        )
+        notes = [f"They overlap, so shares do not add up. Material from {display.number(self.threshold)}."]
+        return {
+            "concentrations": Table(
+                "", columns, self.rows, empty="It has no such concentration.", notes=notes
+            )
+        }
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -283,3 +327,7 @@ def _class_name(legs: pd.DataFrame, asset_class: str, unit: str) -> str:
     """With the unit only where the class is held in several."""
     several = legs["unit"][legs["asset_class"] == asset_class].nunique() > 1
     return f"{asset_class}-{'pct' if unit == '%' else unit}" if several else asset_class
+
+
+def _move(one: Concentration) -> str:
+    return display.shock(one.moves[0], one.units[0]) if len(one.moves) == 1 else f"{len(one.moves):,} legs"

@@ -1,12 +1,19 @@
 """The record of an optimisation that a decision rests on."""
 
+from collections.abc import Sequence
 from typing import Any, Literal
 
 from shockbook.components.recipe import Recipe
 from shockbook.display import words
 from shockbook.governance.log.event import Event, Stamp, State, States
-from shockbook.governance.versions import require_version
+from shockbook.governance.versions import STAMP_COLUMNS, require_version
 from shockbook.model import Record
+from shockbook.tables import (
+    Column,
+)
+from shockbook.tables.formats import (
+    WORDS,
+)
 
 
 class Pin(Record):
@@ -55,3 +62,25 @@ class DecisionRecorded(Event):
 
     def describe(self) -> str:
         return f"recorded the {words(self.kind)} decision {self.id}" + (f": {self.note}" if self.note else "")
+
+
+DECISION_COLUMNS = (
+    Column("Id", "id", tone="strong"),
+    Column("Kind", "kind", WORDS),
+    *STAMP_COLUMNS,
+    Column("Note", "note"),
+)
+BINDS = Column("", lambda row: "binds" if row.binding else None, tone="warning", name="binds")
+
+
+def decision_notes(library: Sequence[Pin], notes: Sequence[str], position: int | None) -> list[str]:
+    unapproved = (
+        f"{pin.id} version {pin.version} is {words(pin.status)}."
+        for pin in library
+        if pin.status != "approved"
+    )
+    return [
+        *unapproved,
+        *notes,
+        f"It is recorded in event {position}." if position else "It is not recorded.",
+    ]

@@ -5,8 +5,9 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from shockbook import display
 from shockbook.analysis.decisions.constraints import NamedConstraint, conflict, minimise
-from shockbook.analysis.decisions.events import Pin
+from shockbook.analysis.decisions.events import BINDS, Pin, decision_notes
 from shockbook.analysis.decisions.holdings import Holding, price_totals, require_distinct
 from shockbook.analysis.decisions.inputs import DecisionInputs
 from shockbook.components.component import Choice
@@ -17,6 +18,17 @@ from shockbook.model import Identifier, Model
 from shockbook.risk.materiality import profile_of
 from shockbook.scenarios.pnl.limits import LossLimits
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import (
+    COUNT,
+    MONEY,
+    NUMBER,
+    Format,
+)
 from shockbook.units import PortfolioName
 
 
@@ -79,7 +91,7 @@ class HedgedScenario(Model):
     binding: bool
 
 
-class Hedge(Model):
+class Hedge(Result, Model):
     id: str
     portfolio: str
     trades: tuple[Trade, ...]
@@ -94,6 +106,35 @@ class Hedge(Model):
 
     def to_json(self) -> dict[str, Any]:
         return {"ok": True, **self.model_dump(mode="json")}
+
+    def headline(self) -> str:
+        if any(one.units for one in self.trades):
+            return f"The smallest hedge of {self.portfolio} has a size of {display.number(self.objective)}"
+        return f"{self.portfolio} is within its limits, and needs no hedge."
+
+    def tables(self) -> dict[str, Table]:
+        trades = (
+            Column("Instrument", "instrument"),
+            Column("Units", "units", Format("{:+,.6g}".format), tone="strong"),
+            Column("Size", "size", NUMBER),
+        )
+        scenarios = (
+            Column("Scenario", "id"),
+            Column("Version", "version", COUNT, minor=True),
+            Column("Before", "before", MONEY),
+            Column("After", lambda row: round(row.after, 9), MONEY),
+            Column("Loss limit", "limit", NUMBER, missing="none"),
+            BINDS,
+        )
+        return {
+            "trades": Table(
+                "Trades", trades, [one for one in self.trades if one.units], empty="None is needed."
+            ),
+            "scenarios": Table("P&L in each approved scenario", scenarios, self.scenarios),
+        }
+
+    def footnotes(self) -> list[str]:
+        return decision_notes(self.library, self.notes, self.position)
 
 
 class HedgeOptimiser:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from shockbook import display
 from shockbook.analysis.decisions.concentrations import Concentration, ConcentrationFinder
 from shockbook.analysis.decisions.holdings import price_totals
 from shockbook.analysis.decisions.inputs import DecisionInputs
@@ -24,6 +25,10 @@ from shockbook.risk.severity import SEVERITIES, SeverityMultiples
 from shockbook.scenarios.definition import Scenario
 from shockbook.scenarios.pipeline import build
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Result,
+    Table,
+)
 from shockbook.units import Shock
 
 _MOST_ANCHORS = 8
@@ -32,7 +37,7 @@ _LOWEST_PERCENT = -95.0
 
 
 @dataclass(frozen=True)
-class Proposal:
+class Proposal(Result):
     concentration: Concentration
     version: Version
     """A preview. `version.scenario` can be edited and saved like any other."""
@@ -57,6 +62,17 @@ class Proposal:
             "resemblance": self.resemblance.to_json(),
             "notes": list(self.notes),
         }
+
+    def headline(self) -> str:
+        return (
+            f"A draft aimed at {self.concentration.key}: {self.concentration.title}\n"
+            f"The concentration loses {number(self.target_loss)}. "
+            f"The whole portfolio's P&L is {display.money(self.total)}."
+        )
+
+    def tables(self) -> dict[str, Table]:
+        own = self.version.tables()
+        return {"shocks": own["shocks"], "overrides": own["overrides"], **self.resemblance.tables()}
 
 
 def propose(

@@ -1,23 +1,33 @@
 """Whether the approved scenarios and a portfolio's own risks agree (the Methodology, section 4.3)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal
 
 import numpy as np
 
+from shockbook import display
 from shockbook.analysis.decisions.concentrations import Concentration, ConcentrationFinder
 from shockbook.analysis.decisions.holdings import price_totals
 from shockbook.analysis.decisions.inputs import DecisionInputs
 from shockbook.analysis.decisions.standards import BottomUp
 from shockbook.components.component import Choice
-from shockbook.errors import BadInput
+from shockbook.errors import BadInput, listing
 from shockbook.market import Floats
 from shockbook.model import Model, Progress
 from shockbook.risk.periods import past_periods
 from shockbook.risk.severity import SEVERITIES
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import (
+    NUMBER,
+    VERDICT,
+)
 
 _FEWEST_PERIODS = 250
 
@@ -71,7 +81,7 @@ class SeverityFit(Model):
 
 
 @dataclass(frozen=True)
-class Reconciliation:
+class Reconciliation(Result):
     portfolio: str
     risks: tuple[MaterialRisk, ...]
     fits: tuple[SeverityFit, ...]
@@ -102,6 +112,58 @@ class Reconciliation:
             "scenarios": [fit.model_dump(mode="json") for fit in self.fits],
             "notes": list(self.notes),
         }
+
+    def headline(self) -> str:
+        return (
+            f"{self.portfolio}: {len(self.unstressed):,} of {len(self.risks):,} material risks are not "
+            f"stressed, and {len(self.misfits):,} of {len(self.fits):,} losses do not fit their label"
+        )
+
+    def tables(self) -> dict[str, Table]:
+        risks = (
+            Column(
+                "Stressed",
+                "stressed",
+                replace(VERDICT, text=display.value),
+                tone=lambda row: "gain" if row.stressed else "loss",
+            ),
+            Column("Loses on", "concentration.title"),
+            Column("Standard loss", "concentration.loss", NUMBER),
+            Column("Worst scenario", "worst", missing="none"),
+            Column("Loss in it", lambda row: row.losses.get(row.worst), NUMBER),
+            Column("Key", "concentration.key", tone="muted", minor=True),
+        )
+        fits = (
+            Column("Scenario", "id"),
+            Column("Label", "severity"),
+            Column("Loss", "loss", NUMBER),
+            Column(
+                "Verdict",
+                _verdict,
+                VERDICT,
+                tone=lambda row: "loss" if row.at_fault else "gain" if row.verdict == "fits" else "muted",
+            ),
+            Column("Looks", lambda row: None if row.verdict == "unknown" else row.suggests or "under mild"),
+            Column("Band from", "low", NUMBER, minor=True),
+            Column("To", "high", NUMBER, minor=True),
+            Column("Horizon", "horizon", minor=True),
+        )
+        return {
+            "risks": Table("Material risks", risks, sorted(self.risks, key=lambda row: row.stressed)),
+            "scenarios": Table(
+                "Loss against severity", fits, sorted(self.fits, key=lambda row: not row.at_fault)
+            ),
+        }
+
+    def footnotes(self) -> list[str]:
+        return [
+            *(f"{fit.id} has no shock for {listing(fit.unshocked)}." for fit in self.fits if fit.unshocked),
+            *self.notes,
+        ]
+
+
+def _verdict(fit: SeverityFit) -> str:
+    return "aimed elsewhere" if fit.verdict == "too light" and fit.aimed_elsewhere else fit.verdict
 
 
 def reconcile(

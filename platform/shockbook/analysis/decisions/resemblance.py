@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from shockbook import display
 from shockbook.analysis.decisions.inputs import DecisionInputs
 from shockbook.components.context import Context
 from shockbook.errors import listing
@@ -14,6 +15,17 @@ from shockbook.risk.crises import Crises
 from shockbook.risk.materiality import Materiality, standard_moves
 from shockbook.risk.sample import unbroken
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import (
+    COUNT,
+    NUMBER,
+    SCORE,
+    STATUS,
+)
 from shockbook.units import trading_days
 
 _MOST_FACTORS = 200
@@ -44,7 +56,7 @@ class LikePeriod(Likeness):
     """The named crises that it overlaps."""
 
 
-class Resemblance(Model):
+class Resemblance(Result, Model):
     factors: int
     """How many factors are compared."""
     scenarios: tuple[LikeScenario, ...]
@@ -53,8 +65,31 @@ class Resemblance(Model):
     """The smallest gap first. No two overlap."""
     notes: tuple[str, ...]
 
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
+    def headline(self) -> str:
+        return f"What it is most like, on {display.count(self.factors, 'factor')}"
+
+    def tables(self) -> dict[str, Table]:
+        figures = (
+            Column("Similarity", "similarity", SCORE),
+            Column("Scale", "scale", NUMBER),
+            Column("Gap", "gap", SCORE),
+            Column(f"Of {self.factors} factors", "compared", COUNT),
+        )
+        scenarios = (
+            Column("Scenario", "id"),
+            Column("Version", "version", COUNT),
+            *figures,
+            Column("Status", "status", STATUS),
+        )
+        periods = (Column("Start", "start"), Column("End", "end"), *figures, Column("During", "crises"))
+        return {
+            "scenarios": Table(
+                "Library scenarios most like it", scenarios, self.scenarios, empty="None moves the same way."
+            ),
+            "periods": Table(
+                "Past periods most like it", periods, self.periods, empty="None could be measured."
+            ),
+        }
 
 
 def resemblance(version: Version, inputs: DecisionInputs, count: int) -> Resemblance:

@@ -1,6 +1,5 @@
 """All drivers' rules as one map from factors to drivers."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
@@ -14,7 +13,7 @@ from shockbook.components.network.graph import Graph
 from shockbook.components.network.links import Mask, Places, RuleGroup, link
 from shockbook.components.network.plan import Propagated, PropagationPlan
 from shockbook.components.network.rules import Propagation
-from shockbook.errors import BadInput, listing
+from shockbook.errors import BadInput, by_reason, listing
 from shockbook.market import Floats, Shocks
 from shockbook.market.lookup import places_of
 
@@ -135,13 +134,6 @@ class Network:
 
 def why_unshocked(graph: Graph, id: str) -> str:
     return graph.waiting.get(id, "nothing that it follows has one")
-
-
-def by_reason(reasons: Mapping[str, str]) -> dict[str, list[str]]:
-    grouped = defaultdict(list)
-    for id, why in reasons.items():
-        grouped[why].append(id)
-    return dict(grouped)
 
 
 def _index(ids: Iterable[str]) -> pd.Index:

@@ -7,16 +7,18 @@ from typing import Literal
 
 from pydantic import Field
 
+from shockbook import display
 from shockbook.errors import BadInput
 from shockbook.governance.team import Team
 from shockbook.model import Record
+from shockbook.tables import Result
 from shockbook_store.events import hash_fields
 from shockbook_store.signing import Signer, signature_holds
 
 _LARGEST = 65_536
 
 
-class Checkpoint(Record):
+class Checkpoint(Result, Record):
     format: Literal["shockbook-checkpoint-1"] = "shockbook-checkpoint-1"
     log_id: str
     events: int = Field(ge=1)
@@ -61,8 +63,9 @@ class Checkpoint(Record):
             return f"event {self.events} has another hash: the log was rewritten, or cut and then continued"
         return None
 
-    def to_json(self) -> dict[str, object]:
-        return self.model_dump(mode="json")
+    def headline(self) -> str:
+        signed = f"signed by {self.actor}" if self.actor else "unsigned"
+        return f"{display.count(self.events, 'event')}, ending in {self.head}, {signed}"
 
 
 def read_checkpoint(path: str | Path) -> Checkpoint:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from shockbook import display
 from shockbook.errors import BadInput, StorageError, suggestion
 from shockbook.governance.log.catalog import event_types, open_event
 from shockbook.governance.log.clock import parse_time
@@ -13,6 +14,11 @@ from shockbook.governance.log.view import LogView
 from shockbook.governance.team import TEAM, Team
 from shockbook.governance.versions import subject_state
 from shockbook.model import Record
+from shockbook.tables import Column, Result, Table, pairs
+from shockbook.tables.formats import (
+    COUNT,
+    TIME,
+)
 from shockbook_store.errors import TooNew
 from shockbook_store.events import StoredEvent, time_text
 from shockbook_store.queries import Selection
@@ -22,7 +28,7 @@ from shockbook_store.queries import Selection
 _NOT_SCENARIOS = re.compile(r"portfolio|settings|decision|set(-.*)?")
 
 
-class LogEntry(Record):
+class LogEntry(Result, Record):
     position: int
     time: str
     actor: str
@@ -34,6 +40,13 @@ class LogEntry(Record):
     hash: str
     signature: str
     payload: Any
+
+    def headline(self) -> str:
+        return f"Event {self.position}: {self.actor} {self.summary}"
+
+    def tables(self) -> dict[str, Table]:
+        names = ("time", "type", "stream", "key_id", "hash")
+        return {"fields": pairs("", ((display.words(name), getattr(self, name)) for name in names))}
 
 
 def entry_of(log_id: str, stored: StoredEvent) -> LogEntry:
@@ -103,3 +116,17 @@ class Filter:
             known = [*event_types(), *(name.partition(".")[0] for name in event_types())]
             raise BadInput(f"There is no event type {self.type}. {suggestion(self.type, known)}")
         return types
+
+
+LOG_COLUMNS = (
+    Column("Event", "position", COUNT),
+    Column("Time (UTC)", "time", TIME, tone="muted"),
+    Column("Who", "actor", tone="strong"),
+    Column("Type", "type", tone="muted", minor=True),
+    Column(
+        "What",
+        "summary",
+        tone=lambda row: "loss" if row.summary.startswith(("DAMAGED", "UNKNOWN")) else "plain",
+    ),
+    Column("Stream", "stream", hidden=True),
+)

@@ -2,7 +2,15 @@
 
 from typing import Any
 
+from shockbook import display
 from shockbook.model import Record
+from shockbook.tables import Column, Result, Table, Tone
+from shockbook.tables.formats import (
+    COUNT,
+    VERDICT,
+)
+
+_TONES: dict[str, Tone] = {"problem": "loss", "not checked": "warning", "would change": "warning"}
 
 
 class Problem(Record):
@@ -11,7 +19,7 @@ class Problem(Record):
     message: str
 
 
-class Verification(Record):
+class Verification(Result, Record):
     events: int
     problems: tuple[Problem, ...]
     log_id: str = ""
@@ -28,6 +36,27 @@ class Verification(Record):
 
     def to_json(self) -> dict[str, Any]:
         return {"ok": self.ok, **self.model_dump(mode="json")}
+
+    def headline(self) -> str:
+        verdict = "OK" if self.ok else "FAILED" if self.problems else "INCOMPLETE"
+        held = [display.count(self.checkpoints, "checkpoint")] if self.checkpoints else []
+        counts = [display.count(self.events, "event"), *held, *self._counts()]
+        return f"{verdict}: {', '.join(counts)}, {display.count(len(self.problems), 'problem')}."
+
+    def tables(self) -> dict[str, Table]:
+        rows = [{"kind": kind, **dict(one)} for kind, found in self._kinds().items() for one in found]
+        columns = (
+            Column("", "kind", VERDICT, tone=lambda row: _TONES.get(row["kind"], "muted")),
+            Column("Event", "position", COUNT),
+            Column("What", "message"),
+        )
+        return {"findings": Table("", columns, rows, most=200)}
+
+    def _counts(self) -> list[str]:
+        return []
+
+    def _kinds(self) -> dict[str, tuple[Problem, ...]]:
+        return {"problem": self.problems}
 
 
 class Replayed(Verification):
@@ -52,3 +81,20 @@ class Replayed(Verification):
 
     def to_json(self) -> dict[str, Any]:
         return {**super().to_json(), "not_checked": self.not_checked}
+
+    def _counts(self) -> list[str]:
+        corrected = [f"{len(self.corrections):,} that a correction would change"] if self.corrections else []
+        return [
+            f"{display.count(self.recomputed, 'result')} computed again",
+            *corrected,
+            f"{self.not_checked:,} not checked",
+        ]
+
+    def _kinds(self) -> dict[str, tuple[Problem, ...]]:
+        return {
+            "problem": self.problems,
+            "not checked": self.unchecked,
+            "would change": self.corrections,
+            "other plugin": self.changed_components,
+            "taken as given": self.given,
+        }

@@ -9,15 +9,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shockbook import display
 from shockbook.components.context import Context
 from shockbook.components.network.adjustments import selected
-from shockbook.components.network.network import by_reason
-from shockbook.errors import bad_field, listing, within
+from shockbook.errors import bad_field, by_reason, listing, within
 from shockbook.market import Dates, Floats, Market
 from shockbook.market.lookup import places_of
 from shockbook.model import Progress
 from shockbook.scenarios.drivers.betas import BetaParams, BetaThreshold
 from shockbook.scenarios.drivers.regression import largest_moves, regress
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.details import FrameRows, records
+from shockbook.tables.formats import (
+    COUNT,
+    fixed,
+)
 
 FIGURES = ("old", "new", "std_error", "r2")
 _MOST_CARRIED = 0.2
@@ -27,8 +37,23 @@ Cohort = tuple[tuple[str, ...], list[str]]
 """Some factors, and the drivers that follow just those."""
 
 
+BETA_COLUMNS = (
+    Column("Driver", "id"),
+    Column("Factor", "factor"),
+    Column("Was", "old", fixed(3), missing="none"),
+    Column("Now", "new", fixed(3), missing="none"),
+)
+FIT_COLUMNS = (
+    *BETA_COLUMNS,
+    Column("Std error", "std_error", fixed(3), missing="none"),
+    Column("R2", "r2", fixed(3), missing="none"),
+    Column("Changes", "observations", COUNT, minor=True),
+    Column("Replaced", "updated", tone=lambda row: "warning" if row["updated"] else "muted"),
+)
+
+
 @dataclass(frozen=True, eq=False)
-class BetaFit:
+class BetaFit(Result):
     params: BetaParams
     """With the date and the threshold filled in."""
     fits: pd.DataFrame
@@ -69,16 +94,28 @@ class BetaFit:
         return drivers.assign(**columns)
 
     def to_json(self) -> dict[str, Any]:
-        fits = self.fits.astype(object)
         return {
             "params": self.params.model_dump(mode="json"),
             "recorded": self.position is not None,
             "position": self.position,
             "updated": self.updated,
-            "betas": fits.where(fits.notna(), None).to_dict("records"),
+            "betas": records(self.fits),
             "skipped": self.skipped,
             "notes": list(self.notes),
         }
+
+    def headline(self) -> str:
+        outcome = "Nothing was recorded." if self.position is None else f"Recorded as event {self.position}."
+        return (
+            f"As of {self.params.as_of}, the {display.words(self.params.target)} of {len(self.updated):,} of "
+            f"{self.fits['id'].nunique():,} drivers is new or moved by over {self.params.threshold:g}. "
+            f"{outcome}"
+        )
+
+    def tables(self) -> dict[str, Table]:
+        change = (self.fits["new"] - self.fits["old"]).abs()
+        order = change.sort_values(ascending=False, na_position="first", kind="stable").index
+        return {"betas": Table("", FIT_COLUMNS, FrameRows(self.fits.loc[order]), most=40)}
 
 
 def fit_betas(params: BetaParams, context: Context, progress: Progress | None = None) -> BetaFit:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from shockbook import display
 from shockbook.components.context import Context
 from shockbook.components.network.graph import Graph
 from shockbook.components.network.network import why_unshocked
@@ -14,7 +15,15 @@ from shockbook.model import Model
 from shockbook.scenarios.drivers.anchors import anchors_alone
 from shockbook.scenarios.overrides import overrides_at, tier_overrides
 from shockbook.scenarios.pinned import row_of
-from shockbook.scenarios.version import AppliedOverride, Version
+from shockbook.scenarios.version import AppliedOverride, Version, at_step
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import (
+    SHOCK,
+)
 
 
 class Term(Model):
@@ -50,7 +59,7 @@ class PropagationStep(Model):
     remark: str = ""
 
 
-class Explanation(Model):
+class Explanation(Result, Model):
     scenario: dict[str, Any]
     """The version's id, number, status and digest."""
     generator: str
@@ -63,6 +72,62 @@ class Explanation(Model):
         last = self.chain[-1]
         head = {**self.scenario, "target": last.id, "value": last.shock, "unit": last.unit}
         return head | self.model_dump(mode="json", exclude={"scenario"})
+
+    def headline(self) -> str:
+        last = self.chain[-1]
+        return f"{at_step(last.id, self.time)}: {display.shock(last.shock, last.unit)}"
+
+    def tables(self) -> dict[str, Table]:
+        """The answer first, and then back along the chain to the anchors."""
+        tables = {}
+        for stage in (one for one in reversed(self.chain) if one.tier == 4 or one.terms):
+            title = f"{stage.id}, by {stage.method}" if stage.tier == 4 else f"{stage.id}, from the anchors"
+            shock = Column("Shock", 1, SHOCK, unit=stage.unit)
+            tables[stage.id] = Table(
+                title, (Column("Step", 0), shock, Column("Why", 2, tone="muted")), _steps(stage)
+            )
+        columns = (
+            Column("Factor", "id"),
+            Column("Shock", "shock", SHOCK, missing="none"),
+            Column("Source", _provenance, tone=lambda row: "warning" if row.override else "muted"),
+        )
+        factors = [stage for stage in self.chain if stage.tier == 3]
+        return tables | {
+            "factors": Table(f"From the {display.words(self.generator)} generator", columns, factors)
+        }
+
+
+def _provenance(stage: PropagationStep) -> str:
+    source = "anchor" if stage.anchor else stage.method or stage.remark
+    if stage.override is None:
+        return source
+    replaced = "" if stage.computed is None else f"{source} {display.shock(stage.computed, stage.unit)}, "
+    return f"{replaced}overridden {_credit(stage.override)}"
+
+
+def _credit(override: AppliedOverride) -> str:
+    return f"by {override.by or 'the author'}: {override.rationale}"
+
+
+def _steps(stage: PropagationStep) -> list[tuple[str, float | None, str]]:
+    rows = []
+    for term in stage.terms:
+        weight = "" if term.weight is None else f"{term.weight:.6g} x "
+        rows.append(
+            (f"{weight}{term.source} {display.shock(term.shock, term.unit)}", term.contribution, term.why)
+        )
+    if stage.systematic is not None:
+        if len(stage.terms) > 1 or stage.terms[0].weight is None:
+            rows.append(("sum" if stage.tier == 3 else "systematic", stage.systematic, ""))
+        if stage.liquidity != 1:
+            rows.append(
+                (f"x {stage.liquidity:g}", stage.systematic * stage.liquidity, "liquidity multiplier")
+            )
+        if stage.add_on:
+            rows.append((f"+ {display.percent(stage.add_on, None)}", stage.computed, "worst-case add-on"))
+    if stage.override:
+        rows.append(("override", stage.shock, _credit(stage.override)))
+    return [*rows, ("final", stage.shock, stage.remark)]
 
 
 def explain(version: Version, id: str, time: str | None, context: Context) -> Explanation:

@@ -8,6 +8,7 @@ from shockbook.governance.ledger import Ledger
 from shockbook.governance.log.event import Stamp
 from shockbook.governance.log.view import open_event
 from shockbook.governance.session import Session
+from shockbook.governance.versions import STAMP_COLUMNS
 from shockbook.inputs.pinned import open_context, recipe_of
 from shockbook.inputs.replay import Replay
 from shockbook.inputs.storage import frame_blob
@@ -15,6 +16,13 @@ from shockbook.model import Progress, Record, parse
 from shockbook.scenarios.drivers.betas import BetaParams
 from shockbook.scenarios.drivers.calibration import FIGURES, BetaFit, fit_betas
 from shockbook.scenarios.drivers.events import BetasCalibrated
+from shockbook.tables import (
+    Column,
+)
+from shockbook.tables.formats import (
+    COUNT,
+    WORDS,
+)
 
 
 class Calibration(Record):
@@ -90,3 +98,13 @@ def refit(event: BetasCalibrated, replay: Replay) -> list[str]:
     return found + (
         [] if expected == event.table else ["the driver table does not follow from the fitted betas"]
     )
+
+
+CALIBRATION_COLUMNS = (
+    *STAMP_COLUMNS,
+    Column("As of", "params.as_of"),
+    Column("Of", "params.target", WORDS),
+    Column("Fitted", "fitted", COUNT),
+    Column("Updated", "updated", COUNT),
+    Column("Note", "note"),
+)

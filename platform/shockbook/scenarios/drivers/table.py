@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shockbook import display
 from shockbook.components.network.adjustments import selected
 from shockbook.components.network.plan import PARTIAL
 from shockbook.errors import BadInput, suggestion
@@ -13,14 +14,27 @@ from shockbook.market import Market
 from shockbook.market.selection import Selector, years_of
 from shockbook.model import parse
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+    frame_table,
+)
+from shockbook.tables.details import FrameRows, records
+from shockbook.tables.formats import (
+    SHOCK,
+)
 
 STATES = ("shocked", "partial", "overridden", "unshocked")
 _FIRST = ("id", "asset_class", "unit", "method", "factor")
+
+_SHOWN = ("id", "asset_class", "method", "factor", "beta", "liquidity", "rating", "sector", "tenor")
+
 _SEARCHED = ("id", "asset_class", "method", "factor", "rating", "sector", "tenor")
 
 
 @dataclass(frozen=True, eq=False)
-class DriverTable:
+class DriverTable(Result):
     """A row for each driver, with its factors joined by commas.
 
     Of a version it also has `shock` (NaN for none) and `state`, one of `STATES`. Keep it while on screen:
@@ -61,9 +75,7 @@ class DriverTable:
 
     def page(self, offset: int = 0, limit: int | None = 50) -> list[dict[str, Any]]:
         """Rows as plain data, with None for a missing number."""
-        rows = self.frame.iloc[offset : None if limit is None else offset + limit].astype(object)
-        records: list[dict[str, Any]] = rows.where(rows.notna(), None).to_dict("records")
-        return records
+        return records(self.frame.iloc[offset : None if limit is None else offset + limit])
 
     def counts(self, column: str) -> dict[str, int]:
         """How many drivers have each value of a column, most first."""
@@ -73,6 +85,20 @@ class DriverTable:
     def _require(self, column: str) -> None:
         if column not in self.frame:
             raise BadInput(f"The drivers have no column {column}. {suggestion(column, self.columns)}")
+
+    def headline(self) -> str:
+        return display.count(len(self), "driver")
+
+    def tables(self) -> dict[str, Table]:
+        table = frame_table("", self.frame.filter(_SHOWN))
+        shocks = (Column("Shock", "shock", SHOCK), Column("State", "state")) if "state" in self.frame else ()
+        return {"drivers": Table("", (*table.columns, *shocks), FrameRows(self.frame))}
+
+    def to_frame(self, table: str | None = None) -> pd.DataFrame:
+        return self.frame.reset_index(drop=True) if table is None else super().to_frame(table)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"count": len(self), "drivers": records(self.frame)}
 
 
 def driver_table(market: Market, version: Version | None = None, row: int = 0) -> DriverTable:

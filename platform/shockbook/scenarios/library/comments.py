@@ -4,17 +4,27 @@ from shockbook.errors import bad_field
 from shockbook.governance.log.event import Stamp
 from shockbook.governance.log.view import open_event
 from shockbook.governance.session import Session
-from shockbook.governance.versions import Subject, Which, subject_state
+from shockbook.governance.versions import STAMP_COLUMNS, Subject, Which, subject_state
 from shockbook.model import Record
 from shockbook.scenarios.library.events import CommentAdded
+from shockbook.tables import (
+    Column,
+    Result,
+)
+from shockbook.tables.formats import (
+    COUNT,
+)
 
 LONGEST = 10_000
 
 
-class Comment(Record):
+class Comment(Result, Record):
     version: int
     text: str
     stamp: Stamp
+
+    def headline(self) -> str:
+        return f"{self.stamp.actor} on version {self.version}: {self.text}"
 
 
 def add_comment(session: Session, subject: Subject, id: str, which: Which, text: str) -> Comment:
@@ -39,3 +49,6 @@ def comments_on(session: Session, subject: Subject, id: str, which: Which = None
         for stamp, event in events
         if isinstance(event, CommentAdded) and (which is None or event.version == number)
     ]
+
+
+COMMENT_COLUMNS = (*STAMP_COLUMNS, Column("Version", "version", COUNT), Column("Comment", "text"))

@@ -15,13 +15,17 @@ from shockbook.scenarios.events import ScenarioSaved
 from shockbook.scenarios.library.events import Origin, ScenarioDerived
 from shockbook.scenarios.storage import Source, credit_overrides, load_version, preview, version_events
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Result,
+    Table,
+)
 
 # They belong to the original's approval, or to its place among an event's outcomes.
 _NOT_CLONED = ("effective_date", "next_review", "group", "theme")
 
 
 @dataclass(frozen=True)
-class Draft:
+class Draft(Result):
     """A definition to edit, preview or save. Nothing about it is recorded yet."""
 
     scenario: Scenario
@@ -46,6 +50,12 @@ class Draft:
             "notes": list(self.notes),
             "missing_roles": list(self.missing_roles),
         }
+
+    def headline(self) -> str:
+        return f"{self.scenario.id}, unsaved, from {self.origin}"
+
+    def tables(self) -> dict[str, Table]:
+        return self.scenario.tables()
 
 
 def definition_of(session: Session, id: str, which: Which) -> Draft:

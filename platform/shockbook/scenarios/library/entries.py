@@ -7,10 +7,13 @@ from typing import Any
 from shockbook.errors import BadInput, suggestion
 from shockbook.governance.session import Session
 from shockbook.governance.team import TEAM, Team
-from shockbook.governance.versions import Listing, list_versions
+from shockbook.governance.versions import LISTING_COLUMNS, Listing, list_versions
 from shockbook.scenarios.library.events import Lineage, Origin, Thread
 from shockbook.scenarios.library.names import CATEGORIES, library_name
 from shockbook.scenarios.library.schedule import ReviewCycle, Schedule, firm_settings, schedule
+from shockbook.tables import (
+    Column,
+)
 
 _STATUSES = ("draft", "approved", "rejected", "retired", "in_review", "in_force")
 
@@ -101,3 +104,26 @@ def known(what: str, given: str, choices: Sequence[str]) -> str:
     if name not in choices:
         raise BadInput(f"There is no {what} {given}. {suggestion(name, choices)}")
     return name
+
+
+def _in_force(row: LibraryEntry) -> str | None:
+    if (dates := row.schedule) is None:
+        return None
+    marks = {
+        "automatic": row.automatic,
+        f"not effective until {dates.effective}": not dates.is_effective,
+        "review due": dates.review_due,
+    }
+    return ", ".join(mark for mark, holds in marks.items() if holds)
+
+
+ENTRY_COLUMNS = (
+    *LISTING_COLUMNS[:-1],
+    Column("Remarks", _in_force, tone="warning"),
+    Column("Library name", "library_name"),
+    LISTING_COLUMNS[-1],
+    *(
+        Column(name.capitalize(), name, hidden=True)
+        for name in ("generator", "category", "severity", "horizon", "tags")
+    ),
+)

@@ -7,6 +7,9 @@ from shockbook.governance.log.event import Event, Stamp, State, States
 from shockbook.governance.versions import Subject as Subject
 from shockbook.governance.versions import Versioned, require_version
 from shockbook.model import Prose, Record
+from shockbook.tables import (
+    Result,
+)
 
 
 class Thread(State):
@@ -44,7 +47,7 @@ class CommentAdded(Event):
         return f"commented on {self.id} version {self.version}: {line[:200]}{'...' * (len(line) > 200)}"
 
 
-class Origin(Record):
+class Origin(Result, Record):
     """What a scenario started as a copy of."""
 
     kind: Literal["scenario", "template"]

@@ -13,6 +13,9 @@ from shockbook.governance.versions import Which, subject_state
 from shockbook.inputs.events import SettingsState
 from shockbook.model import Record, Settings, parse
 from shockbook.scenarios.events import ScenarioSaved
+from shockbook.tables import (
+    Result,
+)
 
 T = TypeVar("T", bound=Settings)
 
@@ -26,7 +29,7 @@ class ReviewCycle(Settings):
     """From people's approval, or from the effective date if that is later, to the next review."""
 
 
-class Schedule(Record):
+class Schedule(Result, Record):
     """The dates of an approved version, judged `on` one day."""
 
     version: int
@@ -63,6 +66,10 @@ class Schedule(Record):
             "is_effective": self.is_effective,
             "review_due": self.review_due,
         }
+
+    def headline(self) -> str:
+        cycle = " (by the firm's cycle)" if self.review_derived else ""
+        return f"Effective {self.effective}; next review {self.next_review}{cycle}"
 
 
 def schedule(version: int, labels: Mapping[str, Any], approved_at: str, months: int, on: date) -> Schedule:

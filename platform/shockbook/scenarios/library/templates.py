@@ -9,6 +9,10 @@ from pydantic import Field
 from shockbook.errors import BadInput, listing, suggestion
 from shockbook.files.documents import read_document
 from shockbook.model import Model, digest_of, parse
+from shockbook.tables import (
+    Column,
+    Result,
+)
 from shockbook.units import Shock
 
 if TYPE_CHECKING:
@@ -25,7 +29,7 @@ _CATEGORIES = ("market", "macro", "tail")
 _BENCHMARK_TENOR = "10Y"
 
 
-class Template(Model):
+class Template(Result, Model):
     id: str
     name: str
     category: str
@@ -47,9 +51,6 @@ class Template(Model):
     def unit(self, role: str) -> str:
         move = self.moves[role]
         return move.unit if isinstance(move, Shock) else move[_BENCHMARK_TENOR].unit
-
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
 
 
 @cache
@@ -137,3 +138,9 @@ def _roles(factors: "pd.DataFrame") -> "pd.Series":
 
 def _with_units(template: Template, roles: tuple[str, ...]) -> str:
     return ", ".join(f"{role} ({template.unit(role)})" for role in roles)
+
+
+TEMPLATE_COLUMNS = (
+    Column("Template", "id"),
+    *(Column(name.capitalize(), name) for name in ("category", "severity", "horizon", "name")),
+)

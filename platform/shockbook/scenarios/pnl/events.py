@@ -1,7 +1,7 @@
 """The record of a P&L run."""
 
+from shockbook import display
 from shockbook.components.recipe import Recipe
-from shockbook.display import number
 from shockbook.errors import listing
 from shockbook.governance.log.event import Event, Stamp, State, States
 from shockbook.governance.versions import require_version
@@ -61,7 +61,6 @@ class PnlRecorded(Event):
         return (self.table,)
 
     def describe(self) -> str:
-        return (
-            f"priced {self.id} version {self.version} on {self.portfolio}: {number(self.total, signed=True)}"
-            + (f", over the limit of {listing(self.breaches)}" if self.breaches else "")
+        return f"priced {self.id} version {self.version} on {self.portfolio}: {display.money(self.total)}" + (
+            f", over the limit of {listing(self.breaches)}" if self.breaches else ""
         )

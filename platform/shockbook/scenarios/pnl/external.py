@@ -1,10 +1,10 @@
 """P&L from a firm's own pricer: what is sent, what comes back, and what replay can check of it."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+from shockbook import display
 from shockbook.governance.log.event import Stamp
 from shockbook.inputs.external_events import ExternalPnlImported
 from shockbook.inputs.pinned import context_at
@@ -13,15 +13,21 @@ from shockbook.market.portfolio import fingerprint
 from shockbook.model import Model
 from shockbook.scenarios.pnl.external_file import expected_rows
 from shockbook.scenarios.storage import load_version
+from shockbook.tables import (
+    Column,
+    Result,
+)
+from shockbook.tables.formats import (
+    COUNT,
+    TIME,
+    VERDICT,
+)
 
 
-class _About(Model):
+class _About(Result, Model):
     id: str
     version: int
     portfolio: str
-
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
 
 
 class PricerRequest(_About):
@@ -33,6 +39,13 @@ class PricerRequest(_About):
     template: Path
     rows: int
     notes: tuple[str, ...]
+
+    def headline(self) -> str:
+        return (
+            f"Wrote the shocks of {self.id} version {self.version} ({display.words(self.status)}) "
+            f"to {self.shocks}.\n"
+            f"Fill in the column pnl on the {self.rows:,} rows of {self.template}. A loss is negative."
+        )
 
 
 class PricerReceipt(_About):
@@ -46,6 +59,13 @@ class PricerReceipt(_About):
     recorded: bool
     notes: tuple[str, ...]
 
+    def headline(self) -> str:
+        return (
+            f"Read {self.rows:,} rows for {self.id} version {self.version} ({display.words(self.status)}) "
+            f"on {self.portfolio}, with a total of {display.money(self.total)}: "
+            f"{'imported' if self.recorded else 'nothing was recorded'}."
+        )
+
 
 class ImportedPnl(_About):
     """The imported P&L that the engine `external` serves for one version and portfolio."""
@@ -55,6 +75,23 @@ class ImportedPnl(_About):
     imported: Stamp | None
     outdated: bool
     """Whether the portfolio has been replaced since, so that it is no longer served."""
+
+
+IMPORTED_COLUMNS = (
+    Column("Scenario", "id"),
+    Column("Version", "version", COUNT),
+    Column("Portfolio", "portfolio"),
+    Column(
+        "Served",
+        lambda row: "no: the portfolio has changed" if row.outdated else "yes",
+        VERDICT,
+        tone=lambda row: "warning" if row.outdated else "gain",
+    ),
+    Column("Pricer", "pricer"),
+    Column("File", "file", minor=True),
+    Column("Imported (UTC)", "imported.time", TIME, minor=True),
+    Column("By", "imported.actor", minor=True),
+)
 
 
 def recheck_import(event: ExternalPnlImported, replay: Replay) -> list[str] | None:

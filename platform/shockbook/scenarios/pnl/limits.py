@@ -1,5 +1,8 @@
 """Loss limits, and how much of each a scenario uses."""
 
+import math
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Literal
 
@@ -12,6 +15,16 @@ from shockbook.model import Model, Settings
 from shockbook.risk.severity import Severity
 from shockbook.scenarios.definition import Scenario
 from shockbook.scenarios.pnl.labels import Labels
+from shockbook.tables import (
+    Column,
+    Table,
+    Tone,
+)
+from shockbook.tables.formats import (
+    NUMBER,
+    VERDICT,
+    share,
+)
 from shockbook.units import PortfolioName
 
 
@@ -93,3 +106,29 @@ def _use(limit: Limit, pnl: Floats, labels: Labels, warning: float) -> LimitUse:
     if used > 1 + 1e-12:
         return use(loss=loss, used=used, status="breached")
     return use(loss=loss, used=used, status="near" if used >= warning - 1e-12 else "within")
+
+
+_TONES: dict[str, Tone] = {"within": "gain", "near": "warning", "breached": "loss", "unchecked": "warning"}
+LIMIT_COLUMNS = (
+    Column("Scenario", "scenario"),
+    Column("Covers", "name"),
+    Column("Loss", "loss", NUMBER),
+    Column("Limit", "limit", NUMBER),
+    Column("Used", "used", share(0)),
+    Column(
+        "Status",
+        "status",
+        replace(
+            VERDICT, text=lambda status: status.upper() if status in ("breached", "unchecked") else status
+        ),
+        tone=lambda row: _TONES[row["status"]],
+    ),
+)
+
+
+def limit_table(uses: Iterable[tuple[str, LimitUse]]) -> Table:
+    """Each use with its scenario's id, the fullest first."""
+    rows = [{"scenario": id, **dict(use)} for id, use in uses]
+    notes = list(dict.fromkeys(f"Not checked: {row['remark']}" for row in rows if row["remark"]))
+    rows.sort(key=lambda row: -math.inf if row["used"] is None else -row["used"])
+    return Table("Loss limits", LIMIT_COLUMNS, rows, notes=notes)

@@ -5,18 +5,30 @@ from typing import Any
 
 from pydantic import Field
 
-from shockbook.components.component import Choice, Params
+from shockbook import display
+from shockbook.components.component import Choice
 from shockbook.components.engine import Engine
 from shockbook.errors import BadInput, PluginError, Refused, listing
 from shockbook.governance.session import Session
 from shockbook.governance.versions import Versioned
 from shockbook.inputs.pinned import open_context
-from shockbook.model import Model, Progress
-from shockbook.scenarios.pnl.limits import LimitUse
+from shockbook.model import Model, Params, Progress
+from shockbook.scenarios.pnl.limits import LimitUse, limit_table
 from shockbook.scenarios.pnl.report import Pnl
 from shockbook.scenarios.pnl.runs import price
 from shockbook.scenarios.storage import load_version
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+    item,
+)
+from shockbook.tables.formats import (
+    COUNT,
+    MONEY,
+    STATUS,
+)
 
 
 class Cell(Model):
@@ -31,8 +43,12 @@ class Cell(Model):
     breached: bool = False
     problem: str = ""
 
+    @property
+    def flags(self) -> str:
+        return " ".join(["BREACH"] * self.breached + ["*"] * bool(self.unshocked or self.partial))
 
-class Matrix(Model):
+
+class Matrix(Result, Model):
     scenarios: tuple[dict[str, Any], ...]
     """Each version's id, number, status, digest, name and severity, and whether it is `automatic`."""
     portfolios: tuple[str, ...]
@@ -49,6 +65,55 @@ class Matrix(Model):
     def to_json(self) -> dict[str, Any]:
         worst = {name: cell.scenario for name, cell in self.worst.items()}
         return self.model_dump(mode="json") | {"worst": worst}
+
+    def headline(self) -> str:
+        size = (
+            display.count(len(self.scenarios), "scenario"),
+            display.count(len(self.portfolios), "portfolio"),
+        )
+        return f"{' on '.join(size)}, {sum(cell.breached for row in self.cells for cell in row):,} in breach"
+
+    def tables(self) -> dict[str, Table]:
+        """`matrix` has a column for each portfolio, and `cells` a row for each pair."""
+        cells = [cell for row in self.cells for cell in row]
+        rows = [{**one, "cells": row} for one, row in zip(self.scenarios, self.cells, strict=True)]
+        columns = [
+            Column("Scenario", "id", name="scenario"),
+            Column("Version", "version", COUNT),
+            Column("Status", "status", STATUS),
+        ]
+        for place, name in enumerate(self.portfolios):
+            columns.append(
+                Column(name, item("cells", place, "total"), MONEY, missing="not priced", name=name)
+            )
+            if any(row[place].flags for row in self.cells):
+                columns.append(
+                    Column("", item("cells", place, "flags"), tone="warning", name=f"{name} flags")
+                )
+        gaps = any(cell.unshocked or cell.partial for cell in cells)
+        notes = ["* Some exposures have no shock, or only part of one. That pair's P&L lists them."] * gaps
+        each = (
+            Column("Scenario", "scenario"),
+            Column("Portfolio", "portfolio"),
+            Column("P&L", "total", MONEY),
+            Column("Breached", "breached"),
+            Column("Unshocked", lambda cell: [*cell.unshocked, *cell.partial]),
+            Column("Problem", "problem"),
+        )
+        return {
+            "matrix": Table("", columns, rows, notes=notes),
+            "limits": limit_table(
+                (cell.scenario, use) for cell in cells for use in cell.limits if use.status != "within"
+            ),
+            "cells": Table("", each, cells, brief=()),
+        }
+
+    def footnotes(self) -> list[str]:
+        failed = (cell for row in self.cells for cell in row if cell.problem)
+        return [
+            *(f"{one.scenario} on {one.portfolio} is not priced: {one.problem}" for one in failed),
+            *self.notes,
+        ]
 
 
 def price_all(

@@ -8,18 +8,29 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from shockbook.components.component import Choice, Params
+from shockbook import display
+from shockbook.components.component import Choice
 from shockbook.components.context import Context
 from shockbook.components.engine import Priced
 from shockbook.components.pricer import Pricer
 from shockbook.errors import BadInput
 from shockbook.market import Portfolio
+from shockbook.model import Params
 from shockbook.scenarios.pinned import row_of
 from shockbook.scenarios.pnl.attribution import INTERACTION, UNMOVED, by_root, origins
 from shockbook.scenarios.pnl.coverage import require_units, shock_coverage
 from shockbook.scenarios.pnl.labels import Labels
-from shockbook.scenarios.pnl.limits import LimitUse, limit_uses
+from shockbook.scenarios.pnl.limits import LimitUse, limit_table, limit_uses
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import (
+    MONEY,
+    NUMBER,
+)
 
 
 class Bar(NamedTuple):
@@ -32,7 +43,7 @@ class Bar(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Pnl:
+class Pnl(Result):
     """A loss is negative. On a path, `total` and the breakdowns are those of the worst step, or `at` one."""
 
     version: Version
@@ -48,6 +59,8 @@ class Pnl:
     _pricer: Pricer = field(repr=False)
     _pinned: Callable[[], Context] = field(repr=False)
     _row: int | None = None
+    _by: tuple[str, ...] = ("position",)
+    _where: tuple[tuple[str, str], ...] = ()
 
     @cached_property
     def totals(self) -> list[float]:
@@ -97,6 +110,12 @@ class Pnl:
         """The same P&L, at one step of the path. None leaves the step as it is."""
         return self if time is None else replace(self, _row=row_of(self.version, time))
 
+    def shown_by(self, columns: str | Sequence[str]) -> "Pnl":
+        """The same P&L, whose main table and data frame are by these columns."""
+        chosen = (columns,) if isinstance(columns, str) else tuple(columns)
+        self.drill(chosen)
+        return replace(self, _by=chosen)
+
     def within(self, where: Mapping[str, str]) -> "Pnl":
         """The rows that hold these values, at the same step. The limits stay those of the whole."""
         if not where:
@@ -117,6 +136,7 @@ class Pnl:
             partial=partial,
             _pricer=pricer,
             _row=self.row,
+            _where=(*self._where, *where.items()),
         )
 
     def by(self, column: str = "position") -> dict[str, float]:
@@ -173,6 +193,46 @@ class Pnl:
             }
             for row, step in enumerate(self.version.shocks.steps)
         ]
+
+    def headline(self) -> str:
+        step = f", at {self.time}{', the worst step' * (self._row is None)}" if self.time else ""
+        gaps = len(self.unshocked) + len(self.partial)
+        flags = [f"{display.count(gaps, 'exposure')} not fully shocked"] * bool(gaps)
+        flags += [f"{display.count(len(self.breaches), 'limit')} breached"] * bool(self.breaches)
+        scope = ", ".join([self.portfolio.name, *(f"{column} {value}" for column, value in self._where)])
+        answer = f"P&L of {scope} in {self.version.title}: {display.money(self.total)}{step}"
+        return f"{'; '.join([answer, *flags])}\n{self.version.status_line}"
+
+    def tables(self, top: int | None = 40) -> dict[str, Table]:
+        """The first is by the columns that `pnl.run` was given. People are shown the `top` largest rows."""
+        rows: list[tuple[Any, ...]] = [(*keys, pnl) for keys, pnl in self.drill(self._by).items()]
+        by_size, gap = sorted(range(len(rows)), key=lambda at: -abs(rows[at][-1])), [""] * (len(self._by) - 1)
+        brief, others = [rows[at] for at in sorted(by_size[:top])], by_size[top:] if top else []
+        brief += [(f"{len(others):,} others", *gap, sum(rows[at][-1] for at in others))] * bool(others)
+        columns = [
+            Column(display.words(name).capitalize(), at, name=name) for at, name in enumerate(self._by)
+        ]
+        parts = ", ".join(f"{display.words(name)} {display.money(pnl)}" for name, pnl in self.parts.items())
+        steps = (Column("Step", "time"), Column("Change", "change", MONEY), Column("P&L", "total", MONEY))
+        sizes = (Column("Id", 0), Column("Gross per unit", 1, NUMBER))
+        return {
+            "pnl": Table(
+                f"P&L by {self.engine}",
+                (*columns, Column("P&L", -1, MONEY)),
+                rows,
+                brief=[*brief, ("Total", *gap, self.total)],
+                notes=[f"Of which {parts}"] * (len(self.parts) > 1 and self._by != ("part",)),
+            ),
+            "path": Table("On each rung" if self.version.is_ladder else "Along the path", steps, self.path()),
+            "unshocked": Table("Exposures with no shock", sizes, list(self.unshocked.items()), most=top),
+            "partial": Table(
+                "Exposures with a shock from only some of their factors",
+                sizes,
+                list(self.partial.items()),
+                most=top,
+            ),
+            "limits": limit_table((self.version.id, use) for use in self.limits),
+        }
 
     def to_json(self, by: str | Sequence[str] = "position") -> dict[str, Any]:
         columns = [by] if isinstance(by, str) else list(by)

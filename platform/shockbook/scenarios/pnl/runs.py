@@ -5,20 +5,29 @@ from functools import partial
 
 import pyarrow as pa
 
-from shockbook.components.component import Choice, Params
+from shockbook.components.component import Choice
 from shockbook.components.context import Context
 from shockbook.governance.audit.compare import differences
 from shockbook.governance.log.matrices import matrix_column, matrix_from
 from shockbook.governance.session import Session
+from shockbook.governance.versions import STAMP_COLUMNS
 from shockbook.inputs.pinned import recipe_of
 from shockbook.inputs.replay import Replay
 from shockbook.market.lookup import places_of
+from shockbook.model import Params
 from shockbook.scenarios.library.schedule import schedule_of
 from shockbook.scenarios.pinned import current_context, pinned_context
 from shockbook.scenarios.pnl.events import PnlRecorded
 from shockbook.scenarios.pnl.report import Pnl, price_version
 from shockbook.scenarios.replay import replayed_version
 from shockbook.scenarios.version import Version
+from shockbook.tables import (
+    Column,
+)
+from shockbook.tables.formats import (
+    COUNT,
+    MONEY,
+)
 from shockbook_store.blobs import pack
 
 
@@ -75,3 +84,14 @@ def reprice(event: PnlRecorded, replay: Replay) -> list[str]:
         *differences("size", event.unshocked, again.unshocked),
         *differences("breaches", list(event.breaches), [use.name for use in again.breaches]),
     ]
+
+
+RUN_COLUMNS = (
+    Column("Scenario", "id"),
+    Column("Version", "version", COUNT),
+    Column("Portfolio", "portfolio"),
+    Column("Engine", "engine"),
+    Column("P&L", "total", MONEY),
+    Column("Breaches", "breaches", tone="loss"),
+    *STAMP_COLUMNS,
+)

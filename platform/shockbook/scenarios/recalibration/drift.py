@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from shockbook import display
 from shockbook.errors import listing
 from shockbook.governance.policy import Policy
 from shockbook.scenarios.events import ScenarioSaved
@@ -64,8 +65,10 @@ def measure(old: ScenarioSaved, new: ScenarioSaved, table: Tables, policy: Polic
         ids = pd.concat([before["id"], after["id"]]).drop_duplicates()
         obstacles.append(f"Shocks came, went or changed unit: {listing(ids[~ids.isin(shocks['id'])])}.")
     if len(over := shocks[shocks["drift"] > policy.shock_drift + _SLACK].drop_duplicates("id")):
-        worst = listing(f"{id} {drift:.1%}" for id, drift in zip(over["id"], over["drift"], strict=True))
-        obstacles.append(f"Shocks drifted by more than {policy.shock_drift * 100:g}%: {worst}.")
+        worst = listing(
+            f"{id} {display.percent(drift, 1)}" for id, drift in zip(over["id"], over["drift"], strict=True)
+        )
+        obstacles.append(f"Shocks drifted by more than {display.percent(policy.shock_drift, None)}: {worst}.")
     if len(over := betas[betas["drift"] > policy.beta_drift + _SLACK].drop_duplicates("id")):
         worst = listing(f"{id} {drift:.3g}" for id, drift in zip(over["id"], over["drift"], strict=True))
         obstacles.append(f"Betas moved by more than {policy.beta_drift:g}: {worst}.")

@@ -8,6 +8,13 @@ from pydantic import Field, computed_field, model_validator
 from shockbook.model import Record, Settings
 from shockbook.scenarios.library.entries import LibraryEntry
 from shockbook.scenarios.library.schedule import months_after
+from shockbook.tables import (
+    Column,
+)
+from shockbook.tables.formats import (
+    COUNT,
+    WORDS,
+)
 
 Trigger = Literal["quarter", "volatility", "correlation", "new_factor", "market_move", "positions", "review"]
 ACTIONS: dict[Trigger, str] = {
@@ -80,3 +87,12 @@ def due_by_date(entries: Sequence[LibraryEntry], triggers: Triggers) -> Iterator
                 f"People approved it on {dates.approved}, and its review fell due on {dates.next_review}."
             )
             yield Due(id=entry.id, version=dates.version, trigger="review", reason=reason)
+
+
+DUE_COLUMNS = (
+    Column("Scenario", "id", tone="strong"),
+    Column("Version", "version", COUNT),
+    Column("Trigger", "trigger", WORDS, tone="warning"),
+    Column("Why", "reason"),
+    Column("Action", "action", hidden=True),
+)

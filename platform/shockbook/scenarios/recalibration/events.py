@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal
 
+from shockbook import display
 from shockbook.display import words
 from shockbook.errors import Refused, listing
 from shockbook.governance.log.event import Stamp, States
@@ -74,7 +75,7 @@ class AppliedAutomatically(Submitted):
         if not all(math.isclose(*pair, abs_tol=1e-12) for pair in zip(stated, found, strict=True)):
             raise Refused(
                 f"{self.title} misstates its drift. From version {found[0]}, the stored tables give "
-                f"{found[1]:.4%} for shocks and {found[2]:.4g} for betas."
+                f"{display.percent(found[1], 4)} for shocks and {found[2]:.4g} for betas."
             )
 
     def drift(self, states: States) -> "Drift":
@@ -93,7 +94,7 @@ class AppliedAutomatically(Submitted):
         return self.moved(state, stamp, "approved", automatic=True, baseline=self.baseline)
 
     def describe(self) -> str:
-        drift = f"{self.shock_drift:.1%} from version {self.baseline}"
+        drift = f"{display.percent(self.shock_drift, 1)} from version {self.baseline}"
         return f"applied {self.title} automatically, {drift}" + (f": {self.note}" if self.note else "")
 
 

@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from shockbook import display
 from shockbook.components.context import Context
 from shockbook.components.pricer import Pricer
 from shockbook.errors import BadInput, ShockbookError, listing
@@ -21,13 +21,22 @@ from shockbook.market import Market, Portfolio
 from shockbook.model import Progress, Record
 from shockbook.risk.materiality import profile_of
 from shockbook.scenarios.library.entries import entries
-from shockbook.scenarios.recalibration.due import ACTIONS, Due, Trigger, Triggers, due_by_date
+from shockbook.scenarios.recalibration.due import ACTIONS, DUE_COLUMNS, Due, Trigger, Triggers, due_by_date
 from shockbook.scenarios.recalibration.regimes import Comovement, Regimes, Volatility
 from shockbook.scenarios.storage import load_version
 from shockbook.scenarios.version import Version, portfolios_of
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import (
+    SIGNED_SCORE,
+    SIZE,
+)
 
 
-class DueReport(Record):
+class DueReport(Result, Record):
     on: date
     """The day that dates are judged on."""
     market_date: date | None
@@ -41,8 +50,33 @@ class DueReport(Record):
     triggers: Triggers
     notes: tuple[str, ...]
 
-    def to_json(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
+    def headline(self) -> str:
+        due = len({one.id for one in self.due})
+        return f"Due on {self.on}: {due:,} of {display.count(self.scenarios, 'scenario')} in force"
+
+    def tables(self) -> dict[str, Table]:
+        windows = {f"{self.triggers.short_window} days": "short", f"{self.triggers.long_window} days": "long"}
+        triggers = [one for one in ACTIONS if any(due.trigger == one for due in self.due)]
+        actions = [f"{display.words(one).capitalize()}: {ACTIONS[one]}" for one in triggers]
+        sizes = (Column("Benchmark", "factor"), *(Column(*one, SIZE) for one in windows.items()))
+        correlations = (
+            Column("Pair", lambda row: " with ".join(row.factors)),
+            *(Column(*one, SIGNED_SCORE) for one in (*windows.items(), ("Stress", "stress"))),
+            Column(
+                "",
+                lambda row: ["broken down"] * row.broken + ["near stress"] * row.near_stress,
+                tone="warning",
+                name="flags",
+            ),
+        )
+        return {
+            "due": Table("", DUE_COLUMNS, self.due, notes=actions),
+            "volatilities": Table(f"Yearly volatility, to {self.market_date}", sizes, self.volatilities),
+            "correlations": Table("Correlations", correlations, self.correlations),
+        }
+
+    def footnotes(self) -> list[str]:
+        return [*self.cautions, *self.notes]
 
 
 def status(session: Session, on: date, progress: Progress | None) -> DueReport:
@@ -103,7 +137,7 @@ class _Watch:
         names = portfolios_of(version, self.context.market.portfolio_names())
         shares = {name: self._turnover(name, signed.reviews[-1].stamp.position) for name in names}
         if changed := [
-            f"{name} by {share:.0%}" if math.isfinite(share) else f"{name} is new"
+            f"{name} by {display.percent(share, 0)}" if math.isfinite(share) else f"{name} is new"
             for name, share in shares.items()
             if share > self.triggers.position_change + 1e-9
         ]:

@@ -1,1 +1,1 @@
-"""A module here is a command, and a package is a group of the commands in its modules."""
+"""A module or a package here is a group of commands, or a command if it holds only one of its own name."""

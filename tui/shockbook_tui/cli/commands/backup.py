@@ -2,8 +2,7 @@ from typing import Annotated
 
 import typer
 
-from shockbook_tui.cli.audit_text import show_verification
-from shockbook_tui.cli.call import Call, command
+from shockbook_tui.cli.call import Call, Shown, command
 from shockbook_tui.cli.output import progress
 
 
@@ -13,12 +12,11 @@ def backup(
     output: Annotated[
         str, typer.Option("-o", "--output", metavar="FILE", help="A new file, or an empty database's URL.")
     ],
-) -> None:
+) -> Shown:
     """Copy the workspace, safely while others write, and verify the copy. The copy is a workspace."""
     from shockbook.governance.locations import label_of
 
     with progress("Backing up") as advance:
         result = call.workspace.admin.backup(output, progress=advance)
     done = f"Copied {call.workspace.location} to {label_of(output)}."
-    data = {"backup": label_of(output), **result.to_json()}
-    call.report(data, lambda: show_verification(result, done), ok=result.ok)
+    return Shown(result, done, keys={"backup": label_of(output)}, ok=result.ok)

@@ -2,10 +2,18 @@ from typing import Annotated
 
 import typer
 
-from shockbook import display
-from shockbook_tui.cli.call import Call, command
-from shockbook_tui.cli.output import progress, say, table
+from shockbook_tui.cli.call import Call, Shown, command
+from shockbook_tui.cli.output import progress
 from shockbook_tui.launch import has_terminal, launch
+
+_NEXT = (
+    "",
+    "Its users are analyst, quant, business and risk. Next, try:",
+    "  shockbook                      the terminal UI",
+    "  shockbook scenario show one-in-ten",
+    "  shockbook pnl risk-off --portfolio main --by desk --as analyst",
+    "  shockbook audit replay",
+)
 
 
 @command("demo", "demo --no-tui")
@@ -19,6 +27,7 @@ def demo(
     ] = False,
 ) -> None:
     """Build a workspace on real market data, then open it."""
+    from shockbook.tables import Column, Report, Table, formats
     from shockbook.workspace.demo.build import open_demo
 
     with progress("Building the demo") as advance:
@@ -29,28 +38,17 @@ def demo(
             launch(workspace.location, call.actor or "analyst")
             return
         listed = workspace.scenarios.list()
-        totals = [workspace.pnl.preview(workspace.scenarios.get(row.id), "main").total for row in listed]
-        data = [
-            {**row.model_dump(mode="json"), "pnl": total} for row, total in zip(listed, totals, strict=True)
-        ]
-
-    def show() -> None:
-        say(f"The demo is at {workspace.location}. P&L is of the portfolio main, in millions of dollars.\n")
-        rows = (
-            [
-                row.id,
-                row.labels["generator"],
-                display.words(row.status),
-                display.number(total, signed=True),
-                row.name,
-            ]
-            for row, total in zip(listed, totals, strict=True)
-        )
-        table(["Id", "Generator", "Status", "P&L", "Name"], rows, right=["P&L"])
-        say("\nIts users are analyst, quant, business and risk. Next, try:")
-        say("  shockbook                      the terminal UI")
-        say("  shockbook scenario show one-in-ten")
-        say("  shockbook pnl risk-off --portfolio main --by desk --as analyst")
-        say("  shockbook audit replay")
-
-    call.report({"workspace": workspace.location, "scenarios": data}, show)
+        totals = {row.id: workspace.pnl.preview(row.id, "main").total for row in listed}
+    columns = (
+        Column("Id", "id"),
+        Column("Generator", "labels.generator"),
+        Column("Status", "status", formats.STATUS),
+        Column("P&L", "pnl", formats.MONEY),
+        Column("Name", "name"),
+    )
+    rows = [{**row.model_dump(mode="json"), "pnl": totals[row.id]} for row in listed]
+    title = f"The demo is at {workspace.location}. P&L is of the portfolio main, in millions of dollars."
+    tables = {"scenarios": Table("", columns, rows, notes=_NEXT)}
+    Shown(Report(title, tables, data={"workspace": workspace.location, "scenarios": rows})).deliver(
+        call, None
+    )

@@ -3,9 +3,14 @@ from typing import Annotated
 
 import typer
 
-from shockbook_tui.cli.call import Call, DryRunOption, NoteOption, command
-from shockbook_tui.cli.output import progress, say
-from shockbook_tui.cli.set_text import SchedulerOption, show_set, standing
+from shockbook_tui.cli.call import Call, Shown, command
+from shockbook_tui.cli.options import (
+    BaseVersionOption,
+    DryRunOption,
+    NoteOption,
+    SchedulerOption,
+)
+from shockbook_tui.cli.output import progress
 
 
 @command("simulate", "simulate ten-day-set.yaml -o draws.parquet")
@@ -16,12 +21,10 @@ def simulate(
         Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write the draws: .csv or .parquet.")
     ] = None,
     note: NoteOption = "",
-    base_version: Annotated[
-        int | None, typer.Option(metavar="N", help="Refuse unless this is still the newest version.")
-    ] = None,
+    base_version: BaseVersionOption = None,
     scheduler: SchedulerOption = None,
     dry_run: DryRunOption = False,
-) -> None:
+) -> Shown:
     """Simulate and record a statistical scenario set."""
     sets, before = call.workspace.sets, call.workspace.position
     with progress("Drawing") as bar:
@@ -33,11 +36,7 @@ def simulate(
             )
     saved = version.record is not None and version.record.saved.position > before
 
-    def show() -> None:
-        done = "Simulated" if dry_run else "Saved" if saved else "Nothing has changed since"
-        say(f"{done} {standing(version)}.")
-        if output:
-            say(f"Wrote {output}.")
-        show_set(version, sets.describe(version))
-
-    call.report(call.json and {**version.to_json(), "saved": saved, "file": output and str(output)}, show)
+    done = "Simulated." if dry_run else "Saved." if saved else "Nothing has changed."
+    tables = sets.describe(version).tables() | version.tables()
+    keys = {"saved": saved, "file": output and str(output)}
+    return Shown(version, done + f" Wrote {output}." * bool(output), tables, keys=keys)

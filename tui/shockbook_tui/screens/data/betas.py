@@ -2,7 +2,6 @@
 
 from typing import Any, ClassVar, NamedTuple, cast
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
@@ -11,19 +10,18 @@ from textual.widgets import Static
 from shockbook import BadInput, Workspace, display
 from shockbook.model import Progress
 from shockbook.scenarios.drivers.betas import BetaParams
-from shockbook.scenarios.drivers.calibration import BetaFit
+from shockbook.scenarios.drivers.calibration import FIT_COLUMNS, BetaFit
 from shockbook.scenarios.drivers.events import BetasCalibrated
 from shockbook.scenarios.drivers.records import Calibration
-from shockbook_tui.screens.data.cells import column
-from shockbook_tui.screens.data.frame_view import FrameView
+from shockbook_tui.faults import on
+from shockbook_tui.screens.data.frame_view import FrameView, by_key
 from shockbook_tui.screens.dialogs import Ask
 from shockbook_tui.screens.form_dialog import FormDialog
 from shockbook_tui.screens.page import Page
 from shockbook_tui.widgets.charts import Chart, Layer, Line, Points
-from shockbook_tui.widgets.frame_rows import Row
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.jobs import compute
-from shockbook_tui.widgets.sheet import Entry, Sheet
+from shockbook_tui.widgets.sheet import Sheet, note_rows
 from shockbook_tui.widgets.split import Split
 from shockbook_tui.widgets.tabs import LazyPane
 from shockbook_tui.widgets.text import Toned
@@ -54,31 +52,15 @@ class _Trial(NamedTuple):
     """Of the log when it was fitted."""
 
 
-def _figure(header: str, key: str) -> Column[Row]:
-    return Column(header, lambda row: "none" if row[key] is None else f"{row[key]:.3f}", right=True)
-
-
-_RUNS: list[Column[_Run]] = [
-    Column("Event", lambda run: run.position or Toned("○ dry run", "warning")),
-    Column("As of", lambda run: run.as_of),
-    Column("Of", lambda run: display.words(run.target)),
-    Column("Fitted", lambda run: f"{run.fitted:,}", right=True),
-    Column("Updated", lambda run: f"{run.updated:,}", right=True),
-    Column("Note", lambda run: run.note, flex=20),
-    Column("Recorded (UTC)", lambda run: run.by, optional=True),
+_RUNS: list[GridColumn[_Run]] = [
+    GridColumn("Event", lambda run: run.position or Toned("○ dry run", "warning")),
+    GridColumn("As of", lambda run: run.as_of),
+    GridColumn("Of", lambda run: display.words(run.target)),
+    GridColumn("Fitted", lambda run: f"{run.fitted:,}", right=True),
+    GridColumn("Updated", lambda run: f"{run.updated:,}", right=True),
+    GridColumn("Note", lambda run: run.note, flex=20),
+    GridColumn("Recorded (UTC)", lambda run: run.by, optional=True),
 ]
-_FITS = {
-    "id": Column[Row]("Driver", lambda row: row["id"], flex=12),
-    "factor": Column[Row]("Factor", lambda row: row["factor"], flex=8),
-    "old": _figure("Old", "old"),
-    "new": _figure("New", "new"),
-    "std_error": _figure("Std error", "std_error"),
-    "r2": _figure("R2", "r2"),
-    "observations": Column[Row]("Changes", column("observations").cell, right=True, optional=True),
-    "updated": Column[Row](
-        "Beta is", lambda row: Toned("replaced", "warning") if row["updated"] else Toned("kept", "muted")
-    ),
-}
 
 
 def _listed(one: Calibration) -> _Run:
@@ -93,15 +75,15 @@ def _try(workspace: Workspace, asked: BetaParams, progress: Progress) -> _Trial:
     return _Trial(asked, workspace.drivers.fit(asked, progress=progress), position)
 
 
-class Betas(LazyPane[tuple[list[_Run], _Trial | None]]):
+class BetasTab(LazyPane[tuple[list[_Run], _Trial | None]]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("n", "fit", "Dry run", tooltip="Fit betas to the drivers' history, and record nothing"),
         Binding("ctrl+s", "record", "Record", tooltip="Replace the betas that the dry run moves"),
     ]
     DEFAULT_CSS = """
-    Betas #runs { height: auto; min-height: 4; max-height: 30%; }
-    Betas #about { padding: 1 3; }
-    Betas Sheet { height: auto; max-height: 25%; padding: 0 0 0 1; }
+    BetasTab #runs { height: auto; min-height: 4; max-height: 30%; }
+    BetasTab #about { padding: 1 3; }
+    BetasTab Sheet { height: auto; max-height: 25%; padding: 0 0 0 1; }
     """
 
     _trial: _Trial | None = None
@@ -161,13 +143,13 @@ class Betas(LazyPane[tuple[list[_Run], _Trial | None]]):
         self.refresh_bindings()
 
     def _draw(self, fit: BetaFit) -> None:
-        self.query_one(FrameView).show(fit.fits, _FITS)
+        self.query_one(FrameView).show(fit.fits, by_key(FIT_COLUMNS))
         params = fit.params
         rule = (
             f"Window {params.window:,}, step {params.step}d, stress weight {params.stress_weight:g}. "
             f"Replaced if moved by over {params.threshold:g}."
         )
-        self.query_one(Sheet).write([Toned(rule, "muted"), *(Entry("Note", note) for note in fit.notes)])
+        self.query_one(Sheet).write([Toned(rule, "muted"), *note_rows(fit.notes)])
         known = fit.fits.dropna(subset="old")
         drawn = known.iloc[:: len(known) // _MOST_POINTS + 1]
         ends = [known[["old", "new"]].min(axis=None), known[["old", "new"]].max(axis=None)]

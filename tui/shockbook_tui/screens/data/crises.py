@@ -2,34 +2,26 @@
 
 from typing import Any, ClassVar, Literal, cast
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 
 from shockbook import Workspace
-from shockbook.analysis.crises import NamedCrisis
+from shockbook.analysis.crises import CRISIS_COLUMNS, NamedCrisis
 from shockbook.inputs.events import SettingsChanged
 from shockbook.model import Day, Identifier, Model, Progress
 from shockbook.scenarios.version import Version
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Confirm
 from shockbook_tui.screens.form_dialog import FormDialog
 from shockbook_tui.screens.page import Page
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.panes.shocks import ShocksPane
 from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.split import Split
 from shockbook_tui.widgets.tabs import LazyPane
 from shockbook_tui.widgets.text import Toned, literal
-
-_COLUMNS: list[Column[NamedCrisis]] = [
-    Column("Name", lambda one: one.name, flex=15),
-    Column("Start", lambda one: one.start),
-    Column("End", lambda one: one.end),
-    Column("Factors", lambda one: f"{one.factors:,}" if one.factors else Toned("none", "muted"), right=True),
-    Column("What happened", lambda one: one.title, flex=14),
-]
 
 
 class _Window(Model):
@@ -43,21 +35,21 @@ class _Window(Model):
     """What happened."""
 
 
-class Crises(LazyPane[list[NamedCrisis]]):
+class CrisesTab(LazyPane[list[NamedCrisis]]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("n", "name(False)", "New", tooltip="Name a window"),
         Binding("e", "name(True)", "Edit", tooltip="Change the window's dates or title"),
         Binding("delete", "remove", "Remove", show=False, tooltip="Saved versions keep their dates"),
         Binding("f", "figures", "Figures", tooltip="Measured moves, or the commonly quoted reference values"),
     ]
-    DEFAULT_CSS = "Crises #moves > * { height: 1fr; }"
+    DEFAULT_CSS = "CrisesTab #moves > * { height: 1fr; }"
 
     _reference = False
 
     def body(self) -> ComposeResult:
         with Split():
-            yield Grid(
-                _COLUMNS, key=lambda one: one.name, title="Crisis windows", id="windows", classes="box"
+            yield Grid[NamedCrisis](
+                CRISIS_COLUMNS, key=lambda one: one.name, title="Crisis windows", id="windows", classes="box"
             )
             with Vertical(id="moves"):
                 yield ShocksPane(classes="box")

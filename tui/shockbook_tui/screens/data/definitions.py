@@ -1,17 +1,18 @@
 """The factors and the drivers, as they are defined."""
 
 import pandas as pd
-from textual import on
 from textual.app import ComposeResult
 
 from shockbook import Workspace
 from shockbook.errors import listing
 from shockbook.model import Progress
 from shockbook.scenarios.drivers.table import DriverTable
-from shockbook_tui.screens.data.cells import entries, in_full
-from shockbook_tui.screens.data.frame_view import Columns, FrameView, filled_columns
+from shockbook.tables import pairs
+from shockbook.tables.details import Row
+from shockbook.tables.formats import IN_FULL
+from shockbook_tui.faults import on
+from shockbook_tui.screens.data.frame_view import Columns, FrameView, entries, filled_columns
 from shockbook_tui.screens.dialogs import Read
-from shockbook_tui.widgets.frame_rows import Row
 from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
@@ -54,7 +55,7 @@ class _Definitions(LazyPane[tuple[pd.DataFrame, Columns]]):
             compute(self, lambda _: self.about(workspace, row) if row else [], sheet.write, group="about")
 
 
-class Factors(_Definitions):
+class FactorsTab(_Definitions):
     def view(self) -> FrameView:
         return FrameView("Factors", "None yet. Press i to import some, or import history first.")
 
@@ -67,7 +68,7 @@ class Factors(_Definitions):
         held = found["history"]
         history = f"{held['levels']:,} levels, {held['first']} to {held['last']}"
         return [
-            *entries(row),
+            entries(row),
             Heading("In the workspace"),
             Entry("History", history if held["levels"] else Toned("! none", "warning")),
             Entry("Portfolios", listing(found["portfolios"], 20) or "none names it"),
@@ -75,7 +76,7 @@ class Factors(_Definitions):
         ]
 
 
-class Drivers(_Definitions):
+class DriverDefinitionsTab(_Definitions):
     def view(self) -> FrameView:
         return FrameView(
             "Drivers",
@@ -89,10 +90,8 @@ class Drivers(_Definitions):
 
     def about(self, workspace: Workspace, row: Row) -> list[object]:
         if "," not in row["factor"]:
-            return list(entries(row))
+            return [entries(row)]
         drivers = workspace.market.snapshot().drivers
         links = drivers[drivers["id"] == row["id"]]
-        betas = (
-            Entry(factor, in_full(beta)) for factor, beta in zip(links["factor"], links["beta"], strict=True)
-        )
-        return [*entries(row), Heading("Its beta to each factor"), *betas]
+        betas = zip(links["factor"], links["beta"], strict=True)
+        return [entries(row), pairs("Its beta to each factor", betas, IN_FULL)]

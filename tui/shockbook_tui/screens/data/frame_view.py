@@ -1,37 +1,44 @@
 """A table of any length that can be filtered and sorted."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widgets import Input
 
-from shockbook_tui.screens.data.cells import column
+from shockbook import display
+from shockbook.tables import Column, Table, frame_table, pairs
+from shockbook.tables.details import FrameRows, Row
+from shockbook.tables.formats import IN_FULL
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Pick
-from shockbook_tui.widgets.frame_rows import FrameRows, Row
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid, GridColumn, grid_columns
 from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.text import literal
 
-Columns = Mapping[str, Column[Row]]
+Columns = Mapping[str, GridColumn[Row]]
 """By the frame's column that each sorts on."""
 Sorter = Callable[[pd.DataFrame, str, bool], pd.DataFrame]
 
 
-def filled_columns(frame: pd.DataFrame, *first: str) -> dict[str, Column[Row]]:
+def by_key(columns: Iterable[Column]) -> Columns:
+    return {one.key: grid_columns([one])[0] for one in columns}
+
+
+def entries(row: Row) -> Table:
+    """All of one row, for a `Sheet`."""
+    return pairs("", ((display.words(key).capitalize(), value) for key, value in row.items()), IN_FULL)
+
+
+def filled_columns(frame: pd.DataFrame, *first: str) -> Columns:
     """Those that hold a value. It reads the whole frame, so call it in a worker."""
-    names = dict.fromkeys([*filter(frame.__contains__, first), *frame])
-    filled = [name for name in names if (frame[name].notna() & (frame[name] != "")).any()]
-    return {
-        name: replace(column(name, number=pd.api.types.is_numeric_dtype(frame[name])), optional=place > 1)
-        for place, name in enumerate(filled)
-    }
+    table = frame_table("", frame[list(dict.fromkeys([*filter(frame.__contains__, first), *frame]))])
+    return by_key(replace(one, minor=place > 1) for place, one in enumerate(table.columns))
 
 
 def _matching(frame: pd.DataFrame, search: str) -> pd.DataFrame:

@@ -4,20 +4,19 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import pandas as pd
-from textual import on
 from textual.app import ComposeResult
 from textual.containers import Vertical
 
 from shockbook import Workspace, display
-from shockbook.inputs.overview import SeriesSpan
+from shockbook.inputs.overview import SPAN_COLUMNS, SeriesSpan
 from shockbook.inputs.report import Flaw
 from shockbook.model import Progress
-from shockbook_tui.screens.data.cells import column
-from shockbook_tui.screens.data.frame_view import FrameView
+from shockbook.tables.details import Row
+from shockbook_tui.faults import on
+from shockbook_tui.screens.data.frame_view import FrameView, by_key
 from shockbook_tui.screens.data.report import doubts
 from shockbook_tui.widgets.charts import Chart, Layer, Line, Mark
-from shockbook_tui.widgets.frame_rows import Row
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.split import Split
@@ -34,14 +33,8 @@ def _findings(row: Row) -> Toned:
 
 
 _COLUMNS = {
-    "id": Column[Row]("Series", lambda row: row["id"], flex=12),
-    "first": column("first"),
-    "last": column("last"),
-    "levels": column("levels", number=True),
-    "last_level": Column[Row](
-        "Latest", lambda row: None if row["last_level"] is None else f"{row['last_level']:,.6g}", right=True
-    ),
-    "findings": Column[Row]("Findings", _findings, flex=12),
+    **by_key(one for one in SPAN_COLUMNS if one.key not in ("unit", "quoted")),
+    "findings": GridColumn[Row]("Findings", _findings, flex=12),
 }
 
 
@@ -50,11 +43,11 @@ class _Held(NamedTuple):
     flaws: dict[str, list[Flaw]]
 
 
-class History(LazyPane[_Held]):
+class SeriesTab(LazyPane[_Held]):
     DEFAULT_CSS = """
-    History Split > #aside { height: 1fr; }
-    History Chart { height: 1fr; }
-    History Sheet { height: auto; max-height: 30%; padding: 0 0 0 1; }
+    SeriesTab Split > #aside { height: 1fr; }
+    SeriesTab Chart { height: 1fr; }
+    SeriesTab Sheet { height: auto; max-height: 30%; padding: 0 0 0 1; }
     """
 
     def body(self) -> ComposeResult:
@@ -83,7 +76,7 @@ class History(LazyPane[_Held]):
         workspace, row, chart = self.app.workspace, event.row, self.query_one(Chart)
         flaws = self.data.flaws.get(row["id"], []) if self.data and row else []
         sheet = self.query_one(Sheet)
-        sheet.write(doubts(flaws, named=False))
+        sheet.write([doubts(flaws)])
         sheet.display = bool(flaws)
 
         def draw(levels: pd.Series) -> None:

@@ -7,13 +7,13 @@ from textual.binding import Binding, BindingType
 
 from shockbook import Workspace
 from shockbook.inputs.events import Imported
-from shockbook_tui.screens.data.betas import Betas
-from shockbook_tui.screens.data.crises import Crises
-from shockbook_tui.screens.data.definitions import Drivers, Factors
-from shockbook_tui.screens.data.history import History
-from shockbook_tui.screens.data.importing import start_import
-from shockbook_tui.screens.data.portfolios import Portfolios
-from shockbook_tui.screens.data.pricer import Pricer
+from shockbook_tui.screens.data.betas import BetasTab
+from shockbook_tui.screens.data.crises import CrisesTab
+from shockbook_tui.screens.data.definitions import DriverDefinitionsTab, FactorsTab
+from shockbook_tui.screens.data.history import SeriesTab
+from shockbook_tui.screens.data.import_page import start_import
+from shockbook_tui.screens.data.portfolios import PortfoliosTab
+from shockbook_tui.screens.data.pricer import PricerTab
 from shockbook_tui.screens.data.steps import Steps
 from shockbook_tui.screens.page import Page
 from shockbook_tui.widgets.tabs import TabSet
@@ -35,8 +35,18 @@ class DataPage(Page[None]):
     ]
 
     def body(self) -> ComposeResult:
-        panes = (History, Factors, Drivers, Betas, Portfolios, Crises, Pricer)
-        yield TabSet({"Start": Steps(), **{pane.__name__: pane() for pane in panes}})
+        yield TabSet(
+            {
+                "Start": Steps(),
+                "History": SeriesTab(),
+                "Factors": FactorsTab(),
+                "Drivers": DriverDefinitionsTab(),
+                "Betas": BetasTab(),
+                "Portfolios": PortfoliosTab(),
+                "Crises": CrisesTab(),
+                "Pricer": PricerTab(),
+            }
+        )
 
     def load(self, workspace: Workspace) -> None:
         """Each tab reads for itself."""

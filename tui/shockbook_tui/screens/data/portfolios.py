@@ -1,36 +1,34 @@
 """The portfolios, and the rows of the highlighted one."""
 
 import pandas as pd
-from textual import on
 from textual.app import ComposeResult
 
-from shockbook import Workspace, display
+from shockbook import Workspace
 from shockbook.inputs.events import Dataset
+from shockbook.inputs.overview import PORTFOLIO_COLUMNS
 from shockbook.model import Progress
-from shockbook_tui.screens.data.cells import entries
-from shockbook_tui.screens.data.frame_view import Columns, FrameView, filled_columns
+from shockbook_tui.faults import on
+from shockbook_tui.screens.data.frame_view import Columns, FrameView, entries, filled_columns
 from shockbook_tui.screens.dialogs import Read
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.tabs import LazyPane
 
 _FIRST = ("position", "instrument", "factor", "delta", "gamma", "factor_2", "quantity", "notional")
-_COLUMNS: list[Column[Dataset]] = [
-    Column("Name", lambda one: one.name, flex=12),
-    Column("Holds", lambda one: one.kind),
-    Column("Rows", lambda one: f"{one.rows:,}", right=True),
-    Column("Imported (UTC)", lambda one: one.changed and display.moment(one.changed.time), optional=True),
-    Column("By", lambda one: one.changed and one.changed.actor, flex=8, optional=True),
-]
 
 
-class Portfolios(LazyPane[list[Dataset]]):
-    DEFAULT_CSS = "Portfolios #books { height: auto; min-height: 4; max-height: 35%; }"
+class PortfoliosTab(LazyPane[list[Dataset]]):
+    DEFAULT_CSS = "PortfoliosTab #books { height: auto; min-height: 4; max-height: 35%; }"
 
     def body(self) -> ComposeResult:
         empty = "None yet. Press i to import sensitivities, positions or a fund's holdings."
-        yield Grid(
-            _COLUMNS, key=lambda one: one.name, empty=empty, title="Portfolios", id="books", classes="box"
+        yield Grid[Dataset](
+            PORTFOLIO_COLUMNS,
+            key=lambda one: one.name,
+            empty=empty,
+            title="Portfolios",
+            id="books",
+            classes="box",
         )
         yield FrameView("Rows", "")
 
@@ -46,7 +44,7 @@ class Portfolios(LazyPane[list[Dataset]]):
         if event.grid.id == "books":
             self.query_one(FrameView).grid.focus()
         else:
-            self.app.push_screen(Read(event.row["position"], *entries(event.row)))
+            self.app.push_screen(Read(event.row["position"], entries(event.row)))
 
     @on(Grid.Highlighted, "#books")
     def _open(self, event: Grid.Highlighted) -> None:

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from textual import on
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.message import Message
 
 from shockbook.inputs.report import ImportReport, ProposedDefinition
-from shockbook_tui.screens.data.cells import columns_of
+from shockbook.tables import Table
+from shockbook.tables.details import Row
+from shockbook_tui.faults import on
 from shockbook_tui.screens.data.report import summary
-from shockbook_tui.widgets.frame_rows import Row
 from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.tabs import TabSet
@@ -19,16 +19,16 @@ from shockbook_tui.widgets.tabs import TabSet
 _BRIEF = 2
 
 
-class Preview(TabSet):
+class ImportPreview(TabSet):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("e", "edit", "Edit definition", tooltip="Change the highlighted new definition")
     ]
     SCOPED_CSS = False
     DEFAULT_CSS = """
-    Preview Sheet.box { height: 1fr; }
-    Preview Grid.first { height: auto; max-height: 12; }
-    Screen.-short Preview Grid.first { max-height: 55%; }
-    Screen.-short Preview Grid.first.-crowded { display: none; }
+    ImportPreview Sheet.box { height: 1fr; }
+    ImportPreview Grid.first { height: auto; max-height: 12; }
+    Screen.-short ImportPreview Grid.first { max-height: 55%; }
+    Screen.-short ImportPreview Grid.first.-crowded { display: none; }
     """
 
     @dataclass
@@ -38,9 +38,8 @@ class Preview(TabSet):
     def __init__(self) -> None:
         self._report: ImportReport | None = None
         self._sheet = Sheet(classes="box")
-        self._beside = Grid[Row](title="First rows, as read", classes="box first")
+        self._beside = Grid[Row](classes="box first")
         self._grids = {name: Grid[Row](classes="box") for name in ("rows", "series", "definitions")}
-        self._grids["rows"].border_title = "First rows, as read"
         self._grids["definitions"].border_subtitle = "enter edits"
         tabs = {name.capitalize(): grid for name, grid in self._grids.items()}
         super().__init__({"Summary": Vertical(self._sheet, self._beside), **tabs})
@@ -50,25 +49,14 @@ class Preview(TabSet):
         self._report, self.display = report, report is not None
         if report is None:
             return
-        said = list(summary(report))
+        said = [one for one in summary(report) if not isinstance(one, Table) or one.is_shown]
         self._sheet.write(said)
         self._beside.set_class(len(said) > _BRIEF, "-crowded")
-        tables = {
-            "rows": list(report.preview),
-            "series": [
-                one.model_dump() | {"column": "" if one.column == one.id else one.column}
-                for one in report.series
-            ],
-            "definitions": [{"id": one.id, **one.definition} for one in report.proposed if report.defined],
-        }
-        for name, rows in tables.items():
-            columns = columns_of(rows)
-            if name == "definitions":
-                rows = [row | {"why": one.why} for row, one in zip(rows, report.proposed, strict=False)]
-                columns += columns_of([{"why": row["why"]} for row in rows])
-            self._grids[name].show(rows, columns)
-            self.offer(name, bool(rows))
-        self._beside.show(tables["rows"], self._grids["rows"].columns)
+        tables = report.tables()
+        for name, key in (("rows", "preview"), ("series", "series"), ("definitions", "proposed")):
+            self._grids[name].show_table(tables[key])
+            self.offer(name, bool(tables[key].rows) and (name != "definitions" or report.defined))
+        self._beside.show_table(tables["preview"])
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action == "edit":

@@ -12,16 +12,16 @@ from shockbook import Workspace, display
 from shockbook.files.options import ReadOptions
 from shockbook.inputs.external_events import ExternalPnlImported
 from shockbook.model import Model, Progress
-from shockbook.scenarios.pnl.external import ImportedPnl, PricerReceipt, PricerRequest
+from shockbook.scenarios.pnl.external import IMPORTED_COLUMNS, ImportedPnl, PricerReceipt, PricerRequest
 from shockbook.units import PortfolioName
 from shockbook_tui.screens.dialogs import Confirm, Read
 from shockbook_tui.screens.file_picker import FilePicker
 from shockbook_tui.screens.form_dialog import FormDialog
 from shockbook_tui.screens.page import Page
-from shockbook_tui.widgets.grid import Column, Grid
-from shockbook_tui.widgets.sheet import Entry, Sheet
+from shockbook_tui.widgets.grid import Grid
+from shockbook_tui.widgets.sheet import Entry, Sheet, note_rows
 from shockbook_tui.widgets.tabs import LazyPane
-from shockbook_tui.widgets.text import Toned, lines, literal, money
+from shockbook_tui.widgets.text import lines, literal, money
 
 _STEPS = (
     Entry("1  Press x", "Write a version's shocks, and a file with a row for each position."),
@@ -32,20 +32,6 @@ _STEPS = (
         "The engine “external” then serves it.",
     ),
 )
-_COLUMNS: list[Column[ImportedPnl]] = [
-    Column("Scenario", lambda one: f"{one.id} v{one.version}", flex=16),
-    Column("Portfolio", lambda one: one.portfolio, flex=10),
-    Column(
-        "Served", lambda one: Toned("✗ portfolio changed", "loss") if one.outdated else Toned("✓", "gain")
-    ),
-    Column("Pricer", lambda one: one.pricer, flex=10),
-    Column("File", lambda one: one.file, flex=12, optional=True),
-    Column(
-        "Imported (UTC)",
-        lambda one: one.imported and f"{display.moment(one.imported.time)} by {one.imported.actor}",
-        optional=True,
-    ),
-]
 
 
 class _Subject(Model):
@@ -85,12 +71,12 @@ def _import(
     )
 
 
-class Pricer(LazyPane[tuple[ImportedPnl, ...]]):
+class PricerTab(LazyPane[tuple[ImportedPnl, ...]]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("x", "export", "Export shocks", tooltip="Write shocks, and a file for the pricer to fill in"),
         Binding("i", "receive", "Import P&L", tooltip="Record the P&L that the pricer returned"),
     ]
-    DEFAULT_CSS = "Pricer Sheet { height: auto; }"
+    DEFAULT_CSS = "PricerTab Sheet { height: auto; }"
 
     _last: PricerRequest | None = None
 
@@ -99,7 +85,9 @@ class Pricer(LazyPane[tuple[ImportedPnl, ...]]):
         steps.can_focus = False
         steps.write(_STEPS)
         yield steps
-        yield Grid(_COLUMNS, empty="No P&L has been imported.", title="Imported P&L", classes="box")
+        yield Grid[ImportedPnl](
+            IMPORTED_COLUMNS, empty="No P&L has been imported.", title="Imported P&L", classes="box"
+        )
 
     def load(self, workspace: Workspace, progress: Progress) -> tuple[ImportedPnl, ...]:
         return workspace.external.list()
@@ -118,13 +106,9 @@ class Pricer(LazyPane[tuple[ImportedPnl, ...]]):
         def written(request: PricerRequest | None) -> None:
             if request is not None:
                 self._last = request
-                items = (
-                    Entry("Version", f"{request.id} v{request.version} ({display.words(request.status)})"),
-                    Entry("Shocks", request.shocks),
-                    Entry("To fill in", f"{request.template}, {request.rows:,} rows"),
-                    *(Entry("Note", note) for note in request.notes),
+                self.app.push_screen(
+                    Read("Written for the pricer", request.headline(), *note_rows(request.notes))
                 )
-                self.app.push_screen(Read("Written for the pricer", *items))
 
         def picked(path: Path | None) -> None:
             def work(workspace: Workspace, asked: _Asked, _: Progress) -> PricerRequest:

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from textual import on
 from textual.app import ComposeResult
 
 from shockbook import Workspace
 from shockbook.errors import listing
 from shockbook.inputs.events import Imported
 from shockbook.model import Progress
-from shockbook_tui.screens.data.importing import start_import
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.faults import on
+from shockbook_tui.screens.data.import_page import start_import
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.room import watch_room
 from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
 from shockbook_tui.widgets.tabs import LazyPane
@@ -52,14 +52,14 @@ _ADVICE = {
 _READY = "The data is in. Press 1 for the library, and then n for a first scenario."
 
 
-class Step(NamedTuple):
+class SetupStep(NamedTuple):
     target: str
     holds: str
     """Empty until something is imported."""
     is_next: bool = False
 
 
-def _state(step: Step) -> Toned:
+def _state(step: SetupStep) -> Toned:
     if step.holds:
         return Toned("✓ done", "gain")
     if step.is_next:
@@ -67,24 +67,24 @@ def _state(step: Step) -> Toned:
     return Toned("○ optional" if step.target == "drivers" else "○ to do", "muted")
 
 
-_COLUMNS: list[Column[Step]] = [
-    Column("Import", lambda step: step.target.capitalize()),
-    Column("State", _state),
-    Column("The workspace holds", lambda step: step.holds or Toned("none", "muted"), flex=20),
+_COLUMNS: list[GridColumn[SetupStep]] = [
+    GridColumn("Import", lambda step: step.target.capitalize()),
+    GridColumn("State", _state),
+    GridColumn("The workspace holds", lambda step: step.holds or Toned("none", "muted"), flex=20),
 ]
 
 
-def _advice(step: Step, *, headed: bool) -> Iterator[object]:
+def _advice(step: SetupStep, *, headed: bool) -> Iterator[object]:
     advice = _ADVICE[step.target]
     yield Heading(step.target.capitalize()) if headed else None
     yield from (Entry("Why", advice.why), Entry("File", advice.file))
     yield Entry("Such as", Toned(advice.sample, "muted"))
 
 
-class Steps(LazyPane[list[Step]]):
+class Steps(LazyPane[list[SetupStep]]):
     DEFAULT_CSS = "Steps Grid { height: 7; } Steps Sheet { height: 1fr; }"
 
-    _next: Step | None = None
+    _next: SetupStep | None = None
 
     def on_mount(self) -> None:
         watch_room(self, lambda _: self._advise())
@@ -93,7 +93,7 @@ class Steps(LazyPane[list[Step]]):
         yield Grid(_COLUMNS, title="Inputs", classes="box")
         yield Sheet(classes="box")
 
-    def load(self, workspace: Workspace, progress: Progress) -> list[Step]:
+    def load(self, workspace: Workspace, progress: Progress) -> list[SetupStep]:
         market = workspace.market.snapshot()
         series, drivers = len(market.history.ids), market.drivers["id"].nunique()
         classes = listing(market.factors["asset_class"].unique(), 6)
@@ -104,9 +104,9 @@ class Steps(LazyPane[list[Step]]):
             "portfolio": listing(market.portfolio_names()),
         }
         due = next((target for target, held in holds.items() if not held and target != "drivers"), None)
-        return [Step(target, held, target == due) for target, held in holds.items()]
+        return [SetupStep(target, held, target == due) for target, held in holds.items()]
 
-    def show(self, data: list[Step]) -> None:
+    def show(self, data: list[SetupStep]) -> None:
         grid, due = self.query_one(Grid), next((step for step in data if step.is_next), None)
         grid.show(data)
         if due and due != self._next:

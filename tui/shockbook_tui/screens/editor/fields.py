@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.widgets import TabbedContent
 
 from shockbook import BadInput, Scenario
+from shockbook_tui.faults import on
 from shockbook_tui.widgets.form import Form, Lookups
 from shockbook_tui.widgets.tabs import TabSet
 from shockbook_tui.widgets.text import Toned, literal

@@ -21,7 +21,7 @@ from shockbook_tui.widgets.form import readable
 from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.panes.check import findings, plausibility, verdict
 from shockbook_tui.widgets.panes.shocks import ShocksPane
-from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
+from shockbook_tui.widgets.sheet import Entry, Heading, Sheet, note_rows
 from shockbook_tui.widgets.text import Toned, lines, literal, money
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ _MOST_IN_A_LINE = 14
 
 
 @dataclass(frozen=True)
-class Priced:
+class LivePnl:
     total: float | None
     parts: dict[str, float]
     remarks: list[Entry]
@@ -43,11 +43,11 @@ class Priced:
 
 
 @dataclass(frozen=True)
-class Figures:
+class LiveFigures:
     version: Version
     check: "Check"
     portfolio: str | None
-    priced: Priced | None = None
+    priced: LivePnl | None = None
 
 
 def _figures_of(
@@ -56,7 +56,7 @@ def _figures_of(
     portfolio: str | None,
     turn: threading.Lock,
     wanted: Progress,
-) -> Figures:
+) -> LiveFigures:
     """Waits for a pause in the typing, and for its turn, since a calculation cannot be stopped midway."""
     start = time.monotonic() + _PAUSE_SECONDS
     while time.monotonic() < start or not turn.acquire(blocking=False):
@@ -66,7 +66,7 @@ def _figures_of(
         # The figures need not wait for the names, which only saving needs.
         version = workspace.scenarios.preview({"id": "unnamed", "name": "Unnamed", **readable(draft)})
         wanted(1, 3)
-        figures = Figures(version, workspace.scenarios.check(version), portfolio)
+        figures = LiveFigures(version, workspace.scenarios.check(version), portfolio)
         wanted(2, 3)
         return replace(figures, priced=_price(workspace, version, portfolio)) if portfolio else figures
     except MissingHorizon as error:
@@ -75,24 +75,24 @@ def _figures_of(
         turn.release()
 
 
-def _price(workspace: Workspace, version: Version, portfolio: str) -> Priced:
+def _price(workspace: Workspace, version: Version, portfolio: str) -> LivePnl:
     try:
         pnl = workspace.pnl.preview(version, portfolio)
     except ShockbookError as error:
-        return Priced(None, {}, [Entry(Toned("✗ not priced", "loss"), str(error))])
+        return LivePnl(None, {}, [Entry(Toned("✗ not priced", "loss"), str(error))])
     said = {
         Toned("! no shock", "warning"): listing(pnl.unshocked, 30),
         Toned("! part shocked", "warning"): listing(pnl.partial, 30),
         Toned("✗ limits", "loss"): f"{len(pnl.breaches)} breached" if pnl.breaches else "",
     }
     remarks = [Entry(label, text) for label, text in said.items() if text]
-    remarks += [Entry("· note", Toned(note, "muted")) for note in pnl.notes]
-    return Priced(pnl.total, pnl.parts, remarks, bool(pnl.unshocked or pnl.partial))
+    remarks += note_rows(pnl.notes)
+    return LivePnl(pnl.total, pnl.parts, remarks, bool(pnl.unshocked or pnl.partial))
 
 
-def _headline(figures: Figures) -> Content:
+def _headline(figures: LiveFigures) -> Content:
     measured, priced = figures.check.plausibility, figures.priced
-    z = Toned(f"{measured['z']:.2f}", "strong") if measured else Toned("not measured", "muted")
+    z = Toned(display.fixed(measured["z"]), "strong") if measured else Toned("not measured", "muted")
     parts = [literal(Toned("Z ", "muted"), z)]
     if priced:
         total = Toned("✗ not priced", "loss") if priced.total is None else money(priced.total)
@@ -155,7 +155,7 @@ class Results(Vertical):
         self._ticket, self.problem = self._ticket + 1, None
         ticket, workspace = self._ticket, self.app.workspace
 
-        def arrived(outcome: Figures | Exception) -> None:
+        def arrived(outcome: LiveFigures | Exception) -> None:
             if ticket != self._ticket:
                 return
             if isinstance(outcome, Exception):
@@ -180,13 +180,13 @@ class Results(Vertical):
         self.shocks.show(None)
         self._sheet.write([Toned(f"✗ {why}", "loss")])
 
-    def _show(self, figures: Figures) -> None:
+    def _show(self, figures: LiveFigures) -> None:
         self._head(lines(_headline(figures), _shock_line(figures.version)))
         self._retitle(stale=False)
         self.shocks.show(figures.version)
         measured, priced = figures.check.plausibility, figures.priced
         items = [
-            *findings(figures.check.findings),
+            findings(figures.check.findings),
             Heading(f"P&L of {figures.portfolio}" if priced else "P&L"),
         ]
         if priced is None:
@@ -196,6 +196,6 @@ class Results(Vertical):
             items += [Entry(display.words(name).capitalize(), money(one)) for name, one in totals.items()]
             items += priced.remarks
         if measured:
-            items += [Heading("Plausibility"), *plausibility(measured)]
-            items += [Entry("· note", Toned(note, "muted")) for note in measured["notes"]]
+            items += [Heading("Plausibility"), plausibility(measured, 2)]
+            items += note_rows(measured["notes"])
         self._sheet.write(items)

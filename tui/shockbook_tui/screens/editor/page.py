@@ -3,7 +3,6 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic_core import to_jsonable_python
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
@@ -11,13 +10,14 @@ from textual.widgets import Static
 
 from shockbook import BadInput, Version, Workspace
 from shockbook.scenarios.library.events import Origin
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Ask, Pick
-from shockbook_tui.screens.editor import live, recovery, saving
+from shockbook_tui.screens.editor import live, recovery, storage
 from shockbook_tui.screens.editor.conflict import Conflict
 from shockbook_tui.screens.editor.fields import Fields
 from shockbook_tui.screens.editor.recovery import Work
-from shockbook_tui.screens.editor.saving import Surroundings
-from shockbook_tui.screens.editor.submitting import Waivers, submit
+from shockbook_tui.screens.editor.storage import Surroundings
+from shockbook_tui.screens.editor.submission import Waivers, submit
 from shockbook_tui.screens.page import Page
 from shockbook_tui.widgets.form import Form
 from shockbook_tui.widgets.priced_on import priced_on
@@ -163,7 +163,7 @@ class EditorPage(Page[Surroundings]):
         self.query_one("#alerts").display = bool(said)
 
     def _recompute(self, fields: Fields) -> None:
-        clash = saving.id_clash(self.work, self.data.lookups) if self.data else None
+        clash = storage.id_clash(self.work, self.data.lookups) if self.data else None
         portfolio = priced_on(self.work.definition, self._portfolio, self._portfolios())
         self.results.follow(self.work.definition, portfolio, lambda error: fields.flag(error or clash))
 
@@ -233,7 +233,7 @@ class EditorPage(Page[Surroundings]):
             # The last keys have not been reported yet, and may have put the last problem right.
             self._edited()
         try:
-            saving.scenario_of(self.work, self.data.lookups)
+            storage.scenario_of(self.work, self.data.lookups)
             if self.results.problem:
                 raise self.results.problem
         except BadInput as error:
@@ -267,7 +267,7 @@ class EditorPage(Page[Surroundings]):
             self.reload()
             then(note)
 
-        self.job("Saving", lambda workspace, _: saving.save(workspace, work, note, over), saved, writes=True)
+        self.job("Saving", lambda workspace, _: storage.save(workspace, work, note, over), saved, writes=True)
 
     def _resolve(self, diff: "Diff", note: str | None, then: Callable[[str], object]) -> None:
         """`note` is None if it has not been asked for yet."""

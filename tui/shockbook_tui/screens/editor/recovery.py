@@ -3,6 +3,7 @@
 import hashlib
 import os
 import secrets
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,10 @@ from typing import Any
 import platformdirs
 from pydantic import BaseModel, ConfigDict, Field
 
+from shockbook import Workspace, display
 from shockbook.scenarios.library.events import Origin
+from shockbook_tui.screens.dialogs import Confirm, Pick
+from shockbook_tui.screens.page import Page
 
 
 class Work(BaseModel):
@@ -63,3 +67,32 @@ def kept(location: str) -> list[Work]:
         with suppress(OSError, ValueError):
             found.append(Work.model_validate_json(path.read_bytes()))
     return sorted(found, key=lambda work: work.time, reverse=True)
+
+
+def place_of(workspace: Workspace, kind: str) -> str:
+    """Where the copies of sets or of decisions are kept, apart from those of scenarios."""
+    return f"{workspace.location}#{kind}"
+
+
+def describe(work: Work) -> str:
+    return f"{work.id or 'a new one'} ({display.moment(work.time)[:16]} UTC)"
+
+
+def offer(page: Page[Any], location: str, copies: Sequence[Work], resume: Callable[[Work], object]) -> None:
+    """Offer each copy to go on with, and all of them to discard."""
+    offered = {f"{place}. {describe(work)}": work for place, work in enumerate(copies, 1)}
+    discard = "Discard it" if len(copies) == 1 else "Discard them all"
+
+    def discarded(agreed: bool | None) -> None:
+        for work in copies if agreed else ():
+            drop(location, work)
+        page.reload()
+
+    def chosen(choice: str | None) -> None:
+        if work := offered.get(choice or ""):
+            resume(work)
+        elif choice:
+            page.app.push_screen(Confirm(discard, "What was not saved will be lost. Go on?"), discarded)
+
+    options = [(label, str(work.definition.get("name", ""))) for label, work in offered.items()]
+    page.app.push_screen(Pick("Unsaved work", [*options, (discard, "")]), chosen)

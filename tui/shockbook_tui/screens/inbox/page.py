@@ -1,36 +1,36 @@
 from typing import ClassVar
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from shockbook import Workspace, display
 from shockbook.errors import listing
 from shockbook.governance.review_status import ReviewStatus
+from shockbook_tui.faults import on
 from shockbook_tui.screens.page import Page
-from shockbook_tui.screens.review.standing import notice, trail
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.screens.review.status import notice, trail
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.sheet import Entry, Sheet
 from shockbook_tui.widgets.text import Toned, literal, status
 
 
-def _columns(last: Column[ReviewStatus]) -> list[Column[ReviewStatus]]:
+def _columns(last: GridColumn[ReviewStatus]) -> list[GridColumn[ReviewStatus]]:
     return [
-        Column("Id", lambda row: Toned(row.id + " (set)" * (row.subject == "set"), "strong"), flex=14),
-        Column("Ver", lambda row: row.record.number, right=True),
-        Column("Name", lambda row: row.name, flex=14),
-        Column("Stage", lambda row: status(row.record.status)),
+        GridColumn("Id", lambda row: Toned(row.id + " (set)" * (row.subject == "set"), "strong"), flex=14),
+        GridColumn("Ver", lambda row: row.record.number, right=True),
+        GridColumn("Name", lambda row: row.name, flex=14),
+        GridColumn("Stage", lambda row: status(row.record.status)),
         last,
-        Column(
+        GridColumn(
             "Since (UTC)", lambda row: display.moment(row.record.reviews[-1].stamp.time)[:16], optional=True
         ),
-        Column("In force", lambda row: row.in_force, right=True, optional=True),
+        GridColumn("In force", lambda row: row.in_force, right=True, optional=True),
     ]
 
 
-_YOURS = _columns(Column("Author", lambda row: listing(row.record.editors) or "recalibration", flex=8))
+_YOURS = _columns(GridColumn("Author", lambda row: listing(row.record.editors) or "recalibration", flex=8))
 _OTHERS = _columns(
-    Column("Awaits", lambda row: listing(row.reviewers) or Toned("! nobody", "warning"), flex=8)
+    GridColumn("Awaits", lambda row: listing(row.reviewers) or Toned("! nobody", "warning"), flex=8)
 )
 
 

@@ -2,7 +2,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
@@ -10,9 +9,11 @@ from textual.widgets import Input, Static
 
 from shockbook import Workspace, display
 from shockbook.scenarios.library.entries import LibraryEntry
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Pick
+from shockbook_tui.screens.editor import recovery
 from shockbook_tui.screens.editor.recovery import Work
-from shockbook_tui.screens.library import starting
+from shockbook_tui.screens.library import drafts
 from shockbook_tui.screens.library.shelf import ALL, ORDERS, Shelf
 from shockbook_tui.screens.page import Page
 from shockbook_tui.sections import sections
@@ -20,7 +21,7 @@ from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.text import Toned, lines, literal
 
 if TYPE_CHECKING:
-    from shockbook_tui.screens.library.preview import Preview
+    from shockbook_tui.screens.library.preview import LibraryPreview
 
 _WAYS = {
     "Template": ("template", "A standard scenario, fitted to your factors"),
@@ -63,7 +64,7 @@ class LibraryPage(Page[Shelf]):
     ]
     DEFAULT_CSS = """
     LibraryPage #list { width: 2fr; }
-    LibraryPage Preview { width: 1fr; min-width: 44; }
+    LibraryPage LibraryPreview { width: 1fr; min-width: 44; }
     LibraryPage #search { display: none; margin: 0 1; background: $panel; }
     LibraryPage .line { height: 1; padding: 0 1; text-wrap: nowrap; text-overflow: ellipsis; }
     LibraryPage #unsaved { display: none; background: $warning 15%; }
@@ -74,7 +75,7 @@ class LibraryPage(Page[Shelf]):
     def __init__(self) -> None:
         super().__init__()
         self._filter, self._order = ALL, next(iter(ORDERS))
-        self._preview: Preview | None = None
+        self._preview: LibraryPreview | None = None
 
     def body(self) -> ComposeResult:
         self.grid = Grid[LibraryEntry](key=lambda row: row.id, title="Scenarios", classes="box")
@@ -96,7 +97,7 @@ class LibraryPage(Page[Shelf]):
         banner.display = bool(waiting)
         if waiting:
             more = f" and {len(waiting) - 1} more" * (len(waiting) > 1)
-            said = f"● Unsaved work: {starting.describe(waiting[0])}{more}."
+            said = f"● Unsaved work: {recovery.describe(waiting[0])}{more}."
             banner.update(literal(Toned("w", "accent"), " resume  ", said))
         self._list()
 
@@ -150,9 +151,9 @@ class LibraryPage(Page[Shelf]):
         self.query_one("#below", Static).update(lines(said), layout=False)
         if self.has_class("-wide") and self.data.entries:
             if self._preview is None:
-                from shockbook_tui.screens.library.preview import Preview
+                from shockbook_tui.screens.library.preview import LibraryPreview
 
-                self._preview = Preview()
+                self._preview = LibraryPreview()
                 self.query_one("#shelves").mount(self._preview)
             self._preview.call_later(self._preview.show, row, due, self.app.workspace)
 
@@ -218,29 +219,29 @@ class LibraryPage(Page[Shelf]):
         self.app.push_screen(Pick("New scenario", ways), chosen)
 
     def action_blank(self) -> None:
-        starting.blank(self)
+        drafts.blank(self)
 
     def action_template(self) -> None:
-        starting.from_template(self)
+        drafts.from_template(self)
 
     def action_edit(self) -> None:
         if row := self.grid.current:
-            starting.edit(self, row.id, row.version)
+            drafts.edit(self, row.id, row.version)
 
     def action_clone(self) -> None:
         if row := self.grid.current:
-            starting.clone(self, row.id, row.version)
+            drafts.clone(self, row.id, row.version)
 
     def action_resume(self) -> None:
-        starting.resume(self, self._waiting())
+        drafts.resume(self, self._waiting())
 
     def action_submit(self) -> None:
         if row := self.grid.current:
-            starting.submit(self, row.id, row.version)
+            drafts.submit(self, row.id, row.version)
 
     def action_import(self) -> None:
         from shockbook_tui.screens.file_picker import FilePicker
-        from shockbook_tui.screens.library.importing import from_file
+        from shockbook_tui.screens.library.imports import from_file
 
         def chosen(path: Path | None) -> None:
             if path:

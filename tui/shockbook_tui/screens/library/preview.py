@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 _PAUSE_SECONDS = 0.12
 
 
-class Preview(Vertical):
+class LibraryPreview(Vertical):
     DEFAULT_CSS = """
-    Preview > Sheet { height: auto; max-height: 50%; }
-    Preview > ShocksPane { height: 1fr; }
+    LibraryPreview > Sheet { height: auto; max-height: 50%; }
+    LibraryPreview > ShocksPane { height: 1fr; }
     """
 
     def __init__(self) -> None:

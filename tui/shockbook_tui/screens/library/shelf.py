@@ -9,7 +9,7 @@ from shockbook import Workspace, display
 from shockbook.scenarios.library.entries import LibraryEntry
 from shockbook.scenarios.recalibration.due import Due
 from shockbook_tui.screens.editor import recovery
-from shockbook_tui.widgets.grid import Column
+from shockbook_tui.widgets.grid import GridColumn
 from shockbook_tui.widgets.text import Toned, status
 
 ALL, _DUE = "all", "due"
@@ -50,22 +50,22 @@ class Shelf:
         counts = {wanted: sum(self.passes(row, wanted) for row in self.entries) for wanted in broad}
         return counts | Counter(sorted(row.status for row in self.entries))
 
-    def columns(self) -> list[Column[LibraryEntry]]:
+    def columns(self) -> list[GridColumn[LibraryEntry]]:
         def due(row: LibraryEntry) -> Toned | None:
             reasons = [_DUE_WORDS.get(one.trigger, one.trigger) for one in self.due.get(row.id, ())]
             return Toned(f"! {', '.join(reasons)}", "warning") if reasons else None
 
         return [
-            Column("Id", lambda row: Toned(row.id, "strong"), flex=12),
-            Column("Name", lambda row: row.name, flex=16),
-            Column("Ver", lambda row: row.version, right=True),
-            Column("Status", lambda row: status(row.status)),
-            Column("In force", in_force),
-            *([Column("Due", due, flex=8)] if self.due else []),
-            Column("Severity", lambda row: row.severity, optional=True),
-            Column("Horizon", lambda row: row.horizon, optional=True),
-            Column("Method", lambda row: row.generator, optional=True),
-            Column(
+            GridColumn("Id", lambda row: Toned(row.id, "strong"), flex=12),
+            GridColumn("Name", lambda row: row.name, flex=16),
+            GridColumn("Ver", lambda row: row.version, right=True),
+            GridColumn("Status", lambda row: status(row.status)),
+            GridColumn("In force", in_force),
+            *([GridColumn("Due", due, flex=8)] if self.due else []),
+            GridColumn("Severity", lambda row: row.severity, optional=True),
+            GridColumn("Horizon", lambda row: row.horizon, optional=True),
+            GridColumn("Method", lambda row: row.generator, optional=True),
+            GridColumn(
                 "Changed", lambda row: Toned(display.moment(row.updated.time)[:10], "muted"), optional=True
             ),
         ]

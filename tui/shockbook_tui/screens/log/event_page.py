@@ -13,7 +13,7 @@ from shockbook.governance.audit.entries import LogEntry
 from shockbook.governance.team import Key
 from shockbook_tui.screens.page import Page
 from shockbook_tui.sections import sections
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.sheet import Entry, Sheet
 from shockbook_tui.widgets.text import Toned, literal
 
@@ -85,7 +85,7 @@ class EventPage(Page[_Opened]):
     def body(self) -> ComposeResult:
         with Container():
             yield Sheet(classes="box")
-            yield Grid[str]([Column("", str)], title="Payload", classes="box")
+            yield Grid[str]([GridColumn("", str)], title="Payload", classes="box")
 
     def load(self, workspace: Workspace) -> _Opened:
         # An event never changes, and verifying in the past may lead to a later one.

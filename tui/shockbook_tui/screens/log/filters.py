@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
-from textual import on
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 from textual.events import DescendantBlur, DescendantFocus
@@ -12,6 +11,7 @@ from textual.suggester import SuggestFromList
 from textual.widgets import Input, Static
 
 from shockbook import ShockbookError, Workspace
+from shockbook_tui.faults import on
 from shockbook_tui.widgets.text import Toned, literal
 
 _FILTERS = {

@@ -4,35 +4,26 @@ from datetime import date
 from pathlib import Path
 from typing import ClassVar
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
 from shockbook import BadInput, Workspace, display
 from shockbook.governance.audit.checkpoints import read_checkpoint
-from shockbook.governance.audit.entries import LogEntry
+from shockbook.governance.audit.entries import LOG_COLUMNS, LogEntry
 from shockbook.governance.copies import verify_export
-from shockbook_tui.cli.audit_text import plural
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Ask
 from shockbook_tui.screens.file_picker import FilePicker
-from shockbook_tui.screens.log.event_page import EventPage, facts, is_readable, look_back
+from shockbook_tui.screens.log.event_page import EventPage, facts, look_back
 from shockbook_tui.screens.log.filters import FilterBar, choices
 from shockbook_tui.screens.log.findings_page import FindingsPage
 from shockbook_tui.screens.page import Page
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid, grid_columns
 from shockbook_tui.widgets.sheet import Sheet
-from shockbook_tui.widgets.text import Toned, literal
+from shockbook_tui.widgets.text import literal
 
 PAGE_SIZE = 500
-
-_COLUMNS: list[Column[LogEntry]] = [
-    Column("Event", lambda row: f"{row.position:,}", right=True),
-    Column("Time (UTC)", lambda row: Toned(display.moment(row.time), "muted")),
-    Column("Who", lambda row: Toned(row.actor, "strong"), flex=8),
-    Column("Type", lambda row: Toned(row.type, "muted"), optional=True),
-    Column("What", lambda row: Toned(row.summary, "plain" if is_readable(row) else "loss"), flex=32),
-]
 
 
 @dataclass(frozen=True)
@@ -78,7 +69,9 @@ class LogPage(Page[_Events]):
         """Where each page after the newest starts, down to the one on show."""
         self._to_top = False
         self._checkpoints: list[Path] = []
-        self._grid = Grid(_COLUMNS, key=lambda row: row.position, classes="box")
+        self._grid = Grid[LogEntry](
+            grid_columns(LOG_COLUMNS, wide="What"), key=lambda row: row.position, classes="box"
+        )
 
     def body(self) -> ComposeResult:
         yield FilterBar()
@@ -104,7 +97,7 @@ class LogPage(Page[_Events]):
         if self._to_top:
             self._to_top = False
             grid.move_to(0)
-        title = plural(data.count, "matching event" if self._filters else "event")
+        title = display.count(data.count, "matching event" if self._filters else "event")
         if rows and len(rows) < data.count:
             title += f" · showing {rows[0].position:,} to {rows[-1].position:,}"
             title += " · [ newer" * bool(self._pages) + " · ] older" * data.has_older
@@ -205,7 +198,7 @@ class LogPage(Page[_Events]):
                 "Writing the checkpoint",
                 lambda workspace, _: workspace.audit.checkpoint(path, sign=sign),
                 lambda made: self.app.tell(
-                    f"Wrote {path}: {plural(made.events, 'event')}, "
+                    f"Wrote {path}: {display.count(made.events, 'event')}, "
                     f"{f'signed by {made.actor}' if made.actor else 'unsigned'}."
                 ),
                 writes=True,

@@ -1,24 +1,23 @@
 """The upside, downside and tail of one event."""
 
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from shockbook import Workspace
 from shockbook.model import Progress
-from shockbook_tui.explanation import shock_text
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Pick
-from shockbook_tui.screens.scenario.choosing import pick_portfolio
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.screens.scenario.pickers import pick_portfolio
+from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.panes.check import findings
-from shockbook_tui.widgets.sheet import Entry, Sheet
+from shockbook_tui.widgets.sheet import Entry, Sheet, note_rows
 from shockbook_tui.widgets.tabs import LazyPane
-from shockbook_tui.widgets.text import Toned, bar, literal, money, status
+from shockbook_tui.widgets.text import literal, money
 
 if TYPE_CHECKING:
-    from shockbook.analysis.groups import FactorRow, GroupComparison, GroupMember
+    from shockbook.analysis.groups import GroupComparison
 
 
 class _Loaded(NamedTuple):
@@ -44,9 +43,9 @@ class GroupsTab(LazyPane[_Loaded]):
 
     def body(self) -> ComposeResult:
         empty = "No scenario is in a group yet. Give some an event and an outcome, under `group`."
-        yield Grid["GroupMember"](key=lambda row: row.id, id="members", classes="box", empty=empty)
+        yield Grid[Any](key=lambda row: row.id, id="members", classes="box", empty=empty)
         yield Sheet()
-        yield Grid["FactorRow"](title="Factor shocks", id="factors", classes="box")
+        yield Grid[Any](title="Factor shocks", id="factors", classes="box")
 
     def load(self, workspace: Workspace, progress: Progress) -> _Loaded:
         events = [one.event for one in workspace.design.groups()]
@@ -69,36 +68,19 @@ class GroupsTab(LazyPane[_Loaded]):
             members.border_title = "Groups"
             members.show([], [])
             return
-        largest = max(abs(one.pnl or 0) for one in group.members)
-        versions = "versions in force" if self._approved else "newest versions"
+        tables, versions = group.tables(), "versions in force" if self._approved else "newest versions"
         members.border_title = literal(
             f"{group.event}{f' on {group.portfolio}' * bool(group.portfolio)}, {versions}"
         )
-        members.show(
-            group.members,
-            [
-                Column("Outcome", lambda row: Toned(row.outcome, "strong")),
-                Column("Scenario", lambda row: row.id, flex=14),
-                Column("Chance", lambda row: row.probability and f"{row.probability * 100:g}%", right=True),
-                Column("Z", lambda row: "–" if row.z is None else f"{row.z:.2f}", right=True),
-                Column("P&L", lambda row: None if row.pnl is None else money(row.pnl), right=True),
-                Column("", draw=lambda row, width: bar(row.pnl or 0, largest, width), flex=11),
-                Column("Status", lambda row: status(row.status), optional=True),
-                Column("Name", lambda row: Toned(row.name, "muted"), flex=20, optional=True),
-            ],
-        )
+        members.show_table(tables["scenarios"], "P&L")
         self.query_one(Sheet).write(
             [
                 None if group.expected_pnl is None else Entry("Expected P&L", money(group.expected_pnl)),
-                *(findings(group.findings) if group.findings else ()),
-                *(
-                    Entry("· note", Toned(f"{one.id} has no Z. {one.why_no_z}", "muted"))
-                    for one in group.members
-                    if one.z is None
-                ),
+                findings(group.findings) if group.findings else None,
+                *note_rows(group.footnotes()),
             ]
         )
-        factors.show(group.factors, _side_by_side(group))
+        factors.show_table(tables["shocks"], *(one.id for one in group.members))
 
     @on(Grid.Selected, "#members")
     def _opened(self, event: Grid.Selected) -> None:
@@ -136,20 +118,3 @@ class GroupsTab(LazyPane[_Loaded]):
     def action_versions(self) -> None:
         self._approved = not self._approved
         self.reload()
-
-
-def _side_by_side(group: "GroupComparison") -> list[Column["FactorRow"]]:
-    largest: dict[str, float] = {}
-    for row in group.factors:
-        largest[row.unit] = max(largest.get(row.unit, 0), *(abs(shock or 0) for shock in row.shocks))
-    outcomes = [member.outcome for member in group.members]
-
-    def pair(place: int, member: "GroupMember") -> list[Column["FactorRow"]]:
-        header = member.outcome.capitalize() if outcomes.count(member.outcome) == 1 else member.id
-        return [
-            Column(header, lambda row: shock_text(row.shocks[place], row.unit), right=True),
-            Column("", draw=lambda row, width: bar(row.shocks[place] or 0, largest[row.unit], width), flex=7),
-        ]
-
-    first: Column[FactorRow] = Column("Factor", lambda row: row.factor, flex=10)
-    return [first, *(column for place, member in enumerate(group.members) for column in pair(place, member))]

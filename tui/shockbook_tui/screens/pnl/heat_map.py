@@ -2,18 +2,20 @@
 
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from textual import events, on
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
 from shockbook import Workspace, display
 from shockbook.model import Progress
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook.tables import Tone
+from shockbook_tui.faults import on
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.panes.pnl import Breakdown, limits, unshocked_rows
-from shockbook_tui.widgets.sheet import Entry, Sheet
+from shockbook_tui.widgets.sheet import Sheet, note_rows
 from shockbook_tui.widgets.tabs import LazyPane
-from shockbook_tui.widgets.text import Tone, Toned, literal, money, status
+from shockbook_tui.widgets.text import Toned, literal, money, status
 
 if TYPE_CHECKING:
     from shockbook.scenarios.pnl.matrix import Cell, Matrix
@@ -71,7 +73,7 @@ class HeatMap(Grid[_Row]):
                 )
                 self.action_across(place - self.place)
 
-    def _columns(self) -> list[Column[_Row]]:
+    def _columns(self) -> list[GridColumn[_Row]]:
         room, count = self.size.width - _NAME_WIDTH - 4, len(self.portfolios)
         width = max(self._cell_width, min(_ROOMY_CELL, room // max(count, 1) - 2 - 20 // max(count, 1)))
         fit = max(room // (width + 2), 1)
@@ -80,28 +82,28 @@ class HeatMap(Grid[_Row]):
         some = f"portfolios {places[0] + 1} to {places[-1] + 1} of {count} · " if count > fit else ""
         self.border_subtitle = literal(f"{some}░▒▓█ loss · ✗ breach · ! not all shocked")
         return [
-            Column("Scenario", lambda row: row.scenario["id"], flex=_NAME_WIDTH),
+            GridColumn("Scenario", lambda row: row.scenario["id"], flex=_NAME_WIDTH),
             *(self._portfolio(place, width) for place in places),
-            Column("Version", _version, optional=True),
-            Column("Severity", lambda row: Toned(row.scenario["severity"] or "", "muted"), optional=True),
-            Column("Name", lambda row: Toned(row.scenario["name"], "muted"), flex=20, optional=True),
+            GridColumn("Version", _version, optional=True),
+            GridColumn("Severity", lambda row: Toned(row.scenario["severity"] or "", "muted"), optional=True),
+            GridColumn("Name", lambda row: Toned(row.scenario["name"], "muted"), flex=20, optional=True),
         ]
 
-    def _portfolio(self, place: int, width: int) -> Column[_Row]:
+    def _portfolio(self, place: int, width: int) -> GridColumn[_Row]:
         def share(row: _Row) -> float:
             return (row.cells[place].total or 0) / (self._largest[place] or 1)
 
         def text(row: _Row) -> list[Toned]:
             cell, here = row.cells[place], row is self.current and place == self.place
             shade = _SHADES[min(int(-share(row) * 4), 3)] if share(row) < 0 else " "
-            figure = "no P&L" if cell.total is None else display.number(cell.total, signed=True)
+            figure = "no P&L" if cell.total is None else display.money(cell.total)
             figure = f"[{figure}]" if here else f"{figure} "
             tone: Tone = "strong" if here or cell.breached else "muted" if cell.total is None else "plain"
             return [Toned(shade * 2, "loss"), Toned(f"{figure:>{width - 5}}{_flags(cell):<3}", tone)]
 
         name = self.portfolios[place]
         header = (name if len(name) < width - 3 else name[: width - 5] + "…") + "    "
-        return Column(header, text, right=True, tint=share)
+        return GridColumn(header, text, right=True, tint=share)
 
 
 def _flags(cell: "Cell") -> str:
@@ -170,9 +172,7 @@ class HeatMapTab(LazyPane["Matrix"]):
             more = Toned(f"  by {cell.engine}" * bool(cell.engine) + ", its worst scenario" * worst, "muted")
             items = [literal(Toned(row.scenario["name"], "strong"), f" on {cell.portfolio}: ", total, more)]
             items += [*limits(cell.limits), *unshocked_rows(cell.unshocked, cell.partial)]
-        self.query_one(Sheet).write(
-            [*items, *(Entry("· note", Toned(one, "muted")) for one in self.data.notes)]
-        )
+        self.query_one(Sheet).write([*items, *note_rows(self.data.notes)])
         chosen = (
             (cell.scenario, row.scenario["version"], cell.portfolio) if cell and not cell.problem else None
         )

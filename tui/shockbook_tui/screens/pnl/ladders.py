@@ -2,19 +2,19 @@
 
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
-from shockbook import BadInput, Workspace, display
+from shockbook import BadInput, Workspace
 from shockbook.model import Model, Progress
 from shockbook.units import FactorId, Horizon, Shock
-from shockbook_tui.screens.scenario.choosing import pick_portfolio
-from shockbook_tui.widgets.grid import Column, Grid
-from shockbook_tui.widgets.sheet import Entry, Sheet
+from shockbook_tui.faults import on
+from shockbook_tui.screens.scenario.pickers import pick_portfolio
+from shockbook_tui.widgets.grid import Grid, GridColumn
+from shockbook_tui.widgets.sheet import Sheet, note_rows
 from shockbook_tui.widgets.tabs import LazyPane
-from shockbook_tui.widgets.text import Toned, bar, literal, money
+from shockbook_tui.widgets.text import Toned, literal
 
 if TYPE_CHECKING:
     from shockbook.analysis.ladders import Ladder
@@ -66,19 +66,11 @@ class _Climbed(LazyPane[tuple["Ladder", str] | None]):
         if data is None:
             return
         ladder, horizon = data
-        grid, largest = self.query_one(Grid), max(abs(rung.pnl) for rung in ladder.rungs)
+        grid = self.query_one(Grid)
         over = f", sd over {horizon}" if ladder.rungs[0].label.endswith("sd") else ""
         grid.border_title = literal(f"{ladder.factor} on {ladder.portfolio}, by {ladder.engine}{over}")
-        grid.show(
-            ladder.rungs,
-            [
-                Column("Rung", lambda row: Toned(row.label, "muted"), right=True),
-                Column("Shock", lambda row: display.shock(row.shock, ladder.unit), right=True),
-                Column("P&L", lambda row: money(row.pnl), right=True),
-                Column("", draw=lambda row, width: bar(row.pnl, largest, width), flex=11),
-            ],
-        )
-        self.query_one(Sheet).write(Entry("· note", Toned(note, "muted")) for note in ladder.notes)
+        grid.show_table(ladder.tables()["rungs"], "P&L")
+        self.query_one(Sheet).write(note_rows(ladder.notes))
         shocks, totals = [rung.shock for rung in ladder.rungs], [rung.pnl for rung in ladder.rungs]
         layers = (
             Level(0),
@@ -106,9 +98,9 @@ class LaddersTab(LazyPane[_Loaded]):
         self._own: dict[str, _Rungs] = {}
 
     def body(self) -> ComposeResult:
-        columns: list[Column[Any]] = [
-            Column("Factor", lambda row: row[0], flex=12),
-            Column("", lambda row: Toned(row[1], "muted"), flex=16, optional=True),
+        columns: list[GridColumn[Any]] = [
+            GridColumn("Factor", lambda row: row[0], flex=12),
+            GridColumn("", lambda row: Toned(row[1], "muted"), flex=16, optional=True),
         ]
         with Horizontal():
             yield Grid(columns, key=lambda row: row[0], id="factors", classes="box")

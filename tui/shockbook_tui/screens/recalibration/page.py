@@ -2,64 +2,38 @@ from collections.abc import Iterator
 from functools import partial
 from typing import ClassVar
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Container
 from textual.widgets import Static
 
-from shockbook import Workspace, display
+from shockbook import Workspace
 from shockbook.governance.team import RECALIBRATORS
 from shockbook.model import Progress
-from shockbook.scenarios.recalibration.due import Due
+from shockbook.scenarios.recalibration.due import DUE_COLUMNS, Due
 from shockbook.scenarios.recalibration.report import RecalibrationReport
 from shockbook.scenarios.recalibration.status import DueReport
-from shockbook_tui.cli.audit_text import plural
+from shockbook_tui.faults import on
 from shockbook_tui.screens.form_dialog import FormDialog
 from shockbook_tui.screens.page import Page
 from shockbook_tui.screens.recalibration.report_page import ReportPage
-from shockbook_tui.screens.recalibration.running import WHAT_A_RUN_DOES, Request, recalibrate
-from shockbook_tui.widgets.grid import Column, Grid
-from shockbook_tui.widgets.sheet import Entry, Heading, Sheet, Table
+from shockbook_tui.screens.recalibration.request import WHAT_A_RUN_DOES, RecalibrationRequest, recalibrate
+from shockbook_tui.widgets.grid import Grid
+from shockbook_tui.widgets.sheet import Entry, Sheet, note_rows
 from shockbook_tui.widgets.tabs import LazyPane
 from shockbook_tui.widgets.text import Toned, literal
 
-_COLUMNS: list[Column[Due]] = [
-    Column("Scenario", lambda row: Toned(row.id, "strong"), flex=14),
-    Column("Ver", lambda row: row.version, right=True),
-    Column("Trigger", lambda row: Toned(display.words(row.trigger), "warning")),
-    Column("Why", lambda row: row.reason, flex=20),
-]
-
 
 def _market(status: DueReport) -> Iterator[object]:
+    tables = status.tables()
     yield from (Entry(Toned("! caution", "warning"), text) for text in status.cautions)
-    yield from (Entry("note", text) for text in status.notes)
-    windows = [f"{status.triggers.short_window} days", f"{status.triggers.long_window} days"]
-    if status.volatilities:
-        yield Heading("Volatility, a year")
-        rows = [
-            [one.factor, *(display.number(x) + one.unit for x in (one.short, one.long))]
-            for one in status.volatilities
-        ]
-        yield Table(["Factor", *windows], rows, right=[1, 2])
-    if status.correlations:
-        yield Heading("Correlation")
-        pairs = [
-            [
-                " with ".join(one.factors),
-                *("" if x is None else f"{x:+.2f}" for x in (one.short, one.long, one.stress)),
-                Toned("! broken" if one.broken else "! near stress" if one.near_stress else "", "warning"),
-            ]
-            for one in status.correlations
-        ]
-        yield Table(["Pair", *windows, "Stress", ""], pairs, right=[1, 2, 3])
+    yield from (*note_rows(status.notes), tables["volatilities"], tables["correlations"])
 
 
 class _Triggers(LazyPane[DueReport]):
     def body(self) -> ComposeResult:
         with Container(id="triggers"):
-            yield Grid(_COLUMNS, key=lambda row: (row.id, row.reason), classes="box")
+            yield Grid[Due](DUE_COLUMNS, key=lambda row: (row.id, row.reason), classes="box")
             yield Sheet(id="market", classes="box")
             yield Sheet(id="why", title="What to do", classes="box")
 
@@ -68,10 +42,7 @@ class _Triggers(LazyPane[DueReport]):
 
     def show(self, data: DueReport) -> None:
         grid, market = self.query_one(Grid), self.query_one("#market", Sheet)
-        due = len({one.id for one in data.due})
-        grid.border_title = literal(
-            f"Due on {data.on}: {due:,} of {plural(data.scenarios, 'scenario')} in force"
-        )
+        grid.border_title = literal(data.headline())
         grid.empty = "Nothing is due." if data.scenarios else "No scenario is in force yet."
         grid.show(data.due)
         market.border_title = literal(
@@ -108,7 +79,7 @@ class RecalibrationPage(Page[None]):
 
     def __init__(self) -> None:
         super().__init__()
-        self._last: tuple[Request, RecalibrationReport] | None = None
+        self._last: tuple[RecalibrationRequest, RecalibrationReport] | None = None
 
     def body(self) -> ComposeResult:
         yield Static(classes="heading")
@@ -140,7 +111,7 @@ class RecalibrationPage(Page[None]):
         self.app.push_screen(
             FormDialog(
                 "Dry run" if dry_run else "Recalibrate",
-                Request,
+                RecalibrationRequest,
                 lambda workspace, request, progress: (request, work(workspace, request, progress)),
                 value,
                 about="Nothing is recorded." if dry_run else WHAT_A_RUN_DOES,
@@ -148,7 +119,7 @@ class RecalibrationPage(Page[None]):
             self._ran,
         )
 
-    def _ran(self, outcome: tuple[Request, RecalibrationReport] | None) -> None:
+    def _ran(self, outcome: tuple[RecalibrationRequest, RecalibrationReport] | None) -> None:
         if outcome is not None:
             self._last = outcome
             self.action_last()
@@ -157,5 +128,5 @@ class RecalibrationPage(Page[None]):
         if self._last:
             self.app.push_screen(ReportPage(*self._last, keep=self._keep))
 
-    def _keep(self, request: Request, report: RecalibrationReport) -> None:
+    def _keep(self, request: RecalibrationRequest, report: RecalibrationReport) -> None:
         self._last = request, report

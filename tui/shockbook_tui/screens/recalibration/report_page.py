@@ -1,91 +1,33 @@
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, ClassVar
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from typing import ClassVar
 
-import pandas as pd
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import Static
 
-from shockbook import Workspace, display
+from shockbook import Workspace
 from shockbook.governance.team import RECALIBRATORS
+from shockbook.scenarios.drivers.calibration import FIT_COLUMNS
 from shockbook.scenarios.recalibration.report import RecalibrationReport, ScenarioChange
+from shockbook.tables.details import records
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Confirm
 from shockbook_tui.screens.page import Page
-from shockbook_tui.screens.recalibration.running import WHAT_A_RUN_DOES, Request, recalibrate
+from shockbook_tui.screens.recalibration.request import WHAT_A_RUN_DOES, RecalibrationRequest, recalibrate
 from shockbook_tui.screens.review.page import ReviewPage
-from shockbook_tui.widgets.diff_pane import field_name
-from shockbook_tui.widgets.grid import Column, Grid
-from shockbook_tui.widgets.sheet import Entry, Heading, Sheet, Table
+from shockbook_tui.widgets.grid import Grid
+from shockbook_tui.widgets.sheet import Entry, Sheet, note_rows
 from shockbook_tui.widgets.tabs import TabSet
-from shockbook_tui.widgets.text import Toned, lines, literal, meter, money
+from shockbook_tui.widgets.text import Toned, lines, literal, meter
 
-_MOST_ROWS = 100
 _FULL_BAR = 5.0
 """One huge drift should not flatten the bars of all the others."""
-_OUTCOMES = {
-    "failed": Toned("✗ failed", "loss"),
-    "submitted": Toned("◐ sent for review", "warning"),
-    "held": Toned("! held", "warning"),
-    "applied": Toned("✓ applied", "gain"),
-    "unchanged": Toned("– unchanged", "muted"),
-}
-_WOULD = {
-    "failed": Toned("✗ would fail", "loss"),
-    "submitted": Toned("◐ would go for review", "warning"),
-    "applied": Toned("✓ would apply", "gain"),
-}
 
 
-def _beta(value: float) -> str:
-    return "none" if pd.isna(value) else f"{value:.3f}"
-
-
-def _rows(frame: pd.DataFrame) -> Sequence[Any]:
-    return list(frame.itertuples())
-
-
-_SHOCKS: list[Column[Any]] = [
-    Column("Shock", lambda row: " at ".join(filter(None, (row.id, row.time))), flex=16),
-    Column("Was", lambda row: display.shock(row.old, row.unit), right=True),
-    Column("Now", lambda row: display.shock(row.new, row.unit), right=True),
-    Column("Drift", lambda row: f"{row.drift:.1%}", right=True),
-]
-_BETAS: list[Column[Any]] = [
-    Column("Driver", lambda row: row.id, flex=16),
-    Column("Factor", lambda row: row.factor, flex=12),
-    Column("Was", lambda row: _beta(row.old), right=True),
-    Column("Now", lambda row: _beta(row.new), right=True),
-]
-_FITS: list[Column[Any]] = [
-    *_BETAS,
-    Column("R2", lambda row: f"{row.r2:.2f}", right=True),
-    Column("Replaced", lambda row: display.value(bool(row.updated))),
-]
-
-
-def _summary(change: ScenarioChange) -> Iterator[object]:
-    yield from change.reasons
-    if change.baseline:
-        yield Entry("Against", f"version {change.baseline}, which people approved")
-    yield from (Entry(field_name(one.field), f"{one.old or 'none'} → {one.new}") for one in change.dates)
-    tables: dict[str, list[list[object]]] = {
-        "P&L": [[one.portfolio, money(one.old), money(one.new), money(one.change)] for one in change.pnl],
-        "Fitted figures": [
-            [one.name, display.value(one.old), display.value(one.new)] for one in change.figures
-        ],
-        "Correlations": [
-            [" with ".join(one.factors), f"{one.old:+.2f}", f"{one.new:+.2f}"] for one in change.correlations
-        ],
-    }
-    for title, rows in tables.items():
-        if rows:
-            yield Heading(title)
-            yield Table(["", "Was", "Now", "Change"][: len(rows[0])], rows[:_MOST_ROWS], right=[1, 2, 3])
-        if title == "P&L":
-            yield from (Entry("note", note) for note in change.notes)
-        if len(rows) > _MOST_ROWS:
-            yield Toned(f"and {len(rows) - _MOST_ROWS:,} more; the command's --json has them all", "muted")
+def _drift_bar(drift: float, largest: float, width: int) -> Toned:
+    return meter(drift, min(largest, _FULL_BAR), width, "warning")
 
 
 class ReportPage(Page[None]):
@@ -109,9 +51,9 @@ class ReportPage(Page[None]):
 
     def __init__(
         self,
-        request: Request,
+        request: RecalibrationRequest,
         report: RecalibrationReport,
-        keep: Callable[[Request, RecalibrationReport], None],
+        keep: Callable[[RecalibrationRequest, RecalibrationReport], None],
     ) -> None:
         """`keep` is told of the report of a real run that is made from a dry one."""
         super().__init__()
@@ -126,9 +68,9 @@ class ReportPage(Page[None]):
         yield TabSet(
             {
                 "Summary": Sheet(id="words", classes="box"),
-                "Shocks": Grid(id="moved", classes="box", empty="It was not rebuilt."),
-                "Betas": Grid(_BETAS, id="changed", classes="box", empty="None of its betas changes."),
-                "Beta fits": Grid(_FITS, id="fits", classes="box", empty="No beta was fitted."),
+                "Shocks": Grid(id="moved", classes="box", empty="None of its shocks moves."),
+                "Betas": Grid(id="changed", classes="box", empty="None of its betas changes."),
+                "Beta fits": Grid(FIT_COLUMNS, id="fits", classes="box", empty="No beta was fitted."),
                 "Notes": Sheet(id="remarks", classes="box"),
             }
         )
@@ -143,31 +85,20 @@ class ReportPage(Page[None]):
 
     def show(self, data: None) -> None:
         report = self._report
-        outcomes, order = _OUTCOMES | (_WOULD if report.dry_run else {}), list(_OUTCOMES)
+        table = report.tables()["scenarios"]
         title = literal(
             Toned(f"Recalibration to {report.as_of}", "accent"),
             Toned("  DRY RUN: nothing is recorded" * report.dry_run, "warning"),
         )
         skipped = [Entry(id, f"not fitted: {why}") for fit in report.betas for id, why in fit.skipped.items()]
-        notes = [*(Entry("note", note) for note in report.notes), *skipped]
-        counts = [
-            f"{report.counts[name]} {outcomes[name].text[2:]}" for name in order if name in report.counts
-        ]
+        notes = [*note_rows(report.notes), *skipped]
+        counts = [f"{count} {name}" for name, count in Counter(map(report.outcome_of, table.rows)).items()]
         counts += [f"{len(notes):,} in Notes"] * bool(notes)
         errors = [Toned(f"✗ {error}", "loss") for error in report.errors]
         self.query_one(".heading", Static).update(lines(title, *errors))
         self._grid.border_title = literal(" · ".join(counts))
-        self._grid.show(
-            sorted(report.changes, key=lambda one: order.index(one.outcome)),
-            [
-                Column("Scenario", lambda row: Toned(row.id, "strong"), flex=14),
-                Column("Outcome", lambda row: outcomes[row.outcome]),
-                Column("Ver", lambda row: row.version, right=True),
-                Column("Drift", lambda row: row.drift and f"{row.drift.shock_drift:.1%}", right=True),
-                Column("Why", lambda row: Toned(" ".join(row.reasons), "muted"), flex=16),
-            ],
-        )
-        self.query_one("#fits", Grid).show([row for fit in report.betas for row in _rows(fit.fits)])
+        self._grid.show_table(table)
+        self.query_one("#fits", Grid).show([row for fit in report.betas for row in records(fit.fits)])
         self.query_one("#remarks", Sheet).write(
             [*errors, *notes] or [Toned("The run has no notes.", "muted")]
         )
@@ -175,16 +106,18 @@ class ReportPage(Page[None]):
     @on(Grid.Highlighted, "#changes")
     def _describe(self, event: Grid.Highlighted) -> None:
         change: ScenarioChange | None = event.row
-        drift = change.drift if change else None
-        self.query_one("#words", Sheet).write(_summary(change) if change else ())
-        for name in ("words", "moved", "changed"):
-            self.query_one(f"#{name}").border_title = literal(change.id if change else "")
-        largest = min(drift.shock_drift, _FULL_BAR) if drift else 0.0
-        picture = Column[Any](
-            "", draw=lambda row, width: meter(min(row.drift, _FULL_BAR), largest, width, "warning"), flex=8
-        )
-        self.query_one("#moved", Grid).show(_rows(drift.shocks) if drift else (), [*_SHOCKS, picture])
-        self.query_one("#changed", Grid).show(_rows(drift.betas) if drift else ())
+        if change is not None:
+            tables = {
+                name: replace(table, title=change.id)
+                for name, table in change.tables().items()
+                if name in ("shocks", "betas")
+            }
+            others = (table for name, table in change.tables().items() if name not in tables)
+            words = self.query_one("#words", Sheet)
+            words.border_title = literal(change.id)
+            words.write([*change.footnotes(), *others])
+            self.query_one("#moved", Grid).show_table(tables["shocks"], "Drift", picture=_drift_bar)
+            self.query_one("#changed", Grid).show_table(tables["betas"])
         self.refresh_bindings()
 
     def action_tab(self, by: int) -> None:

@@ -1,32 +1,30 @@
 from typing import ClassVar, NamedTuple
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Container
 from textual.widgets import Static
 
-from shockbook import Version, Workspace, display
+from shockbook import Version, Workspace
 from shockbook.analysis.review_evidence import ReviewEvidence
 from shockbook.governance.review_status import ReviewStatus
-from shockbook.governance.versions import VersionRecord
 from shockbook.model import Progress
 from shockbook.scenarios.library.comments import Comment
 from shockbook.scenarios.library.events import Subject
-from shockbook_tui.screens.dialogs import Ask
+from shockbook_tui.faults import on
 from shockbook_tui.screens.page import Page
-from shockbook_tui.screens.review import evidence
+from shockbook_tui.screens.review import actions, evidence
 from shockbook_tui.screens.review.evidence import Topic
-from shockbook_tui.screens.review.standing import notice, trail
+from shockbook_tui.screens.review.status import notice, trail
 from shockbook_tui.widgets.diff_pane import DiffPane
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.text import Toned, lines, literal, status
 
-_GLANCE: list[Column[Topic]] = [
-    Column("", lambda row: Toned(row.title, "strong")),
-    Column("", lambda row: row.summary, flex=20),
+_GLANCE: list[GridColumn[Topic]] = [
+    GridColumn("", lambda row: Toned(row.title, "strong")),
+    GridColumn("", lambda row: row.summary, flex=20),
 ]
 
 
@@ -70,8 +68,6 @@ class ReviewPage(Page[_Loaded]):
         self.subject_id, self.number, self.subject = id, number, subject
         self._briefing: ReviewEvidence | None = None
         self._topics: list[Topic] = []
-        self._notes: dict[str, str] = {}
-        """What was typed but not recorded, to offer again."""
 
     def body(self) -> ComposeResult:
         yield Static(id="title", classes="heading")
@@ -131,7 +127,9 @@ class ReviewPage(Page[_Loaded]):
         pane.empty = "Nothing changed." if briefing.standing.baseline else "All is new: read its description."
         pane.compare(briefing.fields, briefing.shocks)
         for grid in self.query("#effects").results(Grid):
-            grid.show(briefing.effects, evidence.effect_columns(briefing.effects))
+            grid.show_table(
+                briefing.tables()["effects"], "Change" if any(one.old for one in briefing.effects) else "Now"
+            )
         self._show_topics()
         self._keep_focus_in_view()
         self.refresh_bindings()
@@ -187,67 +185,18 @@ class ReviewPage(Page[_Loaded]):
             "newest": standing.newest != self.number,
         }[action]
 
+    def action_sign(self, verb: str) -> None:
+        assert self.data is not None
+        actions.step(self, verb, self.subject, self.subject_id, self.data.standing.record)
+
     def action_approve(self) -> None:
-        self._sign("approve")
+        self.action_sign("approve")
 
     def action_reject(self) -> None:
-        self._sign("reject")
-
-    def _sign(self, verdict: str) -> None:
-        assert self.data is not None
-        standing, rejecting = self.data.standing, verdict == "reject"
-        seen = standing.record
-
-        def sign(workspace: Workspace, note: str) -> VersionRecord:
-            workflow = workspace.review.workflow(standing.subject)
-            act = workflow.reject if rejecting else workflow.approve
-            return act(standing.id, note, version=seen.number, stage=seen.status)
-
-        def answered(note: str | None) -> None:
-            if note is not None:
-                self._notes[verdict] = note
-                self.job("Signing", lambda workspace, _: sign(workspace, note), signed, writes=True)
-
-        def signed(record: VersionRecord) -> None:
-            del self._notes[verdict]
-            self.app.tell(
-                f"{standing.title} is now {'in ' * bool(record.stage)}{display.words(record.status)}."
-            )
-
-        last = not rejecting and seen.stage == seen.stages[-1]
-        question = lines(
-            literal(
-                "You sign the ", display.words(seen.status), " as ", Toned(str(self.app.user), "accent"), "."
-            ),
-            Toned("This is the last stage: it brings the version into force.", "warning") if last else None,
-            Toned(f"digest {seen.digest}", "muted"),
-            "Why is it rejected?" if rejecting else "Your note for the log",
-        )
-        title = f"{verdict.capitalize()} {standing.title}"
-        self.app.push_screen(
-            Ask(title, question, value=self._notes.get(verdict, ""), required=rejecting), answered
-        )
+        self.action_sign("reject")
 
     def action_comment(self) -> None:
-        def answered(text: str | None) -> None:
-            if text is not None:
-                self._notes["comment"] = text
-                self.job(
-                    "Commenting",
-                    lambda workspace, _: workspace.library.comment(
-                        self.subject_id, text, version=self.number, subject=self.subject
-                    ),
-                    lambda _: self._notes.pop("comment"),
-                    writes=True,
-                )
-
-        title, question = (
-            f"Comment on {self.subject_id} version {self.number}",
-            "It stays in the log for good.",
-        )
-        self.app.push_screen(
-            Ask(title, question, value=self._notes.get("comment", ""), required=True), answered
-        )
+        actions.comment(self, self.subject, self.subject_id, self.number)
 
     def action_newest(self) -> None:
         assert self.data is not None

@@ -3,16 +3,17 @@
 from typing import Any, NamedTuple
 
 from pydantic import Field
-from textual import on
 from textual.app import ComposeResult
 
-from shockbook import Version, Workspace, display
+from shockbook import Version, Workspace
+from shockbook.analysis.crises import analog_table
 from shockbook.model import Day, Model, Progress
 from shockbook.risk.covariance import CovarianceSpec
 from shockbook.units import FactorId, Horizon, Shock
-from shockbook_tui.screens.library.starting import open_editor
+from shockbook_tui.faults import on
+from shockbook_tui.screens.library.drafts import open_editor
 from shockbook_tui.screens.tabbed import QuestionTab
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.panes.shocks import ShocksPane
 from shockbook_tui.widgets.text import Toned, literal
@@ -65,26 +66,10 @@ class AnalogsTab(QuestionTab[_Asked, _Found]):
         return _Found(question, question.search(workspace))
 
     def draw(self, answer: _Found) -> None:
-        asked, details = answer.asked, answer.nearest.details
+        asked = answer.asked
         wanted = ", ".join(f"{id} {shock}" for id, shock in asked.anchors.items())
         self.summary.write([Toned(f"The {asked.horizon} periods nearest to {wanted}", "strong")])
-
-        def move(anchor: dict[str, Any]) -> Column[Any]:
-            id, unit = anchor["factor"], anchor["unit"]
-            return Column(id, lambda row: display.shock(row["moves"][id], unit), right=True)
-
-        columns: list[Column[Any]] = [
-            Column("From", lambda row: row["start"]),
-            Column("To", lambda row: row["end"]),
-            *map(move, details["anchors"]),
-            Column("Distance", lambda row: Toned(f"{row['distance']:.2f}", "strong"), right=True),
-            Column("During", lambda row: ", ".join(row["crises"]), flex=10, optional=True),
-            Column("Scale", lambda row: f"{row['fitted_scale']:.2f}", right=True, optional=True),
-            Column(
-                "When scaled", lambda row: f"{row['distance_when_fitted']:.2f}", right=True, optional=True
-            ),
-        ]
-        self._periods.show(details["nearest"], columns)
+        self._periods.show_table(analog_table(answer.nearest))
 
     @on(Grid.Highlighted, "#periods")
     def _show_period(self) -> None:

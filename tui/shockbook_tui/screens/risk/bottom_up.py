@@ -1,23 +1,24 @@
 """A portfolio's concentrations, and whether the approved scenarios reach them."""
 
+from functools import partial
 from typing import Generic, TypeVar
 
 from pydantic import Field
-from textual import on
 from textual.app import ComposeResult
 
-from shockbook import Workspace, display
+from shockbook import Workspace
 from shockbook.analysis.decisions.concentrations import Concentration, Concentrations, Kind
-from shockbook.analysis.decisions.reconciliation import MaterialRisk, Reconciliation, SeverityFit
+from shockbook.analysis.decisions.reconciliation import MaterialRisk, Reconciliation
 from shockbook.components.component import Choice
-from shockbook.display import number
-from shockbook.errors import listing
 from shockbook.model import Model, Progress
+from shockbook.tables import Table
 from shockbook.units import PortfolioName
+from shockbook_tui.faults import on
 from shockbook_tui.screens.risk.proposal import ProposalPage
-from shockbook_tui.screens.tabbed import QuestionTab, note_rows
-from shockbook_tui.widgets.grid import Column, Grid
-from shockbook_tui.widgets.text import Toned, literal, meter, percent
+from shockbook_tui.screens.tabbed import QuestionTab
+from shockbook_tui.widgets.grid import Grid
+from shockbook_tui.widgets.sheet import note_rows, summary_of
+from shockbook_tui.widgets.text import meter
 
 
 class _Priced(Model):
@@ -57,10 +58,6 @@ class _PortfolioTab(QuestionTab[M, D], Generic[M, D]):
             )
 
 
-def _move(one: Concentration) -> str:
-    return display.shock(one.moves[0], one.units[0]) if len(one.moves) == 1 else f"{len(one.moves):,} legs"
-
-
 class ConcentrationsTab(_PortfolioTab[_Ranked, Concentrations]):
     SCOPED_CSS = False
     DEFAULT_CSS = """
@@ -71,9 +68,7 @@ class ConcentrationsTab(_PortfolioTab[_Ranked, Concentrations]):
     form = ("Concentrations", "")
 
     def figures(self) -> ComposeResult:
-        self._grid = Grid[Concentration](
-            key=lambda row: row.key, empty="It has no such concentration.", classes="box targets"
-        )
+        self._grid = Grid[Concentration](key=lambda row: row.key, classes="box targets")
         yield self._grid
         yield Grid[int](id="legs", classes="box")
 
@@ -83,20 +78,9 @@ class ConcentrationsTab(_PortfolioTab[_Ranked, Concentrations]):
         )
 
     def draw(self, answer: Concentrations) -> None:
-        largest = answer.rows[0].loss if answer.rows else 0.0
-        title = Toned(f"{answer.portfolio}: {len(answer.rows):,} of {answer.found:,}", "strong")
-        about = Toned(", by their loss in a standard move. They overlap.", "muted")
-        self.summary.write([literal(title, about), *note_rows(answer.notes)])
-        self._grid.border_subtitle = literal(f"● material: a loss of {number(answer.threshold)} or more")
-        columns: list[Column[Concentration]] = [
-            Column("Loses on", lambda row: f"{'●' if row.material else ' '} {row.title}", flex=28),
-            Column("Move", _move, right=True),
-            Column("Loss", lambda row: Toned(number(row.loss), "strong"), right=True),
-            Column("Share", lambda row: percent(row.share), right=True),
-            Column("", draw=lambda row, width: meter(row.loss, largest, width, "loss"), flex=12),
-            Column("Key", lambda row: Toned(row.key, "muted"), optional=True),
-        ]
-        self._grid.show(answer.rows, columns)
+        table = answer.tables()["concentrations"]
+        self.summary.write([*summary_of(answer), *note_rows(table.notes)])
+        self._grid.show_table(table, "Loss", picture=partial(meter, tone="loss"), wide="Loses on")
 
     def target(self) -> Concentration | None:
         return self._grid.current if self.data else None
@@ -104,48 +88,8 @@ class ConcentrationsTab(_PortfolioTab[_Ranked, Concentrations]):
     @on(Grid.Highlighted, ".targets")
     def _show_legs(self) -> None:
         legs, one = self.query_one("#legs", Grid), self._grid.current
-        legs.border_title = literal(f"Legs of {one.key}" if one else "")
-        if one is None:
-            legs.show([])
-            return
-        columns: list[Column[int]] = [
-            Column("Factor or driver", lambda at: one.form.ids[at], flex=16),
-            Column("Delta", lambda at: number(one.form.delta[at], signed=True), right=True),
-            Column("Standard move", lambda at: display.shock(one.moves[at], one.units[at]), right=True),
-        ]
-        legs.show(one.order.tolist(), columns)
-
-
-def _band(fit: SeverityFit) -> str:
-    if fit.low is None:
-        return ""
-    return number(fit.low) + (" or more" if fit.high is None else f" to {number(fit.high)}")
-
-
-def _verdict(fit: SeverityFit) -> Toned:
-    if fit.at_fault:
-        return Toned(f"✗ {fit.verdict}", "loss")
-    if fit.verdict == "fits":
-        return Toned("✓ fits", "gain")
-    return Toned("? unknown" if fit.verdict == "unknown" else "– aimed elsewhere", "muted")
-
-
-_RISKS: list[Column[MaterialRisk]] = [
-    Column("Stressed", lambda row: Toned("✓ yes", "gain") if row.stressed else Toned("✗ no", "loss")),
-    Column("Loses on", lambda row: row.concentration.title, flex=20),
-    Column("Standard", lambda row: number(row.concentration.loss), right=True),
-    Column("Worst scenario", lambda row: row.worst or "none", flex=14),
-    Column("In it", lambda row: number(row.losses[row.worst]) if row.worst else "", right=True),
-]
-_FITS: list[Column[SeverityFit]] = [
-    Column("Scenario", lambda row: row.id, flex=12),
-    Column("Label", lambda row: row.severity),
-    Column("Loss", lambda row: number(row.loss), right=True),
-    Column("Verdict", _verdict),
-    Column("Looks", lambda row: "" if row.verdict == "unknown" else row.suggests or "under mild"),
-    Column("Label's band", _band, optional=True),
-    Column("Horizon", lambda row: row.horizon, optional=True),
-]
+        legs.border_title = ""
+        legs.show_table(one.tables()["legs"] if one else Table("", (), ()))
 
 
 class ReconcileTab(_PortfolioTab[_Priced, Reconciliation]):
@@ -154,31 +98,18 @@ class ReconcileTab(_PortfolioTab[_Priced, Reconciliation]):
     form = ("Reconcile", "")
 
     def figures(self) -> ComposeResult:
-        self._risks = Grid(
-            _RISKS, key=lambda row: row.concentration.key, title="Material risks", classes="box targets"
-        )
+        self._risks = Grid[MaterialRisk](key=lambda row: row.concentration.key, classes="box targets")
         yield self._risks
-        yield Grid(
-            _FITS, title="Loss against severity", empty="No scenario is approved.", id="fits", classes="box"
-        )
+        yield Grid(empty="No scenario is approved.", id="fits", classes="box")
 
     def answer(self, workspace: Workspace, question: _Priced, progress: Progress) -> Reconciliation:
         return workspace.decisions.reconcile(question.portfolio, engine=question.engine, progress=progress)
 
     def draw(self, answer: Reconciliation) -> None:
-        headline = (
-            f"{'✓' if answer.ok else '✗'} {answer.portfolio}: {len(answer.unstressed):,} of "
-            f"{len(answer.risks):,} risks not stressed; {len(answer.misfits):,} of {len(answer.fits):,} "
-            "losses do not fit their label"
-        )
-        unshocked = [
-            f"{fit.id} has no shock for {listing(fit.unshocked)}." for fit in answer.fits if fit.unshocked
-        ]
-        self.summary.write(
-            [Toned(headline, "gain" if answer.ok else "loss"), *note_rows([*unshocked, *answer.notes])]
-        )
-        self._risks.show(sorted(answer.risks, key=lambda risk: risk.stressed))
-        self.query_one("#fits", Grid).show(sorted(answer.fits, key=lambda fit: not fit.at_fault))
+        tables = answer.tables()
+        self.summary.write(summary_of(answer, "gain" if answer.ok else "loss"))
+        self._risks.show_table(tables["risks"], wide="Loses on")
+        self.query_one("#fits", Grid).show_table(tables["scenarios"])
 
     def target(self) -> Concentration | None:
         return self._risks.current.concentration if self.data and self._risks.current else None

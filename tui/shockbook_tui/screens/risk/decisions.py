@@ -1,32 +1,26 @@
 """The recorded hedges and event-safe portfolios, and the ways to a new one."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from textual import on
 from textual.app import ComposeResult
 
-from shockbook import Workspace, display
-from shockbook.analysis.decisions.events import Decision
+from shockbook import Workspace
+from shockbook.analysis.decisions.events import DECISION_COLUMNS, Decision
 from shockbook.analysis.decisions.hedges import Hedge
 from shockbook.model import Progress, parse
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Pick
+from shockbook_tui.screens.editor import recovery
 from shockbook_tui.screens.file_picker import FilePicker
 from shockbook_tui.screens.risk.answers import EventSafeView, HedgeView, Solved
-from shockbook_tui.screens.risk.solving import EventSafePage, HedgePage, page_for, with_frontier
+from shockbook_tui.screens.risk.problems import EventSafePage, HedgePage, page_for, with_frontier
 from shockbook_tui.screens.tabbed import Pane
 from shockbook_tui.screens.workbench import DOCUMENTS, read_valid
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.jobs import compute
-from shockbook_tui.widgets.text import Toned
 
-_COLUMNS: list[Column[Decision]] = [
-    Column("Id", lambda row: Toned(row.id, "strong"), flex=14),
-    Column("Kind", lambda row: row.kind.replace("_", "-")),
-    Column("When (UTC)", lambda row: row.stamp and display.moment(row.stamp.time)[:16]),
-    Column("Who", lambda row: row.stamp and row.stamp.actor, flex=8),
-    Column("Note", lambda row: row.note, flex=10),
-]
 _KINDS = {
     "Hedge": "The least trading that holds losses",
     "Event-safe portfolio": "The best return that survives a crisis",
@@ -39,17 +33,23 @@ class DecisionsTab(Pane[list[Decision]]):
     DecisionsTab HedgeView, DecisionsTab EventSafeView { display: none; }
     """
 
+    _copies: Sequence[recovery.Work] = ()
+
     def body(self) -> ComposeResult:
         empty = "None is recorded. Press n to find a hedge or an event-safe portfolio."
-        self._grid = Grid(_COLUMNS, key=lambda row: row.id, empty=empty, id="decisions", classes="box")
+        self._grid = Grid[Decision](
+            DECISION_COLUMNS, key=lambda row: row.id, empty=empty, id="decisions", classes="box"
+        )
         self._hedge, self._event_safe = HedgeView(), EventSafeView()
         yield from (self._grid, self._hedge, self._event_safe)
 
     def load(self, workspace: Workspace, progress: Progress) -> list[Decision]:
+        self._copies = recovery.kept(recovery.place_of(workspace, "decisions"))
         return sorted(workspace.decisions.list(), key=lambda one: -one.stamp.position if one.stamp else 0)
 
     def show(self, data: list[Decision]) -> None:
         self._grid.show(data)
+        self._grid.border_subtitle = "! there is unsaved work: press U" * bool(self._copies)
 
     @on(Grid.Highlighted, "#decisions")
     def _read_decision(self) -> None:
@@ -82,7 +82,7 @@ class DecisionsTab(Pane[list[Decision]]):
         compute(self, read, shown, group="decision")
 
     def offers(self, action: str) -> bool:
-        return action != "edit" or bool(self.data)
+        return {"edit": bool(self.data), "resume": bool(self._copies)}.get(action, True)
 
     def do_new(self) -> None:
         def start(workspace: Workspace, _: Progress) -> dict[str, Any]:
@@ -120,6 +120,12 @@ class DecisionsTab(Pane[list[Decision]]):
         self.app.push_screen(
             FilePicker("Import a hedge or an event-safe problem", suffixes=DOCUMENTS), chosen
         )
+
+    def do_resume(self) -> None:
+        def reopen(work: recovery.Work) -> None:
+            self.app.push_screen(page_for(work.definition)(work.definition, resumed=work))
+
+        recovery.offer(self.page, recovery.place_of(self.app.workspace, "decisions"), self._copies, reopen)
 
     def _open(self, problem: dict[str, Any], fault: str = "") -> None:
         self.app.push_screen(page_for(problem)(problem, fault))

@@ -5,30 +5,30 @@ from pathlib import Path
 from typing import ClassVar
 
 from pydantic import Field
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 
-from shockbook import Workspace
+from shockbook import Workspace, display
 from shockbook.analysis.covariance import CovarianceReport, RepairedMatrix
-from shockbook.display import number
 from shockbook.model import Model, Progress
 from shockbook.risk.covariance import CovarianceSpec
+from shockbook.tables import Column
 from shockbook.units import FactorId, Horizon
-from shockbook_tui.cli.plausibility_text import covariance_line
+from shockbook_tui.faults import on
 from shockbook_tui.screens.file_picker import FilePicker
 from shockbook_tui.screens.form_dialog import FormDialog
 from shockbook_tui.screens.page import Page
-from shockbook_tui.screens.tabbed import QuestionTab, Summary, note_rows
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.screens.tabbed import QuestionTab, Summary
+from shockbook_tui.widgets.grid import Grid, GridColumn
+from shockbook_tui.widgets.sheet import summary_of
 from shockbook_tui.widgets.text import Toned, bar, literal
 
 _MOST_COLUMNS = 40
 
 
 def _correlation(value: float) -> Toned:
-    return Toned(f"{round(value, 2) + 0.0:.2f}", "muted" if abs(value) < 0.2 else "plain")
+    return Toned(display.fixed(value), "muted" if abs(value) < 0.2 else "plain")
 
 
 class Correlations(Vertical):
@@ -51,10 +51,10 @@ class Correlations(Vertical):
         self._first = 0
         self._ids: Sequence[str] = ()
         self._cells: list[list[float]] = []
-        self._leading: Sequence[Column[int]] = ()
+        self._leading: Sequence[Column] = ()
         yield from (self._matrix, self._row)
 
-    def show(self, ids: Sequence[str], cells: list[list[float]], *leading: Column[int]) -> None:
+    def show(self, ids: Sequence[str], cells: list[list[float]], *leading: Column) -> None:
         self._ids, self._cells, self._leading = ids, cells, leading
         self.action_shift(0)
 
@@ -63,8 +63,8 @@ class Correlations(Vertical):
         ids, cells = self._ids, self._cells
         self._first = first = max(0, min(self._first + by, len(ids) - 1))
 
-        def column(at: int) -> Column[int]:
-            return Column(
+        def column(at: int) -> GridColumn[int]:
+            return GridColumn(
                 ids[at],
                 lambda row: _correlation(cells[row][at]),
                 right=True,
@@ -72,7 +72,7 @@ class Correlations(Vertical):
                 tint=lambda row: cells[row][at] * (row != at),
             )
 
-        named = Column[int]("", lambda row: Toned(ids[row], "strong"), flex=12)
+        named = GridColumn[int]("", lambda row: Toned(ids[row], "strong"), flex=12)
         shown = range(first, min(first + _MOST_COLUMNS, len(ids)))
         self._matrix.border_subtitle = literal(f"← from column {first + 1:,} of {len(ids):,} →")
         self._matrix.show(range(len(ids)), [named, *self._leading, *map(column, shown)])
@@ -82,10 +82,10 @@ class Correlations(Vertical):
         if (row := self._matrix.current) is None:
             return
         ids, cells = self._ids, self._cells[row]
-        columns: list[Column[int]] = [
-            Column("With", lambda at: ids[at], flex=7),
-            Column("", lambda at: _correlation(cells[at]), right=True),
-            Column("", draw=lambda at, width: bar(cells[at], 1, width), flex=7),
+        columns: list[GridColumn[int]] = [
+            GridColumn("With", lambda at: ids[at], flex=7),
+            GridColumn("", lambda at: _correlation(cells[at]), right=True),
+            GridColumn("", draw=lambda at, width: bar(cells[at], 1, width), flex=7),
         ]
         self._row.border_title = literal(ids[row])
         self._row.show(
@@ -118,18 +118,8 @@ class CovarianceTab(QuestionTab[_Asked, CovarianceReport]):
         return workspace.analysis.covariance(question.factors, question.covariance, question.horizon)
 
     def draw(self, answer: CovarianceReport) -> None:
-        reasons: dict[str, list[str]] = {}
-        for id, why in answer.left_out.items():
-            reasons.setdefault(why, []).append(id)
-        left_out = [f"Left out: {', '.join(ids)} ({why})." for why, ids in reasons.items()]
-        self.summary.write(
-            [Toned(covariance_line(answer.details), "strong"), *note_rows([*left_out, *answer.notes])]
-        )
-        sd = Column[int](
-            f"sd, {answer.horizon_days}d",
-            lambda at: number(answer.volatilities[at]) + answer.units[at],
-            right=True,
-        )
+        self.summary.write(summary_of(answer))
+        sd = answer.tables()["correlations"].columns[1]
         self.query_one(Correlations).show(answer.factors, answer.correlations, sd)
 
     def offers(self, action: str) -> bool:

@@ -35,6 +35,7 @@ class RiskPage(TabbedPage[list[str]]):
         pane_key("e", "edit", "Edit", "Work on this decision's problem again"),
         pane_key("i", "import", "Import", "Open a problem from a YAML or JSON file"),
         pane_key("i", "repair", "Repair a matrix", "Find the nearest valid correlations to those in a file"),
+        pane_key("U", "resume", "Unsaved", "Go on with a problem that was never recorded"),
         Binding("p", "portfolio", "Portfolio"),
     ]
 

@@ -1,4 +1,3 @@
-from collections.abc import Iterator
 from typing import Any, ClassVar
 
 from textual.app import ComposeResult
@@ -6,19 +5,17 @@ from textual.binding import Binding, BindingType
 
 from shockbook import Workspace
 from shockbook.analysis.decisions.proposals import Proposal
-from shockbook.analysis.decisions.resemblance import Likeness, Resemblance
 from shockbook.components.component import Choice
-from shockbook.display import number
 from shockbook.model import parse
 from shockbook.risk.severity import SEVERITIES
 from shockbook_tui.screens.dialogs import Pick
-from shockbook_tui.screens.library.starting import open_editor
+from shockbook_tui.screens.library.drafts import open_editor
 from shockbook_tui.screens.page import Page
-from shockbook_tui.screens.tabbed import Summary, note_rows
+from shockbook_tui.screens.tabbed import Summary
 from shockbook_tui.widgets.deck import Deck
 from shockbook_tui.widgets.panes.shocks import ShocksPane
-from shockbook_tui.widgets.sheet import Heading, Sheet, Table
-from shockbook_tui.widgets.text import Toned, literal, money, status
+from shockbook_tui.widgets.sheet import Sheet, summary_of
+from shockbook_tui.widgets.text import Toned
 
 
 class ProposalPage(Page[Proposal]):
@@ -51,18 +48,10 @@ class ProposalPage(Page[Proposal]):
         )
 
     def show(self, data: Proposal) -> None:
-        severity = data.version.scenario.severity
-        loses = f"The concentration loses {number(data.target_loss)}. The P&L of {self._portfolio} is "
         self._summary.write(
-            [
-                literal(
-                    Toned(f"Proposed, {severity}: ", "accent"), Toned(data.concentration.title, "strong")
-                ),
-                literal(loses, money(data.total), "."),
-                *note_rows(data.notes),
-            ]
+            [Toned(f"Proposed, {data.version.scenario.severity}", "accent"), *summary_of(data)]
         )
-        self._like.write(resembling(data.resemblance))
+        self._like.write(data.resemblance.tables().values())
         self._shocks.show(data.version)
 
     def offers(self, action: str) -> bool:
@@ -81,25 +70,3 @@ class ProposalPage(Page[Proposal]):
             open_editor(
                 self, lambda _: {"definition": proposal.version.scenario.to_json(), "notes": proposal.notes}
             )
-
-
-def resembling(found: Resemblance) -> Iterator[object]:
-    def figures(one: Likeness) -> list[str]:
-        return [
-            f"{one.similarity:.2f}",
-            number(one.scale),
-            f"{one.gap:.2f}",
-            f"{one.compared} of {found.factors}",
-        ]
-
-    headers = ["Similarity", "Scale", "Gap", "Factors"]
-    yield Heading("Library scenarios")
-    scenarios = [[one.id, *figures(one), status(one.status)] for one in found.scenarios]
-    yield (
-        Table(["Id", *headers, "Status"], scenarios, range(1, 5)) if scenarios else "None moves the same way."
-    )
-    yield Heading("Past periods")
-    periods = [[f"{one.start} to {one.end}", *figures(one), ", ".join(one.crises)] for one in found.periods]
-    yield (
-        Table(["Period", *headers, "During"], periods, range(1, 5)) if periods else "None could be measured."
-    )

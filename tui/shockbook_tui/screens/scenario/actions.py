@@ -8,10 +8,10 @@ from pydantic import BaseModel
 from shockbook import Version, Workspace, display
 from shockbook.components.component import Component
 from shockbook.model import Progress
-from shockbook_tui.screens.dialogs import Ask, Read
+from shockbook_tui.screens.dialogs import Read
 from shockbook_tui.screens.page import Page
-from shockbook_tui.screens.scenario.choosing import pick_component, with_params
-from shockbook_tui.screens.scenario.viewing import View
+from shockbook_tui.screens.scenario.pickers import pick_component, with_params
+from shockbook_tui.screens.scenario.view import ScenarioView
 from shockbook_tui.widgets.sheet import Entry
 
 if TYPE_CHECKING:
@@ -19,42 +19,13 @@ if TYPE_CHECKING:
     from shockbook.scenarios.pnl.report import Pnl
 
 
-def retire(page: Page[Any], version: Version) -> None:
-    def answered(note: str | None) -> None:
-        if note:
-            page.job(
-                "Retiring",
-                lambda workspace, _: workspace.scenarios.retire(version.id, note, version=version.number),
-                lambda _: page.app.tell(f"Retired {version.title}. No version is in force."),
-                writes=True,
-            )
-
-    question = "It leaves force, and only a new approved version can take its place. Why?"
-    page.app.push_screen(Ask(f"Retire {version.title}", question, required=True), answered)
-
-
-def comment(page: Page[Any], version: Version) -> None:
-    def answered(text: str | None) -> None:
-        if text:
-            page.job(
-                "Commenting",
-                lambda workspace, _: workspace.library.comment(version.id, text, version=version.number),
-                lambda _: page.app.tell("Recorded. It is under History."),
-                writes=True,
-            )
-
-    page.app.push_screen(
-        Ask(f"Comment on {version.title}", "It stays in the log for good.", required=True), answered
-    )
-
-
-def record_run(page: Page[Any], view: View) -> None:
+def record_run(page: Page[Any], view: ScenarioView) -> None:
     def run(workspace: Workspace, _: Progress) -> "Pnl":
         version = view.version
         return workspace.pnl.run(version.id, str(view.portfolio), view.engine, version=version.number)
 
     def done(pnl: "Pnl") -> None:
-        total = display.number(pnl.total, signed=True)
+        total = display.money(pnl.total)
         page.app.tell(f"Recorded a run of {view.version.title} on {pnl.portfolio.name}: {total}.")
 
     page.job("Recording the run", run, done, writes=True)

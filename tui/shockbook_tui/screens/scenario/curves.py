@@ -1,20 +1,19 @@
 """Curves, before and after."""
 
-from textual import on
+from dataclasses import replace
+
 from textual.app import ComposeResult
 from textual.containers import Vertical
 
-from shockbook import Workspace, display
+from shockbook import Workspace
 from shockbook.analysis.curves import Curve, CurvePoint
 from shockbook.model import Progress
-from shockbook_tui.explanation import shock_text
-from shockbook_tui.screens.scenario.viewing import ViewPane
+from shockbook.tables import Table
+from shockbook_tui.faults import on
+from shockbook_tui.screens.scenario.view import ViewPane
 from shockbook_tui.widgets.charts import Chart, Level, Line
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.split import Split
-from shockbook_tui.widgets.text import Toned, bar
-
-_Row = tuple[Curve, CurvePoint]
 
 
 class CurvesTab(ViewPane[list[Curve]]):
@@ -29,27 +28,26 @@ class CurvesTab(ViewPane[list[Curve]]):
             with Vertical(classes="main"):
                 yield Chart(id="levels")
                 yield Chart(id="moves", classes="tall-only")
-            yield Grid[_Row](key=lambda row: row[1].factor, title="Tenors", classes="box aside")
+            yield Grid[CurvePoint](key=lambda row: row.factor, classes="box aside")
 
     def load(self, workspace: Workspace, progress: Progress) -> list[Curve]:
         return workspace.design.curves(self.view.version, time=self.view.time)
 
     def show(self, data: list[Curve]) -> None:
-        largest = {curve.name: max(abs(point.shock or 0) for point in curve.points) for curve in data}
-        columns: list[Column[_Row]] = [
-            Column("Factor", lambda row: row[1].factor, flex=10),
-            Column("Before", lambda row: display.value(row[1].before), right=True),
-            Column("Shock", lambda row: shock_text(row[1].shock, row[0].unit), right=True),
-            Column("After", lambda row: Toned(display.value(row[1].after), "strong"), right=True),
-            Column("", draw=lambda row, width: bar(row[1].shock or 0, largest[row[0].name], width), flex=7),
+        self._curves = {point.factor: curve for curve in data for point in curve.points}
+        table = data[0].tables()["points"].without("Tenor")
+        units = {id: curve.unit for id, curve in self._curves.items()}
+        columns = [
+            replace(one, unit=lambda row: units[row.factor]) if one.unit else one for one in table.columns
         ]
-        self.query_one(Grid).show([(curve, point) for curve in data for point in curve.points], columns)
+        rows = [point for curve in data for point in curve.points]
+        self.query_one(Grid).show_table(Table("Tenors", columns, rows), "Shock")
 
     @on(Grid.Highlighted)
     def _moved(self, event: Grid.Highlighted) -> None:
         if event.row is None:
             return
-        curve: Curve = event.row[0]
+        curve = self._curves[event.row.factor]
         # Tenors are evenly spaced, so that the short end can be read.
         names = {float(place): point.tenor for place, point in enumerate(curve.points)}
 

@@ -2,21 +2,20 @@
 
 from typing import Any, ClassVar, NamedTuple
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Input
 
-from shockbook import Workspace
+from shockbook import Workspace, display
 from shockbook.model import Progress
 from shockbook.scenarios.drivers.table import DriverTable
-from shockbook_tui.explanation import shock_text
+from shockbook.tables.details import FrameRows
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Pick
-from shockbook_tui.screens.scenario.explaining import Explainer
-from shockbook_tui.screens.scenario.viewing import ViewPane
-from shockbook_tui.widgets.frame_rows import FrameRows
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.screens.scenario.explainer import Explainer
+from shockbook_tui.screens.scenario.view import ViewPane
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.text import Toned, bar, literal
 
 Row = dict[str, Any]
@@ -88,13 +87,17 @@ class DriversTab(ViewPane[_Listed]):
         def picture(row: Row, width: int) -> Toned:
             return Toned("") if row["shock"] is None else bar(row["shock"], data.largest[row["unit"]], width)
 
-        def describing(name: str) -> Column[Row]:
-            return Column(self._header(name), lambda row: Toned(row[name], "muted"), flex=12, optional=True)
+        def describing(name: str) -> GridColumn[Row]:
+            return GridColumn(
+                self._header(name), lambda row: Toned(row[name], "muted"), flex=12, optional=True
+            )
 
-        columns: list[Column[Row]] = [
-            Column(self._header("id"), lambda row: row["id"], flex=20),
-            Column(self._header("shock"), lambda row: shock_text(row["shock"], row["unit"]), right=True),
-            Column(
+        columns: list[GridColumn[Row]] = [
+            GridColumn(self._header("id"), lambda row: row["id"], flex=20),
+            GridColumn(
+                self._header("shock"), lambda row: display.shock(row["shock"], row["unit"]), right=True
+            ),
+            GridColumn(
                 self._header("size") if self._order and self._order[0] == "size" else "",
                 draw=picture,
                 flex=11,
@@ -102,7 +105,7 @@ class DriversTab(ViewPane[_Listed]):
         ]
         odd = {state: count for state, count in data.states.items() if state != "shocked"}
         if odd:
-            columns.append(Column(self._header("state"), lambda row: _STATES[row["state"]]))
+            columns.append(GridColumn(self._header("state"), lambda row: _STATES[row["state"]]))
         grid = self.query_one(Grid)
         grid.empty = (
             "No driver matches." if len(data.whole) else "It has no drivers. Import them under 6 Data."

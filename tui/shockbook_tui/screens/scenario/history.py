@@ -1,32 +1,25 @@
 """Every version, what was said about it, and what it changed."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.message import Message
 
-from shockbook import Workspace, display
+from shockbook import Workspace
 from shockbook.governance.versions import VersionRecord
 from shockbook.model import Progress
 from shockbook.scenarios.diff import Diff
 from shockbook.scenarios.library.comments import Comment
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Pick
-from shockbook_tui.screens.scenario.viewing import ViewPane
+from shockbook_tui.screens.scenario.view import ViewPane
 from shockbook_tui.widgets.diff_pane import DiffPane
-from shockbook_tui.widgets.grid import Column, Grid
-from shockbook_tui.widgets.sheet import Entry, Sheet
+from shockbook_tui.widgets.grid import Grid
+from shockbook_tui.widgets.panes.record import record_rows, version_columns, version_options
+from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.split import Split
-from shockbook_tui.widgets.text import Tone, Toned, literal, status
-
-_TONES: dict[str, Tone] = {"approved": "gain", "rejected": "loss", "automatic": "warning"}
-
-
-def standing(record: VersionRecord) -> Toned:
-    return status(record.status, automatic=record.automatic)
 
 
 class _VersionChanges(ViewPane[Diff | None]):
@@ -76,23 +69,7 @@ class HistoryTab(ViewPane[_Past]):
     def show(self, data: _Past) -> None:
         shown, grid = self.view.version.number, self.query_one("#versions", Grid)
         first = not grid.rows
-        grid.show(
-            data.records[::-1],
-            [
-                Column(
-                    "",
-                    lambda row: Toned(f"{'▸' * (row.number == shown)} v{row.number}", "strong"),
-                    right=True,
-                ),
-                Column("Status", standing),
-                Column("Note", lambda row: row.note, flex=12),
-                Column("By", lambda row: row.saved.actor, flex=8),
-                Column(
-                    "Saved (UTC)", lambda row: Toned(display.moment(row.saved.time), "muted"), optional=True
-                ),
-                Column("Digest", lambda row: Toned(row.digest[:12], "muted"), optional=True),
-            ],
-        )
+        grid.show(data.records[::-1], version_columns(shown))
         grid.border_subtitle = "enter shows that version"
         if first:
             grid.move_to(len(data.records) - shown)
@@ -103,7 +80,7 @@ class HistoryTab(ViewPane[_Past]):
             return
         sheet = self.query_one(Sheet)
         sheet.border_title = f"Reviews and comments on version {record.number}"
-        sheet.write(_trail(record, self.data.comments))
+        sheet.write(record_rows(record, [one for one in self.data.comments if one.version == record.number]))
         if record.number != self._highlighted:
             self._highlighted = record.number
             self._compare(record.number - 1)
@@ -126,28 +103,5 @@ class HistoryTab(ViewPane[_Past]):
                 self._compare(int(number))
 
         records = self.data.records if self.data else ()
-        others = options([record for record in records if record.number != self._highlighted])
+        others = version_options(one for one in records if one.number != self._highlighted)
         self.app.push_screen(Pick(f"Compare version {self._highlighted} with", others), picked)
-
-
-def options(records: list[VersionRecord]) -> list[tuple[str, str]]:
-    """For a `Pick`, newest first."""
-    return [(str(one.number), f"{standing(one).text}  {one.note}") for one in reversed(records)]
-
-
-def _trail(record: VersionRecord, comments: list[Comment]) -> Iterator[Entry]:
-    said = [(record.saved, Toned("saved"), record.note)]
-    for review in record.reviews:
-        stage = f" the {display.words(review.stage)}" if review.action in ("approved", "rejected") else ""
-        what = "put it in force automatically" if review.action == "automatic" else review.action + stage
-        said.append((review.stamp, Toned(what, _TONES.get(review.action, "plain")), review.note))
-    said += [
-        (one.stamp, Toned("commented", "accent"), one.text)
-        for one in comments
-        if one.version == record.number
-    ]
-    for stamp, action, note in sorted(said, key=lambda one: one[0].position):
-        yield Entry(
-            display.moment(stamp.time)[:16],
-            literal(Toned(f"{stamp.actor} ", "strong"), action, f": {note}" * bool(note)),
-        )

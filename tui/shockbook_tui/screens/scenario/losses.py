@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import ClassVar, NamedTuple
 
 from pydantic import BaseModel
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
@@ -15,11 +14,12 @@ from shockbook import BadInput, Workspace, display
 from shockbook.components.component import Choice, Component
 from shockbook.model import Progress
 from shockbook.scenarios.pnl.report import Bar, Pnl
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Pick
-from shockbook_tui.screens.scenario.choosing import pick_component, with_params
-from shockbook_tui.screens.scenario.viewing import Chosen, View, Viewing, ViewPane
+from shockbook_tui.screens.scenario.pickers import pick_component, with_params
+from shockbook_tui.screens.scenario.view import Chosen, ScenarioView, SharedView, ViewPane
 from shockbook_tui.widgets.grid import Grid
-from shockbook_tui.widgets.panes.pnl import Breakdown, Waterfall, column_name, pnl_footnotes, steps
+from shockbook_tui.widgets.panes.pnl import Breakdown, Waterfall, column_name, pnl_footnotes
 from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.split import Split
 from shockbook_tui.widgets.text import Toned, literal, money
@@ -32,13 +32,13 @@ _ABOUT = {
 _FROM_WIDE_TO_NARROW = ("desk", "book", "position", "factor")
 
 
-def priced(workspace: Workspace, view: View) -> Pnl:
+def priced(workspace: Workspace, view: ScenarioView) -> Pnl:
     if view.portfolio is None:
         raise BadInput("There is no portfolio to price yet. Import one under 6 Data.")
     return workspace.pnl.preview(view.version, view.portfolio, view.engine).at(view.time)
 
 
-def breakdown(viewing: Viewing, column: str, classes: str) -> Breakdown:
+def breakdown(viewing: SharedView, column: str, classes: str) -> Breakdown:
     def price(workspace: Workspace) -> Pnl | None:
         return priced(workspace, viewing.view) if viewing.view.portfolio else None
 
@@ -46,7 +46,7 @@ def breakdown(viewing: Viewing, column: str, classes: str) -> Breakdown:
 
 
 class _Drilled(NamedTuple):
-    view: View
+    view: ScenarioView
     whole: Pnl
     where: dict[str, str]
     column: str
@@ -70,7 +70,7 @@ class LossesTab(ViewPane[_Drilled]):
     """
     SCOPED_CSS = False
 
-    def __init__(self, viewing: Viewing) -> None:
+    def __init__(self, viewing: SharedView) -> None:
         super().__init__(viewing)
         self._column: str | None = None
         self._where: dict[str, str] = {}
@@ -97,7 +97,7 @@ class LossesTab(ViewPane[_Drilled]):
         column = self._column if self._column in whole.columns else _next_column(whole, ())
         part = whole.within(where)
         bars = part.waterfall(column, most=len(part.by(column)))
-        return _Drilled(view, whole, where, column, bars, [*pnl_footnotes(part), *steps(part)])
+        return _Drilled(view, whole, where, column, bars, [*pnl_footnotes(part), part.tables()["path"]])
 
     def show(self, data: _Drilled) -> None:
         pnl, engine = data.whole, data.view.engine

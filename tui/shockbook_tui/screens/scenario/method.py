@@ -1,5 +1,6 @@
 """How the shocks were made: for any generator, and drawn for those that have a picture."""
 
+from functools import partial
 from math import log10
 from typing import Any
 
@@ -9,13 +10,14 @@ from textual.widgets import Static
 
 from shockbook import Version, display
 from shockbook.errors import listing
-from shockbook_tui.screens.scenario.viewing import VersionPane
+from shockbook.tables import Column, Table, detail_tables
+from shockbook.tables.formats import COUNT, NUMBER, SCORE, SHOCK, SIGNED_SCORE, share
+from shockbook_tui.screens.scenario.view import VersionPane
 from shockbook_tui.widgets.charts import Bars, Chart, Layer, Level, Line, Points
-from shockbook_tui.widgets.grid import Column, Grid
-from shockbook_tui.widgets.panes.details import described
-from shockbook_tui.widgets.sheet import Entry, Heading, Sheet, Table
+from shockbook_tui.widgets.grid import Grid
+from shockbook_tui.widgets.sheet import Entry, Sheet
 from shockbook_tui.widgets.split import Split
-from shockbook_tui.widgets.text import Toned, bar, lines, literal, meter, money, percent
+from shockbook_tui.widgets.text import Toned, lines, literal, meter, money
 
 Row = dict[str, Any]
 
@@ -29,17 +31,20 @@ class MethodTab(VersionPane):
     def show(self, data: Version) -> None:
         asked = data.scenario.to_json()
         around = {key: asked.get(key) for key in ("covariance", "measured_on", "sizing", "propagation")}
-        used = [[one.kind, one.name, one.plugin, one.version] for one in data.recipe.components]
+        used = [Column(name.capitalize(), name) for name in ("kind", "name", "plugin", "version")]
         self.query_one("#given", Sheet).write(
             [
-                *described({"generator": data.scenario.generator, **data.params}),
-                *described(around, "Scenario"),
-                Heading("Recipe"),
-                Table(["Kind", "Name", "Plugin", "Version"], used),
+                *detail_tables("", {"generator": data.scenario.generator, **data.params}).values(),
+                *detail_tables("Scenario", around).values(),
+                Table("Recipe", used, data.recipe.components),
+                *(Entry(name, version) for name, version in data.recipe.libraries.items()),
                 Entry("Digest", data.digest),
             ]
         )
-        found = [*described(data.details), *described(data.calibrations, "Calibration")]
+        found = [
+            *detail_tables("", data.details).values(),
+            *detail_tables("Calibration", data.calibrations).values(),
+        ]
         self.query_one("#found", Sheet).write(
             found or [Toned("The shocks are just as they were given.", "muted")]
         )
@@ -75,7 +80,7 @@ class PeriodsTab(VersionPane):
         spread = ""
         if interval:
             ends = " to ".join(display.number(interval[end]) for end in ("low", "high"))
-            spread = f"  {interval['confidence'] * 100:g}% interval {ends}"
+            spread = f"  {display.percent(interval['confidence'], None)} interval {ends}"
         self.query_one("#answer", Static).update(
             lines(
                 literal(
@@ -85,34 +90,28 @@ class PeriodsTab(VersionPane):
                 )
             )
         )
-        grid, losses = self.query_one(Grid), [period["loss"] for period in periods]
-        grid.border_title = literal(f"{len(periods)} periods lost over {display.number(found['threshold'])}")
-        grid.show(
-            periods,
-            [
-                Column("From", lambda row: row["start"]),
-                Column("To", lambda row: row["end"]),
-                Column("Loss", lambda row: display.number(row["loss"]), right=True),
-                Column("", draw=lambda row, width: meter(row["loss"], losses[0], width, "loss"), flex=6),
-            ],
+        losses = [period["loss"] for period in periods]
+        title = f"{len(periods)} periods lost over {display.number(found['threshold'])}"
+        columns = (Column("From", "start"), Column("To", "end"), Column("Loss", "loss", NUMBER))
+        self.query_one(Grid).show_table(
+            Table(title, columns, periods), "Loss", picture=partial(meter, tone="loss")
         )
         self._draw_tail(found, years, losses)
         starts = [period["start"] for period in periods]
         self.query_one("#when", Chart).show(
             [Bars(starts, losses, tone="loss", width=1), Level(found["threshold"], "threshold")]
         )
-        fits = [
-            [name, display.value(loss) or "no fit"] for name, loss in found["loss_by_distribution"].items()
-        ]
-        cuts = [
-            [display.value(one[key]) or "no fit" for key in ("threshold", "periods", "loss")]
-            for one in found["sensitivity"]
-        ]
+        fits = (Column("Distribution", 0), Column("Loss", 1, NUMBER, missing="no fit"))
+        cuts = (
+            Column("Threshold", "threshold", NUMBER),
+            Column("Periods", "periods", COUNT),
+            Column("Loss", "loss", NUMBER, missing="no fit"),
+        )
         self.query_one("#others", Sheet).write(
             [
-                Table(["Distribution", "Loss"], fits, [1]),
+                Table("", fits, list(found["loss_by_distribution"].items())),
                 "",
-                Table(["Threshold", "Periods", "Loss"], cuts, range(3)),
+                Table("", cuts, found["sensitivity"]),
             ]
         )
 
@@ -151,33 +150,22 @@ class LoadingsTab(VersionPane):
 
     def show(self, data: Version) -> None:
         components, loadings = data.details["components"], data.details["loadings"]
-        self.query_one("#components", Grid).show(
-            components,
-            [
-                Column("", lambda row: Toned(f"PC{row['component']}", "strong" if row["shock"] else "plain")),
-                Column(
-                    "Shock",
-                    lambda row: display.shock(row["shock"], "sd") if row["shock"] else "",
-                    right=True,
-                ),
-                Column("Explains", lambda row: percent(row["variance_explained"]), right=True),
-                Column("", draw=lambda row, width: meter(row["variance_explained"], 1, width), flex=8),
-                Column("So far", lambda row: Toned(percent(row["cumulative"]), "muted"), right=True),
-            ],
+        columns = (
+            Column(
+                "",
+                lambda row: f"PC{row['component']}",
+                tone=lambda row: "strong" if row["shock"] else "plain",
+            ),
+            Column("Shock", lambda row: row["shock"] or None, SHOCK, unit="sd"),
+            Column("Explains", "variance_explained", share(2)),
+            Column("So far", "cumulative", share(2), tone="muted"),
+        )
+        self.query_one("#components", Grid).show_table(
+            Table("", columns, components), "Explains", picture=meter
         )
         keys = [f"pc{one['component']}" for one in components if one["shock"] or one["component"] <= 3]
-        largest = max(abs(row[key]) for row in loadings for key in keys)
-
-        def columns(key: str) -> list[Column[Row]]:
-            return [
-                Column(key.upper(), lambda row: f"{row[key]:+.2f}", right=True),
-                Column("", draw=lambda row, width: bar(row[key], largest, width), flex=7, optional=True),
-            ]
-
-        first: Column[Row] = Column("Factor", lambda row: row["factor"], flex=10)
-        self.query_one("#loadings", Grid).show(
-            loadings, [first, *(one for key in keys for one in columns(key))]
-        )
+        weights = [Column("Factor", "factor"), *(Column(key.upper(), key, SIGNED_SCORE) for key in keys)]
+        self.query_one("#loadings", Grid).show_table(Table("", weights, loadings), *map(str.upper, keys))
         drawn = [Line(range(len(loadings)), [row[key] for row in loadings], key.upper()) for key in keys]
         names = {float(place): row["factor"] for place, row in enumerate(loadings)}
         self.query_one(Chart).show([Level(0), *drawn], x_names=names)
@@ -199,7 +187,7 @@ class RankingTab(VersionPane):
     def show(self, data: Version) -> None:
         found = data.details
         ranking, cannot = found.get("ranking", []), found.get("cannot_drive_it")
-        distance = f" at a distance of {found['distance']:.2f} sd"
+        distance = f" at a distance of {display.fixed(found['distance'])} sd"
         self.query_one("#answer", Static).update(
             lines(
                 literal(
@@ -211,27 +199,18 @@ class RankingTab(VersionPane):
                 Toned(f"No move of {listing(cannot)} leads to the loss.", "muted") if cannot else None,
             )
         )
-        furthest = max((row["sd_needed"] for row in ranking), default=0)
-        self.query_one("#ranking", Grid).empty = "Factors are ranked only against a target loss."
-        self.query_one("#ranking", Grid).show(
-            ranking,
-            [
-                Column("Factor", lambda row: row["factor"], flex=10),
-                Column("Shock", lambda row: display.shock(row["shock"], row["unit"]), right=True),
-                Column("Sd needed", lambda row: f"{row['sd_needed']:.2f}", right=True),
-                Column("", draw=lambda row, width: meter(row["sd_needed"], furthest, width), flex=8),
-            ],
+        leads = (
+            Column("Factor", "factor"),
+            Column("Shock", "shock", SHOCK),
+            Column("Sd needed", "sd_needed", SCORE),
         )
-        largest = max(abs(row["sd_moved"]) for row in found["factors"])
-        self.query_one("#factors", Grid).show(
-            sorted(found["factors"], key=lambda row: -abs(row["sd_moved"])),
-            [
-                Column("Factor", lambda row: row["factor"], flex=10),
-                Column("Sd moved", lambda row: f"{row['sd_moved']:+.2f}", right=True),
-                Column("", draw=lambda row, width: bar(row["sd_moved"], largest, width), flex=9),
-                Column("Delta", lambda row: display.value(row["delta"]), right=True, optional=True),
-                Column(
-                    "Adds to risk", lambda row: display.value(row["contribution"]), right=True, optional=True
-                ),
-            ],
+        table = Table("", leads, ranking, empty="Factors are ranked only against a target loss.")
+        self.query_one("#ranking", Grid).show_table(table, "Sd needed", picture=meter)
+        moves = (
+            Column("Factor", "factor"),
+            Column("Sd moved", "sd_moved", SIGNED_SCORE),
+            Column("Delta", "delta", NUMBER, minor=True),
+            Column("Adds to risk", "contribution", NUMBER, minor=True),
         )
+        rows = sorted(found["factors"], key=lambda row: -abs(row["sd_moved"]))
+        self.query_one("#factors", Grid).show_table(Table("", moves, rows), "Sd moved")

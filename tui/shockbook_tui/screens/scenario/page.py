@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import ClassVar, NamedTuple
 
 from pydantic import Field
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
@@ -17,24 +16,27 @@ from shockbook import Version, Workspace
 from shockbook.governance.versions import VersionRecord
 from shockbook.model import Model, Progress
 from shockbook.units import FactorId
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Pick
-from shockbook_tui.screens.library import starting
+from shockbook_tui.screens.library import drafts
 from shockbook_tui.screens.page import Page
+from shockbook_tui.screens.review.actions import comment, step
 from shockbook_tui.screens.scenario import actions, history, method
-from shockbook_tui.screens.scenario.choosing import pick_portfolio
 from shockbook_tui.screens.scenario.curves import CurvesTab
 from shockbook_tui.screens.scenario.drivers import DriversTab
 from shockbook_tui.screens.scenario.losses import LossesTab
-from shockbook_tui.screens.scenario.plausible import ChecksTab, RiskRuler
+from shockbook_tui.screens.scenario.pickers import pick_portfolio
+from shockbook_tui.screens.scenario.plausibility import ChecksTab, RiskRuler
 from shockbook_tui.screens.scenario.shocks import FactorShocksTab
 from shockbook_tui.screens.scenario.steps import StepsTab
 from shockbook_tui.screens.scenario.summary import SummaryTab
-from shockbook_tui.screens.scenario.viewing import Chosen, View, Viewing
+from shockbook_tui.screens.scenario.view import Chosen, ScenarioView, SharedView
+from shockbook_tui.widgets.panes.record import version_options
 from shockbook_tui.widgets.priced_on import priced_on
 from shockbook_tui.widgets.tabs import TabSet
-from shockbook_tui.widgets.text import Toned, lines, literal
+from shockbook_tui.widgets.text import Toned, lines, literal, status
 
-_Maker = Callable[[Viewing], Widget]
+_Maker = Callable[[SharedView], Widget]
 _PICTURES: dict[str, dict[str, _Maker]] = {
     "nagpal": {"Tail": method.PeriodsTab},
     "pca": {"PCA": method.LoadingsTab},
@@ -89,7 +91,7 @@ class ScenarioPage(Page[_Loaded]):
         super().__init__()
         self.scenario_id, self.number = id, number
         self._tab, self._portfolio = tab, portfolio
-        self._viewing: Viewing | None = None
+        self._viewing: SharedView | None = None
         self._tabs: TabSet | None = None
         self._titles: list[str] = []
 
@@ -110,10 +112,12 @@ class ScenarioPage(Page[_Loaded]):
         version, last = data.version, self._viewing and self._viewing.view
         self.number = version.number
         chosen = last.portfolio if last else self._portfolio
-        view = View(version, data.portfolios, priced_on(version.scenario.to_json(), chosen, data.portfolios))
+        view = ScenarioView(
+            version, data.portfolios, priced_on(version.scenario.to_json(), chosen, data.portfolios)
+        )
         if last and last.version.digest == version.digest:
             view = replace(view, engine=last.engine, step=last.step, factors=last.factors)
-        self._viewing = self._viewing or Viewing(view)
+        self._viewing = self._viewing or SharedView(view)
         self._viewing.view = view
         self._entitle(data)
         self.call_next(self._lay_out, _tabs_of(data), self._viewing)
@@ -123,7 +127,7 @@ class ScenarioPage(Page[_Loaded]):
         self.query_one("#title", Static).update(literal(Toned(self.scenario_id, "strong")))
         self.query_one("#tabs").display = False
 
-    async def _lay_out(self, makers: dict[str, _Maker], viewing: Viewing) -> None:
+    async def _lay_out(self, makers: dict[str, _Maker], viewing: SharedView) -> None:
         holder = self.query_one("#tabs")
         holder.display = True
         if self._tabs is not None and list(makers) == self._titles:
@@ -160,18 +164,18 @@ class ScenarioPage(Page[_Loaded]):
             *(Toned(one, "warning") for one in warnings if one),
             *(Toned(str(one), "muted") for one in facts if one),
         ]
-        state = literal(f"  v{version.number} ", history.standing(version.record))
+        state = literal(f"  v{version.number} ", status(version.status, automatic=version.record.automatic))
         name = literal(Toned(" ".join(scenario.name.split()), "strong"))
         name = name.truncate(max(self.size.width - state.cell_length - 2, 10), ellipsis=True)
         dots: Content = literal(Toned(" · ", "muted"))
         self.query_one("#title", Static).update(lines(name + state, dots.join(map(literal, said))))
 
     @property
-    def view(self) -> View:
+    def view(self) -> ScenarioView:
         assert self._viewing is not None
         return self._viewing.view
 
-    def _choose(self, view: View) -> None:
+    def _choose(self, view: ScenarioView) -> None:
         if self._viewing and self._tabs and self.data:
             self._viewing.view = view
             self._entitle(self.data)
@@ -213,7 +217,7 @@ class ScenarioPage(Page[_Loaded]):
 
     def action_version(self) -> None:
         records = list(self.data.records if self.data else ())
-        self.app.push_screen(Pick("Version", history.options(records)), self._open)
+        self.app.push_screen(Pick("Version", version_options(records)), self._open)
 
     def action_step(self, by: int) -> None:
         view = self.view
@@ -247,13 +251,13 @@ class ScenarioPage(Page[_Loaded]):
         self.app.push_screen(form, chosen)
 
     def action_edit(self) -> None:
-        starting.edit(self, self.scenario_id, self.view.version.number)
+        drafts.edit(self, self.scenario_id, self.view.version.number)
 
     def action_clone(self) -> None:
-        starting.clone(self, self.scenario_id, self.view.version.number)
+        drafts.clone(self, self.scenario_id, self.view.version.number)
 
     def action_submit(self) -> None:
-        starting.submit(self, self.scenario_id, self.view.version.number)
+        drafts.submit(self, self.scenario_id, self.view.version.number)
 
     def action_review(self) -> None:
         from shockbook_tui.screens.review.page import ReviewPage
@@ -261,10 +265,11 @@ class ScenarioPage(Page[_Loaded]):
         self.app.push_screen(ReviewPage(self.scenario_id, self.view.version.number))
 
     def action_retire(self) -> None:
-        actions.retire(self, self.view.version)
+        assert self.view.version.record is not None
+        step(self, "retire", "scenario", self.scenario_id, self.view.version.record)
 
     def action_comment(self) -> None:
-        actions.comment(self, self.view.version)
+        comment(self, "scenario", self.scenario_id, self.view.version.number)
 
     def action_export(self) -> None:
         actions.export(self, self.view.version)

@@ -1,19 +1,17 @@
 """Tier 3: the factor shocks, and those that were set by hand."""
 
-from collections.abc import Iterator
-
-from textual import on
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 
-from shockbook import Version, display
-from shockbook_tui.explanation import shock_text
-from shockbook_tui.screens.scenario.explaining import Explainer
-from shockbook_tui.screens.scenario.viewing import VersionPane
+from shockbook import Version
+from shockbook.scenarios.version import OVERRIDE_COLUMNS, waiver_table
+from shockbook.tables import Table
+from shockbook_tui.faults import on
+from shockbook_tui.screens.scenario.explainer import Explainer
+from shockbook_tui.screens.scenario.view import VersionPane
 from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.panes.shocks import ShocksPane
-from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
-from shockbook_tui.widgets.text import Toned, literal
+from shockbook_tui.widgets.sheet import Sheet
 
 
 class FactorShocksTab(VersionPane):
@@ -34,7 +32,7 @@ class FactorShocksTab(VersionPane):
         pane, sheet = self.query_one(ShocksPane), self.query_one("#overrides", Sheet)
         pane.show(data, self.view.step)
         pane.border_subtitle = "enter explains"
-        sheet.write(_overridden(data))
+        sheet.write([Table("", OVERRIDE_COLUMNS, data.overrides)])
         sheet.display = bool(data.overrides)
 
     @on(Grid.Highlighted)
@@ -46,20 +44,6 @@ class FactorShocksTab(VersionPane):
         self.query_one(Explainer).explain(event.row.id)
 
 
-def overrides(version: Version) -> Iterator[object]:
-    """For a `Sheet`: the overrides and the waivers, each with its reason."""
-    if version.overrides:
-        yield Heading("Overrides")
-        yield from _overridden(version)
-    if version.scenario.waivers:
-        yield Heading("Waived: may go without a shock")
-        yield from (Entry(Toned(one.target), one.reason) for one in version.scenario.waivers)
-
-
-def _overridden(version: Version) -> Iterator[Entry]:
-    for one in version.overrides:
-        change = f"{shock_text(one.computed, one.unit)} → {display.shock(one.value, one.unit)}"
-        yield Entry(
-            Toned(" at ".join(filter(None, (one.target, one.time)))),
-            literal(Toned(change, "warning"), f"  {one.rationale}", Toned(f"  {one.by or ''}", "muted")),
-        )
+def overrides(version: Version) -> list[Table]:
+    """The overrides and the waivers, each with its reason."""
+    return [Table("Overrides", OVERRIDE_COLUMNS, version.overrides), waiver_table(version.scenario.waivers)]

@@ -2,16 +2,16 @@
 
 from typing import NamedTuple
 
-from textual import on
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from shockbook import ShockbookError, Version, Workspace, display
 from shockbook.model import Progress
+from shockbook_tui.faults import on
 from shockbook_tui.screens.scenario.losses import priced
-from shockbook_tui.screens.scenario.viewing import ViewPane
+from shockbook_tui.screens.scenario.view import ViewPane
 from shockbook_tui.widgets.charts import Bars, Chart, Layer, Level, Line, Points
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.text import Toned, literal, money
 
 
@@ -50,7 +50,7 @@ class StepsTab(ViewPane[_Stepped]):
         return _Stepped(version, [cost, *series] if version.is_ladder else [*series, cost], remark)
 
     def show(self, data: _Stepped) -> None:
-        def column(place: int, time: str) -> Column[_Series]:
+        def column(place: int, time: str) -> GridColumn[_Series]:
             def cell(row: _Series) -> object:
                 return (
                     money(row.values[place])
@@ -59,13 +59,13 @@ class StepsTab(ViewPane[_Stepped]):
                 )
 
             peak = place == data.version.peak and not data.version.is_ladder
-            return Column(time + " (peak)" * peak, cell, right=True)
+            return GridColumn(time + " (peak)" * peak, cell, right=True)
 
         columns = [column(place, step.time) for place, step in enumerate(data.version.shocks.steps)]
         grid, loss = self.query_one(Grid), self.query_one("#loss", Chart)
         grid.show(
             data.series,
-            [Column("", lambda row: Toned(row.name, "plain" if row.unit else "strong")), *columns],
+            [GridColumn("", lambda row: Toned(row.name, "plain" if row.unit else "strong")), *columns],
         )
         grid.border_title = (
             "Rungs: each is an alternative" if data.version.is_ladder else "Steps, each from the start"

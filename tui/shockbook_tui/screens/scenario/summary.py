@@ -12,9 +12,9 @@ from shockbook.model import Progress
 from shockbook.scenarios.checks import Check
 from shockbook.scenarios.pnl.matrix import Matrix
 from shockbook_tui.screens.scenario.losses import breakdown
-from shockbook_tui.screens.scenario.plausible import PastScores
+from shockbook_tui.screens.scenario.plausibility import PastScoresChart
 from shockbook_tui.screens.scenario.shocks import overrides
-from shockbook_tui.screens.scenario.viewing import ViewPane
+from shockbook_tui.screens.scenario.view import ViewPane
 from shockbook_tui.widgets.panes.check import plausibility, verdict
 from shockbook_tui.widgets.panes.shocks import ShocksPane, remarks
 from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
@@ -51,7 +51,7 @@ class _Glance(ViewPane[tuple[Check, Matrix | None]]):
             total = Toned(f"not priced: {cell.problem}", "muted") if cell.total is None else money(cell.total)
             items.append(Entry(f"P&L of {cell.portfolio}", literal(total, *said)))
         unmeasured = [Entry("Scenario Z", Toned("not measured; Checks says why", "muted"))]
-        items += plausibility(check.plausibility) if check.plausibility else unmeasured
+        items += [plausibility(check.plausibility, 2)] if check.plausibility else unmeasured
         self.query_one(Sheet).write([*items, Entry("Findings", verdict(check.findings))])
 
 
@@ -64,7 +64,7 @@ class SummaryTab(ViewPane[_Story]):
     DEFAULT_CSS = """
     Screen.-tall SummaryTab #story { height: auto; max-height: 58%; }
     Screen.-tall SummaryTab.-unmeasured #story { height: 1fr; max-height: 100%; }
-    SummaryTab.-unmeasured PastScores { display: none; }
+    SummaryTab.-unmeasured PastScoresChart { display: none; }
     SummaryTab ShocksPane { height: auto; max-height: 60%; }
     """
     SCOPED_CSS = False
@@ -74,7 +74,7 @@ class SummaryTab(ViewPane[_Story]):
             with Vertical():
                 yield Sheet(title="Story", id="story", classes="box")
                 yield _Glance(self.viewing)
-                yield PastScores(self.viewing, classes="tall-only")
+                yield PastScoresChart(self.viewing, classes="tall-only")
             with Vertical(classes="wide-only"):
                 yield ShocksPane(title="Factor shocks", classes="box")
                 yield breakdown(self.viewing, "root", classes="tall-only")

@@ -2,4 +2,4 @@
 
 from shockbook_tui.sections import Section
 
-SECTION = Section("5", "Sets", "Statistical scenario sets, VaR and views", f"{__name__}.listing:SetsPage")
+SECTION = Section("5", "Sets", "Statistical scenario sets, VaR and views", f"{__name__}.list_page:SetsPage")

@@ -3,41 +3,41 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from textual import on
 from textual.app import ComposeResult
 
-from shockbook import Workspace, display
+from shockbook import Workspace
 from shockbook.governance.versions import VersionRecord
 from shockbook.model import Progress
 from shockbook.scenarios.diff import FieldChange
 from shockbook.scenarios.library.comments import Comment
 from shockbook.sets.version import SetVersion
+from shockbook.tables import pairs
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Pick
-from shockbook_tui.screens.sets.listing import described
 from shockbook_tui.screens.sets.page import SetPage
-from shockbook_tui.screens.tabbed import Pane, note_rows
+from shockbook_tui.screens.tabbed import Pane
 from shockbook_tui.widgets.deck import Deck
 from shockbook_tui.widgets.diff_pane import DiffPane
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.panes.check import findings
-from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
-from shockbook_tui.widgets.text import Toned, literal, status
+from shockbook_tui.widgets.panes.record import record_rows, version_columns, version_options
+from shockbook_tui.widgets.sheet import Heading, Sheet, note_rows
+from shockbook_tui.widgets.text import literal
 
 _LEVELS = {1: "for anyone", 2: "with every part", 3: "with every figure"}
 
 
 def about(workspace: Workspace, version: SetVersion, level: int) -> list[object]:
-    return [*described(workspace.sets.describe(version, level)), *_checks(workspace, version)]
+    return [*workspace.sets.describe(version, level).tables().values(), *_checks(workspace, version)]
 
 
 def _checks(workspace: Workspace, version: SetVersion) -> list[object]:
-    unshocked = [Entry(id, why) for id, why in version.outcome.unshocked.items()]
+    unshocked = version.outcome.unshocked
     return [
         Heading("Checks"),
-        *findings(workspace.sets.check(version)),
+        findings(workspace.sets.check(version)),
         *note_rows(version.outcome.notes),
-        *([Heading(f"Unshocked ({len(unshocked):,})"), *unshocked[:200]] if unshocked else ()),
-        Toned(f"and {len(unshocked) - 200:,} more.", "muted") if len(unshocked) > 200 else None,
+        pairs(f"Unshocked ({len(unshocked):,})", unshocked.items()),
     ]
 
 
@@ -61,7 +61,7 @@ class AboutTab(Pane[tuple[list[object], list[object]]]):
         yield Sheet(id="checks", title="Checks", classes="box")
 
     def load(self, workspace: Workspace, progress: Progress) -> tuple[list[object], list[object]]:
-        words = described(workspace.sets.describe(self._version, self._level))
+        words = list[object](workspace.sets.describe(self._version, self._level).tables().values())
         return words, _checks(workspace, self._version)[1:]
 
     def show(self, data: tuple[list[object], list[object]]) -> None:
@@ -87,14 +87,9 @@ class VersionsTab(Pane[_History]):
         self._version, self._against = version, baseline or version.number - 1
 
     def body(self) -> ComposeResult:
-        columns: list[Column[VersionRecord]] = [
-            Column("Ver", lambda row: "▸ " * (row.number == self._version.number) + str(row.number), True),
-            Column("Status", lambda row: status(row.status)),
-            Column("By", lambda row: row.saved.actor, flex=8),
-            Column("When (UTC)", lambda row: display.moment(row.saved.time)[:16]),
-            Column("Note", lambda row: row.note, flex=10),
-        ]
-        self._grid = Grid(columns, key=lambda row: row.number, title="Versions", classes="box")
+        self._grid = Grid[VersionRecord](
+            version_columns(self._version.number), key=lambda row: row.number, title="Versions", classes="box"
+        )
         yield Deck({"Versions": [self._grid, Sheet(classes="box")], "Changes": [DiffPane()]})
 
     def load(self, workspace: Workspace, progress: Progress) -> _History:
@@ -117,17 +112,9 @@ class VersionsTab(Pane[_History]):
     def _tell(self, event: Grid.Highlighted) -> None:
         if event.grid is not self._grid or self.data is None or (row := self._grid.current) is None:
             return
-        steps = [
-            (row.saved, "saved", row.note),
-            *((one.stamp, f"{one.action} {display.words(one.stage)}", one.note) for one in row.reviews),
-            *((one.stamp, "commented", one.text) for one in self.data.comments if one.version == row.number),
-        ]
         sheet = self.query_one(Sheet)
         sheet.border_title = literal(f"The record of version {row.number}")
-        sheet.write(
-            Entry(display.moment(stamp.time)[:16], f"{stamp.actor} {what.strip()}" + (note and f": {note}"))
-            for stamp, what, note in sorted(steps, key=lambda step: step[0].position)
-        )
+        sheet.write(record_rows(row, [one for one in self.data.comments if one.version == row.number]))
 
     @on(Grid.Selected)
     def _open(self, event: Grid.Selected) -> None:
@@ -146,5 +133,4 @@ class VersionsTab(Pane[_History]):
 
         assert self.data is not None
         others = [one for one in self.data.versions if one.number != self._version.number]
-        options = [(str(one.number), f"{display.words(one.status)}  {one.note}") for one in others]
-        self.app.push_screen(Pick("Compare with version", options), chosen)
+        self.app.push_screen(Pick("Compare with version", version_options(others)), chosen)

@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
-from shockbook import Workspace, display
-from shockbook.governance.versions import VersionRecord
+from shockbook import Workspace
 from shockbook.model import Progress
 from shockbook_tui.screens.dialogs import Ask
 from shockbook_tui.screens.file_picker import FilePicker
@@ -88,32 +87,3 @@ def export(page: Page[Any], id: str, number: int) -> None:
 
     about = "End the name in .csv or .parquet."
     page.app.push_screen(FilePicker("Export the draws", save=f"{id}-v{number}.csv", about=about), chosen)
-
-
-def step(page: Page[Any], verb: str, id: str, seen: VersionRecord) -> None:
-    """Submit, approve, reject or retire exactly the version, and the stage, that was on screen."""
-    title = f"{id} version {seen.number}"
-    stage = {"stage": seen.status} if verb in ("approve", "reject") else {}
-    signing = f"You sign the {display.words(seen.status)} as {page.app.user}.\n{seen.digest}\n"
-    last = "This is the last stage: it brings the version into force.\n" * (seen.stages[-1:] == (seen.stage,))
-    question = {
-        "submit": "A note for the reviewers:",
-        "approve": f"{signing}{last}Your note for the log:",
-        "reject": f"{signing}Why is it rejected?",
-        "retire": "No version will be in force. Why is it retired?",
-    }[verb]
-
-    def done(record: VersionRecord) -> None:
-        page.app.tell(f"{title} is now {'in ' * bool(record.stage)}{display.words(record.status)}.")
-
-    def answered(note: str | None) -> None:
-        if note is not None:
-            page.job(
-                "Signing",
-                lambda workspace, _: getattr(workspace.sets, verb)(id, note, version=seen.number, **stage),
-                done,
-                writes=True,
-            )
-
-    required = verb in ("reject", "retire")
-    page.app.push_screen(Ask(f"{verb.capitalize()} {title}", question, required=required), answered)

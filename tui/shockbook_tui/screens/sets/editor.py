@@ -1,6 +1,4 @@
 from collections.abc import Mapping
-from contextlib import suppress
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -16,7 +14,6 @@ from shockbook_tui.screens.dialogs import Confirm
 from shockbook_tui.screens.editor import recovery
 from shockbook_tui.screens.sets import actions
 from shockbook_tui.screens.sets.about import about
-from shockbook_tui.screens.sets.listing import copies_at
 from shockbook_tui.screens.sets.page import SetPage
 from shockbook_tui.screens.sets.shocks import SetShocks
 from shockbook_tui.screens.workbench import Workbench, read_valid
@@ -54,7 +51,7 @@ class SetEditor(Workbench[SetDefinition, _Outcome]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+k", "scheduler", "Scheduler", priority=True, show=False, tooltip="Use a Dask cluster")
     ]
-    model, kind = SetDefinition, "set"
+    model, kind, copies = SetDefinition, "set", "sets"
 
     def __init__(
         self,
@@ -67,17 +64,15 @@ class SetEditor(Workbench[SetDefinition, _Outcome]):
         """`base` is the id and the number of the version that is being edited."""
         self._shocks, self._about = SetShocks(), Sheet(classes="box")
         figures = Deck({"Shocks": [self._shocks], "Description and checks": [self._about]}, spread=False)
-        super().__init__(definition, figures, fault=fault)
-        self._copy = resumed or recovery.Work(definition={})
-        self._base, self._sets = base, dict[str, Listing]()
-        self.kept = {} if resumed else None
+        super().__init__(definition, figures, fault=fault, resumed=resumed)
+        self.base, self._sets = base, dict[str, Listing]()
 
     def load(self, workspace: Workspace) -> Lookups:
         self._sets = {one.id: one for one in workspace.sets.list()}
         return super().load(workspace)
 
     def _base_of(self, id: object) -> int:
-        return self._base[1] if id == self._base[0] else 0
+        return self.base[1] if id == self.base[0] else 0
 
     def standing(self) -> list[object]:
         id = self.form.draft.get("id") if self.form else None
@@ -86,26 +81,6 @@ class SetEditor(Workbench[SetDefinition, _Outcome]):
         if base and newest and newest.version != base:
             said = Toned(f"! from version {base}, and {newest.version} is newer", "warning")
         return [said, actions.where(self.app)]
-
-    def retitle(self) -> None:
-        super().retitle()
-        if self.form is not None and self.kept is not None:
-            self._keep_copy(self.form.draft if self.unsaved else None)
-
-    def _keep_copy(self, draft: dict[str, Any] | None) -> None:
-        place, now = copies_at(self.app.workspace), datetime.now(UTC).isoformat()
-        changes = {"definition": draft, "base_id": self._base[0], "base_version": self._base[1], "time": now}
-        # With no copy, leaving and quitting still ask first.
-        with suppress(OSError):
-            if draft is None:
-                recovery.drop(place, self._copy)
-            else:
-                recovery.keep(place, self._copy.model_copy(update=changes))
-
-    def leave(self) -> None:
-        self._keep_copy(None)
-        super().leave()
-        self.app.changed()
 
     def offers(self, action: str) -> bool:
         return super().offers(action) and (action != "record" or self.app.may("analyst"))
@@ -120,7 +95,7 @@ class SetEditor(Workbench[SetDefinition, _Outcome]):
 
         def answered(agreed: bool | None) -> None:
             if agreed and newest:
-                self._base = newest.id, newest.version
+                self.base = newest.id, newest.version
                 self.action_record()
 
         if newest is None or newest.version == base:
@@ -151,8 +126,8 @@ class SetEditor(Workbench[SetDefinition, _Outcome]):
 
     def recorded(self, outcome: _Outcome) -> None:
         version = outcome[0]
-        same = (version.id, version.number) == self._base
-        self._base = version.id, version.number
+        same = (version.id, version.number) == self.base
+        self.base = version.id, version.number
         self.app.tell(f"Nothing has changed since {version.title}." if same else f"Recorded {version.title}.")
         # If the user has typed on, or gone elsewhere, the form stays.
         if self.is_active and not self.unsaved:

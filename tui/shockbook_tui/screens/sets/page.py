@@ -8,12 +8,14 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 from textual.widgets import Static
 
-from shockbook import Workspace, display
+from shockbook import Workspace
 from shockbook.governance.review_status import ReviewStatus
-from shockbook_tui.screens.dialogs import Ask, Pick
-from shockbook_tui.screens.review.standing import trail
+from shockbook_tui.screens.dialogs import Pick
+from shockbook_tui.screens.review.actions import comment, step
+from shockbook_tui.screens.review.status import trail
 from shockbook_tui.screens.sets import actions
 from shockbook_tui.screens.tabbed import TabbedPage, pane_key
+from shockbook_tui.widgets.panes.record import version_options
 from shockbook_tui.widgets.text import Toned, lines, literal, status
 
 if TYPE_CHECKING:
@@ -135,7 +137,7 @@ class SetPage(TabbedPage[_Loaded]):
         actions.ask_scheduler(self.app)
 
     def action_sign(self, verb: str) -> None:
-        actions.step(self, verb, self._seen.id, self._seen.record)
+        step(self, verb, "set", self._seen.id, self._seen.record)
 
     def action_submit(self) -> None:
         self.action_sign("submit")
@@ -144,20 +146,7 @@ class SetPage(TabbedPage[_Loaded]):
         self.action_sign("retire")
 
     def action_comment(self) -> None:
-        seen = self._seen
-
-        def answered(text: str | None) -> None:
-            if text:
-                self.job(
-                    "Commenting",
-                    lambda workspace, _: workspace.library.comment(
-                        seen.id, text, version=seen.record.number, subject="set"
-                    ),
-                    lambda _: self.app.tell("Your comment is under Versions."),
-                    writes=True,
-                )
-
-        self.app.push_screen(Ask(f"Comment on {seen.title}", "It stays in the log.", required=True), answered)
+        comment(self, "set", self._seen.id, self._seen.record.number)
 
     def action_version(self) -> None:
         id = self._seen.id
@@ -167,9 +156,6 @@ class SetPage(TabbedPage[_Loaded]):
 
         self.job(
             "Reading",
-            lambda workspace, _: [
-                (str(one.number), f"{display.words(one.status)}  {one.note}")
-                for one in reversed(workspace.sets.versions(id))
-            ],
+            lambda workspace, _: version_options(workspace.sets.versions(id)),
             offer,
         )

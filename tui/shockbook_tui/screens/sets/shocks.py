@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from textual import getters, on
+from textual import getters
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 
@@ -11,9 +11,10 @@ from shockbook.model import Progress
 from shockbook.sets.draws import Draws
 from shockbook.sets.measures import Fan, Histogram
 from shockbook.sets.version import SetVersion
+from shockbook_tui.faults import on
 from shockbook_tui.screens.tabbed import Pane
 from shockbook_tui.widgets.charts import Bars, Chart, fan, histogram
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.text import Toned, literal
 
@@ -29,17 +30,9 @@ def bars(found: Histogram) -> Bars:
 
 
 def show_fan(chart: Chart, found: Fan, title: str, unit: str = "") -> None:
-    names = ["median" if level == 0.5 else f"{100 * level:g}%" for level in found.levels]
+    names = ["median" if level == 0.5 else display.percent(level, None) for level in found.levels]
     layers = fan(found.days, dict(zip(names, found.quantiles, strict=True)))
     chart.show(layers, title=title, y_unit=unit, x_names=dict(zip(found.days, found.times, strict=True)))
-
-
-def _statistic(key: str) -> Column[Any]:
-    def cell(row: Any) -> str:
-        text = display.shock(getattr(row, key), row.unit)
-        return text.lstrip("+") if key == "sd" else text
-
-    return Column(key.capitalize(), cell, right=True)
 
 
 class SetShocks(Vertical):
@@ -55,9 +48,7 @@ class SetShocks(Vertical):
 
     def __init__(self) -> None:
         super().__init__()
-        columns = [Column[Any]("Factor", lambda row: Toned(row.factor, "strong"), flex=12)]
-        columns += map(_statistic, ("mean", "sd", "min", "max"))
-        self._grid = Grid(columns, key=lambda row: row.factor, classes="box")
+        self._grid = Grid[Any](key=lambda row: row["factor"], classes="box")
         self._histogram, self._fan = Chart(), Chart()
         self._version: SetVersion | None = None
         self._draws: Draws | None = None
@@ -70,11 +61,9 @@ class SetShocks(Vertical):
     def show(self, version: SetVersion) -> None:
         if version is not self._version:
             self._version, self._draws, self._time = version, None, len(version.times) - 1
-        before = ", before the views" if version.pooling else ""
-        self._grid.border_title = literal(f"Shocks at {version.times[self._time]}{before}")
         unshocked = len(version.outcome.unshocked)
         self._grid.border_subtitle = literal(Toned(f"! {unshocked:,} unshocked" * bool(unshocked), "warning"))
-        self._grid.show(list(version.table(self._time).itertuples(index=False)))
+        self._grid.show_table(version.tables(self._time)["shocks"])
 
     def next_time(self) -> None:
         if self._version is not None:
@@ -86,14 +75,15 @@ class SetShocks(Vertical):
         version, row, draws = self._version, self._grid.current, self._draws
         if version is None or row is None:
             return
-        if draws is None or row.factor not in draws.ids:
+        id, unit = row["factor"], row["unit"]
+        if draws is None or id not in draws.ids:
             self._fetch(version, self._grid.cursor)
             return
         viewed = ", with the views" if version.pooling else ""
-        title = f"{row.factor} at {version.times[self._time]}{viewed}"
-        layers = [bars(draws.histogram(row.factor, self._time))]
-        self._histogram.show(layers, title=title, x_unit=row.unit, y_unit="%")
-        show_fan(self._fan, draws.fan(row.factor), "Through time", row.unit)
+        title = f"{id} at {version.times[self._time]}{viewed}"
+        layers = [bars(draws.histogram(id, self._time))]
+        self._histogram.show(layers, title=title, x_unit=unit, y_unit="%")
+        show_fan(self._fan, draws.fan(id), "Through time", unit)
 
     def _fetch(self, version: SetVersion, place: int) -> None:
         count = max(_CELLS_AT_ONCE // (version.outcome.draws * len(version.times)), 1)

@@ -4,7 +4,7 @@ from textual.widget import Widget
 
 from shockbook.sets.version import SetVersion
 from shockbook_tui.screens.sets.about import AboutTab, VersionsTab
-from shockbook_tui.screens.sets.measuring import RiskTab, ViewsTab
+from shockbook_tui.screens.sets.risk import RiskTab, ViewsTab
 from shockbook_tui.screens.sets.shocks import ShocksTab
 
 

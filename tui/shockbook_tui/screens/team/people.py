@@ -5,7 +5,6 @@ from functools import partial
 from typing import ClassVar, NamedTuple
 
 from pydantic import Field
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
@@ -14,10 +13,11 @@ from shockbook.errors import listing
 from shockbook.governance.key_files import KeyFile
 from shockbook.governance.team import Key, Member, ReviewStage, Role, Team
 from shockbook.model import Identifier, Model, Progress, Prose
+from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Ask, Read
 from shockbook_tui.screens.log.event_page import EventPage, key_story
 from shockbook_tui.screens.team.pane import TeamPane
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.sheet import Entry, Sheet
 from shockbook_tui.widgets.text import Toned, literal
 
@@ -82,11 +82,11 @@ class PeoplePane(TeamPane[_People]):
     DEFAULT_CSS = "PeoplePane Sheet { height: auto; min-height: 6; max-height: 50%; }"
 
     def body(self) -> ComposeResult:
-        columns: list[Column[Member]] = [
-            Column("Name", lambda row: Toned(row.name, "strong" if row.roles else "muted"), flex=14),
-            Column("Roles", lambda row: ", ".join(row.roles) or Toned("– removed", "muted"), flex=20),
-            Column("Private key", self._whereabouts),
-            Column("Fingerprint", lambda row: Toned(row.key_id or "", "muted"), flex=16),
+        columns: list[GridColumn[Member]] = [
+            GridColumn("Name", lambda row: Toned(row.name, "strong" if row.roles else "muted"), flex=14),
+            GridColumn("Roles", lambda row: ", ".join(row.roles) or Toned("– removed", "muted"), flex=20),
+            GridColumn("Private key", self._whereabouts),
+            GridColumn("Fingerprint", lambda row: Toned(row.key_id or "", "muted"), flex=16),
         ]
         yield Grid(columns, key=lambda row: row.name, title="Members", classes="box")
         yield Sheet(classes="box")
@@ -271,17 +271,17 @@ class KeysPane(TeamPane[list[Key]]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "open", "Open its event", priority=True)]
 
     def body(self) -> ComposeResult:
-        columns: list[Column[Key]] = [
-            Column("Member", lambda row: Toned(row.name, "strong"), flex=10),
-            Column("Status", lambda row: Toned(row.status, "muted" if row.ended else "gain")),
-            Column("From event", lambda row: f"{row.added:,}", right=True),
-            Column("To", lambda row: row.ended and f"{row.ended:,}", right=True),
-            Column(
+        columns: list[GridColumn[Key]] = [
+            GridColumn("Member", lambda row: Toned(row.name, "strong"), flex=10),
+            GridColumn("Status", lambda row: Toned(row.status, "muted" if row.ended else "gain")),
+            GridColumn("From event", lambda row: f"{row.added:,}", right=True),
+            GridColumn("To", lambda row: row.ended and f"{row.ended:,}", right=True),
+            GridColumn(
                 "Origin",
                 lambda row: f"{'made' if row.origin == 'made_here' else 'added'} by {row.added_by}",
                 flex=14,
             ),
-            Column("Fingerprint", lambda row: Toned(row.key_id, "muted"), flex=16),
+            GridColumn("Fingerprint", lambda row: Toned(row.key_id, "muted"), flex=16),
         ]
         yield Grid(columns, key=lambda row: row.key_id, title="Every key there has been", classes="box")
 

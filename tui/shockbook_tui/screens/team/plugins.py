@@ -4,15 +4,15 @@ import inspect
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from textual import on
 from textual.app import ComposeResult
 
 from shockbook import Workspace
 from shockbook.model import Progress
+from shockbook_tui.faults import on
 from shockbook_tui.screens.team.pane import TeamPane
 from shockbook_tui.screens.team.rules import spelt
 from shockbook_tui.widgets.form.schema import Node
-from shockbook_tui.widgets.grid import Column, Grid
+from shockbook_tui.widgets.grid import Grid, GridColumn
 from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
 from shockbook_tui.widgets.split import Split
 from shockbook_tui.widgets.text import Toned, lines, literal
@@ -27,12 +27,14 @@ class _Row(NamedTuple):
     failure: str = ""
 
 
-_COLUMNS: list[Column[_Row]] = [
-    Column("Kind", lambda row: row.component.kind if row.component else Toned("✗ failed", "loss")),
-    Column("Name", lambda row: Toned(row.component.name if row.component else row.plugin, "strong"), flex=16),
-    Column("Plugin", lambda row: row.plugin, flex=24),
-    Column("Ver", lambda row: row.component and row.component.version, right=True),
-    Column(
+_COLUMNS: list[GridColumn[_Row]] = [
+    GridColumn("Kind", lambda row: row.component.kind if row.component else Toned("✗ failed", "loss")),
+    GridColumn(
+        "Name", lambda row: Toned(row.component.name if row.component else row.plugin, "strong"), flex=16
+    ),
+    GridColumn("Plugin", lambda row: row.plugin, flex=24),
+    GridColumn("Ver", lambda row: row.component and row.component.version, right=True),
+    GridColumn(
         "What",
         lambda row: Toned(row.component.summary if row.component else row.failure, "muted"),
         flex=20,

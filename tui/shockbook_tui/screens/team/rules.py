@@ -4,20 +4,20 @@ from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
 from pydantic import BaseModel, Field, create_model
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from shockbook import Workspace, display
+from shockbook.display import exact
 from shockbook.governance.policy import Policy
 from shockbook.governance.team import ReviewStage, Role, Team
 from shockbook.inputs.settings import SettingsGroup
 from shockbook.model import Model, Progress, Prose
+from shockbook_tui.faults import on
 from shockbook_tui.screens.team.pane import TeamPane
 from shockbook_tui.screens.team.people import unstaffed_warning
-from shockbook_tui.widgets.diff_pane import exact
-from shockbook_tui.widgets.grid import Column, Grid
-from shockbook_tui.widgets.sheet import Entry, Heading, Sheet, Table
+from shockbook_tui.widgets.grid import Grid, GridColumn
+from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
 from shockbook_tui.widgets.split import Split
 from shockbook_tui.widgets.text import Toned, lines, literal
 
@@ -107,19 +107,10 @@ class PolicyPane(TeamPane[tuple[Team, list[ReviewStage]]]):
 
     def show(self, data: tuple[Team, list[ReviewStage]]) -> None:
         team, unstaffed = data
-        stages = [
-            [
-                f"{place}. {display.words(stage.status)}",
-                stage.role,
-                ", ".join(team.holding(stage.role)) or "nobody",
-            ]
-            for place, stage in enumerate(team.stages, 1)
-        ]
         help = {name: field.description or "" for name, field in Policy.model_fields.items()}
         self.query_one(Sheet).write(
             [
-                Heading("Stages of review"),
-                Table(["Stage", "Role", "Held by"], stages),
+                team.tables()["stages"],
                 unstaffed_warning(unstaffed),
                 Heading("Policy for automatic changes"),
                 *_explained(team.policy.model_dump(), Policy().model_dump(), help),
@@ -167,10 +158,10 @@ class SettingsPane(TeamPane[list[SettingsGroup]]):
     ]
 
     def body(self) -> ComposeResult:
-        columns: list[Column[SettingsGroup]] = [
-            Column("Group", lambda row: Toned(row.key, "strong")),
-            Column("Values", _state),
-            Column("What", lambda row: Toned(row.summary, "muted"), flex=20),
+        columns: list[GridColumn[SettingsGroup]] = [
+            GridColumn("Group", lambda row: Toned(row.key, "strong")),
+            GridColumn("Values", _state),
+            GridColumn("What", lambda row: Toned(row.summary, "muted"), flex=20),
         ]
         with Split():
             yield Grid(columns, key=lambda row: row.key, title="Settings", classes="box")

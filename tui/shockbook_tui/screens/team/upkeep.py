@@ -7,11 +7,10 @@ from typing import ClassVar, NamedTuple
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
-from shockbook import Workspace
+from shockbook import Workspace, display
 from shockbook.governance.copies import restore
 from shockbook.governance.locations import label_of
 from shockbook.model import Model, Progress, Prose
-from shockbook_tui.cli.audit_text import plural
 from shockbook_tui.screens.dialogs import Ask, Confirm
 from shockbook_tui.screens.file_picker import FilePicker
 from shockbook_tui.screens.log.findings_page import FindingsPage
@@ -123,7 +122,7 @@ class UpkeepPane(TeamPane[_Place]):
     def action_rebuild(self) -> None:
         def rebuilt(changed: int) -> None:
             self.app.changed()
-            self.app.tell(f"Rebuilt the read table: {plural(changed, 'row')} changed.")
+            self.app.tell(f"Rebuilt the read table: {display.count(changed, 'row')} changed.")
 
         self.page.job(
             "Rebuilding", lambda workspace, progress: workspace.admin.rebuild(progress=progress), rebuilt

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import ClassVar, NamedTuple
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
@@ -17,10 +16,10 @@ from shockbook import Workspace
 from shockbook.model import Progress
 from shockbook_tui import themes
 from shockbook_tui.app import ShockbookApp
-from shockbook_tui.faults import Resilient
+from shockbook_tui.faults import Resilient, on
 from shockbook_tui.screens.dialogs import Ask
 from shockbook_tui.screens.file_picker import FilePicker
-from shockbook_tui.screens.welcome.founding import Founding
+from shockbook_tui.screens.welcome.new_workspace import Founding
 from shockbook_tui.widgets.jobs import Cancelled, compute
 from shockbook_tui.widgets.text import Toned, bar, lines, literal
 

@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from rich.markup import escape
-from textual_plot.axis_formatter import AxisFormatter
 
 from shockbook.display import plain
 
@@ -27,40 +25,41 @@ def positions(values: Any) -> NDArray[np.float64]:
 
 
 @dataclass
-class Axis(AxisFormatter):
+class Axis:
     most: int
     """How many ticks there is room for."""
     unit: str = ""
     dated: bool = False
     names: Mapping[float, str] | None = None
 
-    def get_ticks(self, min_: float, max_: float, max_ticks: int = 8) -> list[float]:
+    def ticks(self, low: float, high: float) -> dict[float, str]:
+        """Each place to mark, with its label."""
+        places = [place for place in self._places(low, high) if low <= place <= high]
+        return dict(zip(places, map(plain, self._labels(places)), strict=True))
+
+    def _places(self, low: float, high: float) -> list[float]:
         most = max(self.most, 2)
         if self.names:
             named = sorted(self.names)
             kept = named[:1]
             for place in named[1:]:
-                if place - kept[-1] >= (max_ - min_) / most:
+                if place - kept[-1] >= (high - low) / most:
                     kept.append(place)
             return kept
-        if self.dated and max_ - min_ > 92:
-            months = (max_ - min_) / 30.4 / most
+        if self.dated and high - low > 92:
+            months = (high - low) / 30.4 / most
             step = next((one for one in (1, 2, 3, 6, 12, 24, 60, 120) if one >= months), 600)
-            first, last = (_day(end).year * 12 + _day(end).month - 1 for end in (min_, max_))
+            first, last = (_day(end).year * 12 + _day(end).month - 1 for end in (low, high))
             firsts = (
                 date(month // 12, month % 12 + 1, 1) for month in range(first, last + 1) if not month % step
             )
-            return [float(days) for day in firsts if (days := (day - _EPOCH).days) >= min_]
-        rough = max((max_ - min_) / most, 1 if self.dated else 0)
+            return [float(days) for day in firsts if (days := (day - _EPOCH).days) >= low]
+        rough = max((high - low) / most, 1 if self.dated else 0)
         power = 10.0 ** math.floor(math.log10(rough))
         gap = next(power * one for one in (1, 2, 5, 10) if power * one >= rough * 0.999)
-        return [gap * count for count in range(math.ceil(min_ / gap), math.floor(max_ / gap) + 1)]
+        return [gap * count for count in range(math.ceil(low / gap), math.floor(high / gap) + 1)]
 
-    def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
-        """textual-plot reads these as markup."""
-        return [escape(plain(label)) for label in self.labels(ticks)]
-
-    def labels(self, ticks: Sequence[float]) -> list[str]:
+    def _labels(self, ticks: Sequence[float]) -> list[str]:
         if self.names:
             return [self.names[tick][:10] for tick in ticks]
         if self.dated:

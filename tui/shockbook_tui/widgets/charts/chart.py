@@ -9,13 +9,14 @@ from textual.color import Color
 from textual.containers import Vertical
 from textual.content import Content
 from textual.widgets import Static
-from textual_hires_canvas import HiResMode
 
+from shockbook.tables import Tone
+from shockbook_tui.faults import guarded
 from shockbook_tui.widgets.charts.axes import Axis, is_dated, positions
 from shockbook_tui.widgets.charts.layers import Band, Bars, Layer, Level, Line, Mark, Points
-from shockbook_tui.widgets.charts.plot import ThinPlot
+from shockbook_tui.widgets.charts.plot import Limits, Plot
 from shockbook_tui.widgets.room import watch_room
-from shockbook_tui.widgets.text import Tone, Toned, literal
+from shockbook_tui.widgets.text import Toned, literal
 
 _TURNS: tuple[Tone, ...] = ("accent", "warning", "gain", "loss", "plain")
 _VARIABLES = {"accent": "primary", "gain": "success", "loss": "error", "warning": "warning"}
@@ -30,7 +31,7 @@ class Chart(Vertical):
     DEFAULT_CSS = """
     Chart { padding: 0 1; }
     Chart > Static { height: auto; max-height: 3; }
-    Chart > ThinPlot { height: 1fr; }
+    Chart > Plot { height: 1fr; }
     """
 
     def __init__(
@@ -45,7 +46,7 @@ class Chart(Vertical):
         self.title, self.empty = title, empty
         self.layers_shown: Sequence[Layer] = ()
         self._x, self._y = Axis(2), Axis(2)
-        self._legend, self._plot = Static(), ThinPlot(allow_pan_and_zoom=False)
+        self._legend, self._plot = Static(), Plot(1, 1)
 
     def compose(self) -> ComposeResult:
         yield self._legend
@@ -69,84 +70,81 @@ class Chart(Vertical):
 
     def on_mount(self) -> None:
         self.app.theme_changed_signal.subscribe(self, lambda _: self._draw())
-        watch_room(self, lambda room: self._draw() if room else None)
+        watch_room(self._plot, lambda room: self._draw() if room else None)
 
-    def _colour(self, tone: Tone) -> str:
+    def _colour(self, tone: Tone, fade: float = 0.5) -> str:
         colours = self.app.theme_variables
         colour = Color.parse(colours[_VARIABLES.get(tone, "foreground")])
-        return (colour.blend(Color.parse(colours["background"]), 0.5) if tone == "muted" else colour).hex6
+        return (colour.blend(Color.parse(colours["background"]), fade) if tone == "muted" else colour).hex6
 
     def _draw(self) -> None:
+        if not self._plot.is_attached:
+            return  # Its page has closed since this drawing was put off.
         plot, limits = self._plot, _limits(self.layers_shown)
         heading = literal(Toned(self.title, "strong"))
         plot.display = limits is not None
         if limits is None:
             self._legend.update(heading + "\n" * bool(self.title) + literal(Toned(self.empty, "muted")))
             return
-        if not (plot.is_whole and self.size.area):
-            return
-        self._x.most = self.size.width // (14 if self._x.dated else 7 if self._x.names else 11)
-        self._y.most = (self.size.height - 2) // (2 if self._y.names else 3)
-        labels = self._y.labels(self._y.get_ticks(*limits[1]))
-        plot.margin_left = max(map(len, labels), default=1) + 1
-        plot.clear()
-        plot.set_x_formatter(self._x)
-        # A label is centred on its tick, and one cut short at the edge would read as another number.
-        (left, right), ticks = limits[0], self._x.get_ticks(*limits[0])
-        cell = (right - left) / max(self.size.width - plot.margin_left - 2, 1)
-        named = zip(ticks, self._x.labels(ticks), strict=True)
-        overhang = max((tick + cell * (len(label) / 2 - 1) for tick, label in named), default=right)
-        limits = (left, max(right, overhang + cell)), limits[1]
-        plot.set_xticks(ticks)
-        plot.set_y_formatter(self._y)
-        plot.set_xlimits(*limits[0])
-        plot.set_ylimits(*limits[1])
         turns, markers, keys = cycle(_TURNS), cycle(_MARKERS), [heading] if self.title else []
         several = sum(isinstance(layer, Line) and bool(layer.label) for layer in self.layers_shown) > 1
-        for layer in sorted(self.layers_shown, key=lambda layer: not isinstance(layer, Level)):
-            tone = layer.tone or next(turns)
-            marker = next(markers) if several and isinstance(layer, Line) and layer.label else ""
-            key = self._add(layer, self._colour(tone), marker, limits)
-            if layer.label:
-                keys.append(literal(Toned(key, tone), Toned(f"\xa0{layer.label}", "muted")))
+        self._x.most = self.size.width // (14 if self._x.dated else 7 if self._x.names else 11)
+        self._y.most = (self.size.height - 2) // (2 if self._y.names else 3)
+        with guarded(self), plot.batch_refresh():
+            roomy = plot.frame(
+                limits, self._x, self._y, self._colour("muted", 0.75), self._colour("muted", 0.4)
+            )
+            for layer in sorted(self.layers_shown, key=lambda layer: not isinstance(layer, Level)):
+                tone = layer.tone or next(turns)
+                marker = next(markers) if several and isinstance(layer, Line) and layer.label else ""
+                if roomy:
+                    self._add(layer, self._colour(tone), marker)
+                if layer.label:
+                    keys.append(
+                        literal(Toned(marker or _sign(layer), tone), Toned(f"\xa0{layer.label}", "muted"))
+                    )
         self._legend.update(Content("   ").join(keys))
         self._legend.display = bool(keys)
-        self.call_after_refresh(plot.paint)
 
-    def _add(self, layer: Layer, colour: str, marker: str, limits: "_Limits") -> str:
-        """Draws a layer, and returns its sign for the legend."""
-        plot, (left, right), (bottom, top) = self._plot, *limits
-        across = np.linspace(left, right, 2 * self.size.width)
+    def _add(self, layer: Layer, colour: str, marker: str) -> None:
+        plot = self._plot
+        across, upright = (
+            np.linspace(*span, 2 * cells) for span, cells in zip(plot.limits, plot.inside, strict=True)
+        )
         if isinstance(layer, Level):
-            plot.scatter(across, np.full_like(across, layer.y), "┈", colour)
-            return "┈┈"
+            plot.points(across, np.full_like(across, layer.y), "┈", colour)
+            return
         x = positions(layer.x)
         if isinstance(layer, Mark):
-            plot.add_v_line(float(x[0]), colour)
-            return "│"
-        if isinstance(layer, Band):
+            plot.points(np.full_like(upright, x[0]), upright, "│", colour)
+        elif isinstance(layer, Band):
             low, high = (np.interp(across, x, positions(y), np.nan, np.nan) for y in (layer.low, layer.high))
-            xs, ys = np.meshgrid(across, np.linspace(bottom, top, 2 * self.size.height))
+            xs, ys = np.meshgrid(across, upright)
             inside = (low <= ys) & (ys <= high)
-            plot.scatter(xs[inside], ys[inside], _SHADES[layer.depth], colour)
-            return _SHADES[layer.depth] * 2
-        y = np.asarray(layer.y, dtype=float)
-        if isinstance(layer, Points):
-            plot.scatter(x, y, layer.marker, colour)
-            return layer.marker
-        if isinstance(layer, Bars):
+            plot.points(xs[inside], ys[inside], _SHADES[layer.depth], colour)
+        elif isinstance(layer, Points):
+            plot.points(x, np.asarray(layer.y, dtype=float), layer.marker, colour)
+        elif isinstance(layer, Bars):
+            y = np.asarray(layer.y, dtype=float)
             drawn = np.isfinite(y) & (y != 0)
-            widths = _widths(layer)[drawn]
-            plot.bar(x[drawn], y[drawn], widths, colour)
-            return "██"
-        plot.plot(x, y, colour, HiResMode.BRAILLE)
-        if marker or len(x) == 1:
-            every = max(len(x) // 5, 1) if len(x) > _MARKED_POINTS else 1
-            plot.scatter(x[::-every], y[::-every], marker or "•", colour)
-        return marker or "━━"
+            plot.bars(x[drawn], y[drawn], _widths(layer)[drawn], colour)
+        else:
+            y = np.asarray(layer.y, dtype=float)
+            plot.line(x, y, colour)
+            if marker or len(x) == 1:
+                every = max(len(x) // 5, 1) if len(x) > _MARKED_POINTS else 1
+                plot.points(x[::-every], y[::-every], marker or "•", colour)
 
 
-_Limits = tuple[tuple[float, float], tuple[float, float]]
+def _sign(layer: Layer) -> str:
+    """For the legend."""
+    if isinstance(layer, Band):
+        return _SHADES[layer.depth] * 2
+    return (
+        layer.marker
+        if isinstance(layer, Points)
+        else {Level: "┈┈", Mark: "│", Bars: "██"}.get(type(layer), "━━")
+    )
 
 
 def _widths(bars: Bars) -> np.typing.NDArray[np.float64]:
@@ -155,7 +153,7 @@ def _widths(bars: Bars) -> np.typing.NDArray[np.float64]:
     return np.broadcast_to(np.asarray(width, dtype=float), x.shape)
 
 
-def _limits(layers: Sequence[Layer]) -> _Limits | None:
+def _limits(layers: Sequence[Layer]) -> Limits | None:
     """What the layers span, with a margin, or None if they hold nothing."""
     xs, ys = [np.empty(0)], [np.empty(0)]
     for layer in layers:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shockbook_tui.widgets.text import Tone
+from shockbook.tables import Tone
 
 Xs = ArrayLike | Sequence[date]
 

@@ -1,84 +1,91 @@
-"""textual-plot's widget, with a light frame and no keys or legend of its own."""
+"""A framed plot with ticks, drawn on a canvas in the data's own coordinates."""
 
-from textual.app import ComposeResult, RenderResult
-from textual.containers import Container
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+from rich.cells import cell_len
 from textual.strip import Strip
-from textual.widgets import Static
 from textual_hires_canvas import Canvas
-from textual_plot import PlotWidget
-from textual_plot.plot_widget import BarPlot
 
-from shockbook_tui.widgets.room import watch_room
+from shockbook_tui.widgets.charts.axes import Axis
 
-_PARTS = ("margin-top", "margin-left", "plot", "margin-bottom")
+Floats = NDArray[np.float64]
+Limits = tuple[tuple[float, float], tuple[float, float]]
+"""From left to right, and from bottom to top."""
 
 
-class _StyledCanvas(Canvas):
+class Plot(Canvas):
+    """Call `frame` first, and then draw. Whatever falls outside the frame is left out."""
+
     def render_line(self, y: int) -> Strip:
         """Before its first painting a canvas gives lines with no style, on which NO_COLOR's filter fails."""
         return super().render_line(y).apply_style(self.rich_style)
 
+    def frame(self, limits: Limits, x: Axis, y: Axis, faint: str, muted: str) -> bool:
+        """Start again, with only the axes. False if there is no room inside them."""
+        self.reset(self.size)
+        (left, right), upright = limits[0], y.ticks(*limits[1])
+        margin = max(map(cell_len, upright.values()), default=1) + 1
+        self.corner, self.inside = (margin + 1, 1), (self.size.width - margin - 2, self.size.height - 3)
+        if min(self.inside) < 2:
+            return False
+        # A label is centred on its tick, and one cut short at the edge would read as another number.
+        along, per_cell = x.ticks(left, right), (right - left) / self.inside[0]
+        overhang = max(
+            (tick + per_cell * cell_len(label) / 2 for tick, label in along.items()), default=right
+        )
+        self.limits = (left, max(right, overhang)), limits[1]
+        end, foot = self.size.width - 1, self.size.height - 2
+        self.draw_rectangle_box(margin, 0, end, foot, thickness=1, style=faint)
+        for column, row, corner in ((margin, 0, "╭"), (end, 0, "╮"), (margin, foot, "╰"), (end, foot, "╯")):
+            self.set_pixel(column, row, corner, faint)
+        for row, label in zip(self._rows(np.array(list(upright))), upright.values(), strict=True):
+            self._write(margin - 1 - cell_len(label), int(row), label, muted)
+        taken = 0
+        for column, label in zip(self._columns(np.array(list(along))), along.values(), strict=True):
+            if (start := int(column) - cell_len(label) // 2) >= taken and start + cell_len(label) <= end + 1:
+                self._write(start, foot + 1, label, muted)
+                taken = start + cell_len(label) + 1
+        return True
 
-class ThinPlot(PlotWidget, can_focus=False, inherit_bindings=False):
-    DEFAULT_CSS = """
-    ThinPlot > .plot--axis { color: $foreground 25%; }
-    ThinPlot > .plot--tick { color: $foreground 60%; text-style: none; }
-    ThinPlot > Container { layer: plot; layout: grid; grid-size: 2 3; }
-    ThinPlot #margin-top, ThinPlot #margin-bottom { column-span: 2; }
-    """
+    def _columns(self, x: Floats) -> Floats:
+        left, right = self.limits[0]
+        return self.corner[0] + (x - left) / (right - left) * self.inside[0]
 
-    def compose(self) -> ComposeResult:
-        """textual-plot's own container is named Grid, so it would take on every style meant for our table."""
-        with Container():
-            for part in _PARTS:
-                yield _StyledCanvas(1, 1, id=part)
-        yield Static(id="legend")
+    def _rows(self, y: Floats) -> Floats:
+        bottom, top = self.limits[1]
+        return self.corner[1] + (top - y) / (top - bottom) * self.inside[1]
 
-    def _update_margin_sizes(self) -> None:
-        styles = self.query_one(Container).styles
-        styles.grid_columns, styles.grid_rows = f"{self.margin_left} 1fr", "0 1fr 1"
+    def _write(self, column: int, row: int, text: str, colour: str) -> None:
+        """The canvas's own `write_text` would read markup."""
+        for character in text:
+            for part in [character, ""][: cell_len(character)]:
+                self.set_pixel(column, row, part, colour)
+                column += 1
 
-    def render(self) -> RenderResult:
-        """textual-plot paints as a side effect of this, which is skipped while its canvases cover it."""
-        return ""
+    def points(self, x: Floats, y: Floats, marker: str, colour: str) -> None:
+        places = np.column_stack([self._columns(x), self._rows(y)])
+        within = ((places >= self.corner) & (places < np.add(self.corner, self.inside))).all(axis=1)
+        self.set_pixels(np.unique(places[within].astype(int), axis=0).tolist(), marker, colour)
 
-    def on_mount(self) -> None:
-        watch_room(self.query_one("#plot"), lambda _: self.paint())
+    def line(self, x: Floats, y: Floats, colour: str) -> None:
+        """A gap in the data is a gap in the line."""
+        places = np.column_stack([self._columns(x), self._rows(y)])
+        known = np.isfinite(x) & np.isfinite(y)
+        joined = zip(pairwise(places.tolist()), known[:-1] & known[1:], strict=True)
+        self.draw_hires_lines([(*start, *end) for (start, end), whole in joined if whole], style=colour)
 
-    @property
-    def is_whole(self) -> bool:
-        """False once its page starts to close, when a drawing that was put off may still come due."""
-        return self.is_mounted and not self._pruning and len(self.query("Canvas, #legend")) == len(_PARTS) + 1
-
-    def paint(self) -> None:
-        # It fails on a canvas that has no room inside its frame.
-        if not self.is_whole or min((canvas := self.query_one("#plot", Canvas)).size) < 4:
-            return
-        self._needs_rerender = self._needs_canvas_resize = True
-        super().render()
-        # Its heavy frame would outweigh the data, and the boxes around it.
-        right, bottom = canvas.size.width - 1, canvas.size.height - 1
-        colour = str(self.get_component_rich_style("plot--axis"))
-        canvas.draw_rectangle_box(0, 0, right, bottom, thickness=1, style=colour)
-        for x, y, corner in ((0, 0, "╭"), (right, 0, "╮"), (0, bottom, "╰"), (right, bottom, "╯")):
-            canvas.set_pixel(x, y, corner, colour)
-
-    def _render_bar_plot(self, dataset: BarPlot) -> None:
-        """In eighths of a line. textual-plot's own bars blank out their neighbours' edges."""
-        canvas, place = self.query_one("#plot", Canvas), self.get_hires_pixel_from_coordinate
-        tops: dict[int, float] = {}
-        base = round(place(0.0, 0.0)[1])
-        for x, y, width in zip(dataset.x, dataset.y, dataset.width, strict=True):
-            (left, top), (right, _) = place(x - width / 2, y), place(x + width / 2, y)
+    def bars(self, x: Floats, y: Floats, widths: Floats, colour: str) -> None:
+        """From zero, in eighths of a line. Where several share a column, the tallest shows."""
+        zero, tops = float(self._rows(np.zeros(1))[0]), dict[int, float]()
+        sides = (self._columns(x + sign * widths / 2).tolist() for sign in (-1, 1))
+        for left, right, height in zip(*sides, (zero - self._rows(y)).tolist(), strict=True):
             for column in range(round(left), round(right)) or [int(left)]:
-                tops[column] = max(tops.get(column, 0.0), float(place(0.0, 0.0)[1] - top), key=abs)
+                tops[column] = max(tops.get(column, 0.0), height, key=abs)
         for column, height in tops.items():
             whole, eighths = divmod(max(round(abs(height) * 8), 1), 8)
             tip = " ▁▂▃▄▅▆▇"[eighths] if height > 0 else " ▔▔▀▀▀▀█"[eighths]
             for up, block in enumerate(("█" * whole + tip).rstrip()):
-                canvas.set_pixel(
-                    column, base - 1 - up if height > 0 else base + up, block, str(dataset.bar_style)
-                )
-
-    def combine_quad_with_pixel(self, quad: tuple[int, int, int, int], canvas: Canvas, x: int, y: int) -> str:
-        return "─" if y in (0, canvas.size.height - 1) else "│"
+                if 1 <= (row := round(zero) - 1 - up if height > 0 else round(zero) + up) <= self.inside[1]:
+                    self.set_pixel(column, row, block, colour)

@@ -2,6 +2,6 @@
 
 from shockbook_tui.widgets.form.form import Form
 from shockbook_tui.widgets.form.lookups import Lookups
-from shockbook_tui.widgets.form.spelling import readable
+from shockbook_tui.widgets.form.value_text import readable
 
 __all__ = ["Form", "Lookups", "readable"]

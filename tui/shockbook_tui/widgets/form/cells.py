@@ -11,10 +11,10 @@ from textual.message import Message
 from textual.widgets import Input, OptionList, Select, TextArea
 
 from shockbook.display import plain
-from shockbook_tui.widgets.form.completing import Completer
+from shockbook_tui.widgets.form.completion import Completer
 from shockbook_tui.widgets.form.lookups import Lookups
 from shockbook_tui.widgets.form.schema import Node
-from shockbook_tui.widgets.form.spelling import Null, fits, text_of, value_of
+from shockbook_tui.widgets.form.value_text import Null, fits, text_of, value_of
 
 _PROSE = ("description", "transmission", "sources")
 _LONG_TEXT = 56

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
-from textual import events, on
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical, VerticalScroll
@@ -15,13 +15,14 @@ from textual.widget import Widget
 from textual.widgets import Input, OptionList, Select, Static, TextArea
 
 from shockbook import BadInput
+from shockbook_tui.faults import on
 from shockbook_tui.widgets.form.cells import ChoiceCell, TextCell
-from shockbook_tui.widgets.form.groups import Group
+from shockbook_tui.widgets.form.groups import FieldGroup
 from shockbook_tui.widgets.form.lookups import Lookups
-from shockbook_tui.widgets.form.parts import Labelled, Part, focus_within
+from shockbook_tui.widgets.form.parts import FormPart, Labelled, focus_within
 from shockbook_tui.widgets.form.schema import Node
-from shockbook_tui.widgets.form.spelling import readable, spelt_out
-from shockbook_tui.widgets.form.tables import Entry
+from shockbook_tui.widgets.form.tables import FormRow
+from shockbook_tui.widgets.form.value_text import readable, spelt_out
 from shockbook_tui.widgets.text import Toned, literal
 
 _SELECTOR = (
@@ -45,9 +46,9 @@ class Form(Vertical):
     DEFAULT_CSS = """
     Form { height: 1fr; }
     Form > _Fields { height: 1fr; }
-    Form Part, Part > Vertical, Part > Horizontal { height: auto; }
-    Part .label { width: 14; color: $text-muted; text-wrap: nowrap; text-overflow: ellipsis; }
-    Part .label.-current { color: $primary; text-style: bold; }
+    Form FormPart, FormPart > Vertical, FormPart > Horizontal { height: auto; }
+    FormPart .label { width: 14; color: $text-muted; text-wrap: nowrap; text-overflow: ellipsis; }
+    FormPart .label.-current { color: $primary; text-style: bold; }
     Form TextCell, Form ChoiceCell, Form ProseCell { width: 1fr; }
     TextCell, ChoiceCell > SelectCurrent, ProseCell { background: $foreground 7%; }
     TextCell:focus, ChoiceCell:focus > SelectCurrent, ProseCell:focus { background: $primary 25%; }
@@ -55,20 +56,20 @@ class Form(Vertical):
         border: round $primary !important; background: $surface; max-height: 14;
     }
     Form ProseCell { height: auto; min-height: 1; max-height: 6; padding: 0; }
-    Row > Horizontal > TextCell, Matrix TextCell, .columns > Static { width: 1fr; margin-right: 1; }
+    Row > Horizontal > TextCell, MatrixField TextCell, .columns > Static { width: 1fr; margin-right: 1; }
     Row > Horizontal > TextCell.-wide, .columns > .-wide { width: 2fr; }
-    Row > Section { padding-left: 2; }
-    Part .columns { padding-right: 3; text-style: italic; }
-    Matrix > Horizontal.columns { padding-right: 0; }
-    Matrix .columns > .label { width: 14; margin-right: 0; }
+    Row > FormSection { padding-left: 2; }
+    FormPart .columns { padding-right: 3; text-style: italic; }
+    MatrixField > Horizontal.columns { padding-right: 0; }
+    MatrixField .columns > .label { width: 14; margin-right: 0; }
     .columns > Static { color: $text-muted; text-wrap: nowrap; text-overflow: ellipsis; }
     _Links { width: 3; link-color: $text-muted; link-style: none; }
     Card > _Links { dock: right; width: 2; height: 1; padding-left: 1; }
     Form Button { min-width: 0; }
-    Section > Heading { text-wrap: nowrap; text-overflow: ellipsis; }
-    Section > Heading:focus { background: $primary 25%; text-style: bold; }
-    Part.inside { padding-left: 2; }
-    Part > .error { height: auto; color: $error; }
+    FormSection > FormHeading { text-wrap: nowrap; text-overflow: ellipsis; }
+    FormSection > FormHeading:focus { background: $primary 25%; text-style: bold; }
+    FormPart.inside { padding-left: 2; }
+    FormPart > .error { height: auto; color: $error; }
     Form > .offered { height: 1; color: $text-muted; text-wrap: nowrap; text-overflow: ellipsis; }
     Form > .hint { height: auto; min-height: 2; max-height: 4; color: $text-muted; }
     """
@@ -98,7 +99,7 @@ class Form(Vertical):
         super().__init__(id=id, classes=classes)
         self._lookups = lookups or Lookups()
         given = to_jsonable_python(spelt_out(model, dict(value or {})), fallback=str)
-        self._root = Group(Node.of(model), given, self._lookups, only, opened)
+        self._root = FieldGroup(Node.of(model), given, self._lookups, only, opened)
         self._offered, self._hint = Static(classes="offered"), Static(classes="hint")
         self._last = self.draft
         self._undo: list[Callable[[], object]] = []
@@ -165,10 +166,10 @@ class Form(Vertical):
 
     @on(Select.Changed)
     @on(TextArea.Changed)
-    @on(Part.Edited)
+    @on(FormPart.Edited)
     def _edited(self, event: Message) -> None:
         event.stop()
-        if isinstance(event, Part.Edited):
+        if isinstance(event, FormPart.Edited):
             self._undo.append(event.undo)
         self._report()
 
@@ -205,7 +206,7 @@ class Form(Vertical):
             return
         holders = (getattr(one, "node", None) for one in focused.ancestors_with_self)
         text = next((node.help for node in holders if isinstance(node, Node) and node.help), "")
-        entry = next((one for one in focused.ancestors if isinstance(one, Entry)), None)
+        entry = next((one for one in focused.ancestors if isinstance(one, FormRow)), None)
         offered = Toned(entry.keys if entry else "", "muted")
         if isinstance(choice := focused.parent if isinstance(focused, OptionList) else focused, ChoiceCell):
             chosen = self._lookups.components.get(choice.kind, {}).get(str(choice.considered))

@@ -4,17 +4,17 @@ from collections.abc import Collection as Keys
 from dataclasses import replace
 from typing import Any
 
-from textual import on
 from textual.app import ComposeResult
 from textual.widgets import Input, Select
 
+from shockbook_tui.faults import on
 from shockbook_tui.widgets.form import matrix
 from shockbook_tui.widgets.form.cells import ChoiceCell, TextCell, cell_for
 from shockbook_tui.widgets.form.lookups import Lookups
-from shockbook_tui.widgets.form.parts import Labelled, Part, Path, Section
+from shockbook_tui.widgets.form.parts import FormPart, FormSection, Labelled, Path
 from shockbook_tui.widgets.form.schema import Node
-from shockbook_tui.widgets.form.spelling import Null, Unreadable, fits, spelt_out, text_of
 from shockbook_tui.widgets.form.tables import Collection, put
+from shockbook_tui.widgets.form.value_text import Null, Unreadable, fits, spelt_out, text_of
 
 _KINDS = {
     "base": "estimator",
@@ -33,18 +33,18 @@ def _is_nested(node: Node, value: Any) -> bool:
     return node.shape in ("object", "array", "mapping") and value is not Null and fits(node, value)
 
 
-def part_for(node: Node, value: Any, lookups: Lookups) -> Part:
+def part_for(node: Node, value: Any, lookups: Lookups) -> FormPart:
     """The editor of a value. One that does not have the schema's shape is edited as a line of YAML."""
     if node.shape == "either" and any(fits(one, value) for one in node.variants):
         return Either(node, value, lookups)
     if not _is_nested(node, value):
         return Labelled(cell_for(node, value, lookups))
     if node.shape in ("object", "selector"):
-        return Group(node, value, lookups)
+        return FieldGroup(node, value, lookups)
     return Collection(node, value, lookups, part_for)
 
 
-class Either(Part):
+class Either(FormPart):
     """An editor for each form that a value may take, of which one is to be filled in."""
 
     def __init__(self, node: Node, value: Any, lookups: Lookups) -> None:
@@ -83,11 +83,11 @@ def _knows(variant: Node, value: Any, variants: list[Node]) -> bool:
     return not isinstance(value, dict) or matches(variant) or not any(map(matches, variants))
 
 
-def _field(node: Node, value: Any, lookups: Lookups, *, opened: bool) -> Part:
+def _field(node: Node, value: Any, lookups: Lookups, *, opened: bool) -> FormPart:
     if not _is_nested(node, value):
         return part_for(node, value, lookups)
     opened = opened or node.required or bool(value)
-    return Section(node, value, lambda: part_for(node, value, lookups), opened=opened)
+    return FormSection(node, value, lambda: part_for(node, value, lookups), opened=opened)
 
 
 def _rank(field: Node) -> int:
@@ -95,7 +95,7 @@ def _rank(field: Node) -> int:
     return 2 if not field.required or field.key == "params" else 0 if field.fits_a_line else 1
 
 
-class Parameters(Part):
+class Parameters(FormPart):
     """The form of whichever component is chosen. What was typed for another is kept for a change of mind."""
 
     ERRORS_BEFORE = 0
@@ -104,13 +104,13 @@ class Parameters(Part):
         super().__init__()
         self._kind, self._lookups, self._chosen = kind, lookups, name
         self._given = {name: value}
-        self._forms: dict[str | None, tuple[Part, Any]] = {}
+        self._forms: dict[str | None, tuple[FormPart, Any]] = {}
         self._first = self._form()
 
     def compose(self) -> ComposeResult:
         yield self._first
 
-    def _form(self) -> Part:
+    def _form(self) -> FormPart:
         component = self._lookups.components[self._kind].get(self._chosen or "")
         value = self._given.get(self._chosen)
         if component is None:
@@ -145,7 +145,7 @@ class Parameters(Part):
             super().flag(path, message)
 
 
-class Group(Part):
+class FieldGroup(FormPart):
     """A field for each of a model's own. Keys that it does not show are kept as they were."""
 
     ERRORS_BEFORE = 0
@@ -157,8 +157,8 @@ class Group(Part):
         self._node, self._kept, self._lookups = node, dict(value or {}), lookups
         self._chooser: ChoiceCell | None = None
         self._parameters: Parameters | None = None
-        self._matrices: list[matrix.Matrix] = []
-        self._parts: dict[str, Part] = {}
+        self._matrices: list[matrix.MatrixField] = []
+        self._parts: dict[str, FormPart] = {}
         fields = {field.key: field for field in node.fields}
         first = [one.key for one in sorted(node.fields, key=_rank)]
         for place, key in enumerate(first if only is None else only):
@@ -171,7 +171,7 @@ class Group(Part):
         for label in labels:
             label.styles.width = min(max(longest, _NARROWEST_LABEL - (2 if node.key else 0)), _WIDEST_LABEL)
 
-    def _other_keys(self, fields: Keys[str]) -> Part | None:
+    def _other_keys(self, fields: Keys[str]) -> FormPart | None:
         others = {key: one for key, one in self._kept.items() if key not in fields}
         open_ended = self._node.schema.get("additionalProperties")
         if not (others or open_ended):
@@ -182,7 +182,7 @@ class Group(Part):
             return self._parameters
         return _field(Node("other keys", _ANY_KEYS, {}), others or None, self._lookups, opened=False)
 
-    def _part(self, field: Node, *, opened: bool) -> Part:
+    def _part(self, field: Node, *, opened: bool) -> FormPart:
         lookups, owner, value = self._lookups, self._node.key, self._kept.get(field.key)
         if value is None and field.key in self._kept and field.has_explicit_null:
             value = Null
@@ -201,9 +201,9 @@ class Group(Part):
         if matrix.is_matrix(field) and (source := self._names_field()):
             names = self._kept.get(source)
             if matrix.holds(value, names):
-                table = matrix.Matrix(field, value, list(map(str, names or ())), source)
+                table = matrix.MatrixField(field, value, list(map(str, names or ())), source)
                 self._matrices.append(table)
-                return Section(field, value, lambda: table, opened=True)
+                return FormSection(field, value, lambda: table, opened=True)
         return _field(field, value, lookups, opened=opened)
 
     def _names_field(self) -> str | None:
@@ -241,7 +241,7 @@ class Group(Part):
             values.setdefault("params", {})
         return values | ((self._others.data or {}) if self._others else {})
 
-    def part_at(self, step: str) -> Part | None:
+    def part_at(self, step: str) -> FormPart | None:
         return self._parts.get(step)
 
     def flag(self, path: Path, message: str) -> None:

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from textual import on
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 from textual.widgets import Input, Static
 
+from shockbook_tui.faults import on
 from shockbook_tui.widgets.form.cells import TextCell
 from shockbook_tui.widgets.form.lookups import Lookups
-from shockbook_tui.widgets.form.parts import Part, Path
+from shockbook_tui.widgets.form.parts import FormPart, Path
 from shockbook_tui.widgets.form.schema import Node
 from shockbook_tui.widgets.text import literal
 
@@ -22,7 +22,7 @@ def is_matrix(node: Node) -> bool:
 
 
 def holds(value: Any, names: Any) -> bool:
-    """Whether a `Matrix` can show the value. If not, it is edited as a list for each row."""
+    """Whether a `MatrixField` can show the value. If not, it is edited as a list for each row."""
     names = names or []
     if not isinstance(names, list) or len(names) > _LARGEST:
         return False
@@ -30,7 +30,7 @@ def holds(value: Any, names: Any) -> bool:
     return not value or (square and all(isinstance(row, list) and len(row) == len(names) for row in value))
 
 
-class Matrix(Part):
+class MatrixField(FormPart):
     """A number belongs to its pair of names, so it stays right when the names are reordered."""
 
     def __init__(self, node: Node, value: Any, names: Sequence[str], source: str) -> None:

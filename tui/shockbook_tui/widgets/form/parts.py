@@ -21,7 +21,7 @@ from shockbook_tui.widgets.text import Toned, literal
 Path = tuple[str, ...]
 
 
-class Part(Vertical):
+class FormPart(Vertical):
     """Holds one field's value, however deep."""
 
     ERRORS_BEFORE: ClassVar[int | None] = None
@@ -38,7 +38,7 @@ class Part(Vertical):
         """None if it is blank."""
         raise NotImplementedError
 
-    def part_at(self, step: str) -> "Part | None":
+    def part_at(self, step: str) -> "FormPart | None":
         return None
 
     def flag(self, path: Path, message: str) -> None:
@@ -52,7 +52,7 @@ class Part(Vertical):
             self.mount(Static(text, classes="error"), before=before)
 
 
-MakePart = Callable[[Node, Any, Lookups], Part]
+MakePart = Callable[[Node, Any, Lookups], FormPart]
 
 
 def focus_within(widget: Widget) -> None:
@@ -60,7 +60,7 @@ def focus_within(widget: Widget) -> None:
         first.focus()
 
 
-class Labelled(Part):
+class Labelled(FormPart):
     def __init__(self, cell: Cell) -> None:
         super().__init__()
         self.cell, self.label = cell, Static(literal(cell.node.label), classes="label")
@@ -73,7 +73,7 @@ class Labelled(Part):
         return self.cell.data
 
 
-class Heading(Static, can_focus=True):
+class FormHeading(Static, can_focus=True):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("enter,space", "flip", show=False)]
 
     def __init__(self, node: Node) -> None:
@@ -81,7 +81,7 @@ class Heading(Static, can_focus=True):
         self.node = node
 
     async def action_flip(self) -> None:
-        await self.query_ancestor(Section).flip()
+        await self.query_ancestor(FormSection).flip()
 
     async def on_key(self, event: events.Key) -> None:
         """What is typed here was meant for a field beneath, and not for a key that works everywhere."""
@@ -89,7 +89,7 @@ class Heading(Static, can_focus=True):
         if not (typed.isalnum() or typed in ("+", "-", ".")):
             return
         event.stop()
-        section = self.query_ancestor(Section)
+        section = self.query_ancestor(FormSection)
         if self.screen.focused is self:
             if not section.is_open:
                 await section.flip()
@@ -103,14 +103,14 @@ class Heading(Static, can_focus=True):
         await self.action_flip()
 
 
-class Section(Part):
+class FormSection(FormPart):
     """Builds its content when it is first opened, which also lets a model contain itself."""
 
     ERRORS_BEFORE = 1
 
-    def __init__(self, node: Node, value: Any, make: Callable[[], Part], *, opened: bool) -> None:
+    def __init__(self, node: Node, value: Any, make: Callable[[], FormPart], *, opened: bool) -> None:
         super().__init__()
-        self._value, self._make, self._heading = value, make, Heading(node)
+        self._value, self._make, self._heading = value, make, FormHeading(node)
         self.content = make().add_class("inside") if opened else None
         self._untouched = self.content.data if self.content else None
         self.is_open = opened

@@ -3,18 +3,18 @@
 from dataclasses import replace
 from typing import Any, ClassVar
 
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Button, Input, Static
 
 from shockbook.display import words
+from shockbook_tui.faults import on
 from shockbook_tui.widgets.form.cells import TextCell
 from shockbook_tui.widgets.form.lookups import Lookups
-from shockbook_tui.widgets.form.parts import Labelled, MakePart, Part, Path, Section, focus_within
+from shockbook_tui.widgets.form.parts import FormPart, FormSection, Labelled, MakePart, Path, focus_within
 from shockbook_tui.widgets.form.schema import Node
-from shockbook_tui.widgets.form.spelling import Null
+from shockbook_tui.widgets.form.value_text import Null
 from shockbook_tui.widgets.text import literal
 
 _AT_A_TIME = 20
@@ -48,7 +48,7 @@ def _width(node: Node) -> str:
     return "-wide" if node.key in _WIDE or node.shape == "selector" or plain else ""
 
 
-class Entry(Part):
+class FormRow(FormPart):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+r", "discard", "Remove row", show=False)]
 
     def __init__(self, name: TextCell | None) -> None:
@@ -64,7 +64,7 @@ class Entry(Part):
         self.query_ancestor(Collection).discard(self)
 
 
-class Row(Entry):
+class Row(FormRow):
     """Fields that have no column are in a section beneath, which shows once it holds something."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+g", "more", "More fields", show=False)]
@@ -81,7 +81,7 @@ class Row(Entry):
         super().__init__(name)
         self._whole = item.shape != "object" or not isinstance(value, dict | None)
         self._kept = {} if self._whole else dict(value or {})
-        self._more: Section | None = None
+        self._more: FormSection | None = None
         self._rest: dict[str, Node] = {}
         if self._whole:
             self.cells = [TextCell(item if item.shape == "object" else columns[0], value, lookups)]
@@ -94,7 +94,7 @@ class Row(Entry):
         if self._rest or held:
             self._kept = {key: one for key, one in self._kept.items() if key in shown}
             node = item.holding("more", self._rest)
-            self._more = Section(node, held or None, lambda: make(node, held, lookups), opened=False)
+            self._more = FormSection(node, held or None, lambda: make(node, held, lookups), opened=False)
 
     def compose(self) -> ComposeResult:
         cells = [
@@ -129,7 +129,7 @@ class Row(Entry):
             put(values, cell.node.key, cell.data, untouched)
         return values | ((self._more.data or {}) if self._more else {}) or None
 
-    def part_at(self, step: str) -> Part | None:
+    def part_at(self, step: str) -> FormPart | None:
         opened = self._more and self._more.is_open and step in self._rest
         return self._more.content.part_at(step) if opened and self._more and self._more.content else None
 
@@ -151,11 +151,11 @@ class _Links(Static):
         await self.query_ancestor(Row).action_more()
 
     def action_discard(self) -> None:
-        self.query_ancestor(Entry).action_discard()
+        self.query_ancestor(FormRow).action_discard()
 
 
-class Card(Entry):
-    def __init__(self, name: TextCell | None, content: Part) -> None:
+class Card(FormRow):
+    def __init__(self, name: TextCell | None, content: FormPart) -> None:
         super().__init__(name)
         self._content = content
 
@@ -172,7 +172,7 @@ class Card(Entry):
         self._content.flag(path, message)
 
 
-class Collection(Part):
+class Collection(FormPart):
     """A table always ends with a blank row to type in. Long ones show their entries a batch at a time."""
 
     def __init__(self, node: Node, value: Any, lookups: Lookups, make_part: MakePart) -> None:
@@ -194,7 +194,7 @@ class Collection(Part):
             yield Horizontal(*heads, classes="columns")
         yield from (self._box, self._button)
 
-    def _entry(self, name: Any, value: Any, *, opened: bool = True) -> Entry:
+    def _entry(self, name: Any, value: Any, *, opened: bool = True) -> FormRow:
         key = TextCell(self.node.name, name, self._lookups) if self._named else None
         if self._columns:
             return Row(key, self.node.item, self._columns, value, self._lookups, self._make_part)
@@ -202,10 +202,11 @@ class Collection(Part):
         item, title = self.node.item, "details" if self._named else f"#{self._cards}"
         heading = replace(item, key=title, required=False)
         return Card(
-            key, Section(heading, value, lambda: self._make_part(item, value, self._lookups), opened=opened)
+            key,
+            FormSection(heading, value, lambda: self._make_part(item, value, self._lookups), opened=opened),
         )
 
-    def _next_batch(self) -> list[Entry]:
+    def _next_batch(self) -> list[FormRow]:
         batch, self._waiting = self._waiting[:_AT_A_TIME], self._waiting[_AT_A_TIME:]
         blank = [(None, None)] if self._columns and not self._waiting else []
         return [self._entry(*one, opened=len(batch) <= _OPEN_CARDS) for one in batch + blank]
@@ -215,7 +216,7 @@ class Collection(Part):
             return f"Show more ({len(self._waiting):,} left)"
         return "" if self._columns else "+ Add"
 
-    async def _extend(self, entries: list[Entry]) -> None:
+    async def _extend(self, entries: list[FormRow]) -> None:
         self._entries += entries
         await self._box.mount_all(entries)
         self._button.label = self._button_label()
@@ -233,7 +234,7 @@ class Collection(Part):
         if self._columns and not self._waiting and event.value and self._entries[-1] in event.input.ancestors:
             await self._extend([self._entry(None, None)])
 
-    def discard(self, entry: Entry) -> None:
+    def discard(self, entry: FormRow) -> None:
         if not entry.display or (self._columns and not self._waiting and entry is self._entries[-1]):
             return
         if after := [one for one in self._entries[self._entries.index(entry) + 1 :] if one.display]:
@@ -249,9 +250,9 @@ class Collection(Part):
         entry.display = False
         self.post_message(self.Edited(restore))
 
-    def _filled(self) -> list[tuple[str, Entry | None, Any]]:
+    def _filled(self) -> list[tuple[str, FormRow | None, Any]]:
         """Each entry that is not blank, under the step that names it in an error's path."""
-        filled: list[tuple[str, Entry | None, Any]] = []
+        filled: list[tuple[str, FormRow | None, Any]] = []
         for entry in self._entries:
             step, value = entry.key.value.strip() if entry.key else str(len(filled)), entry.data
             if entry.styles.display != "none" and (value is not None or (entry.key and step)):
@@ -272,7 +273,7 @@ class Collection(Part):
             values[name] = value
         return (values if self._named else list(values.values())) or None
 
-    def part_at(self, step: str) -> Part | None:
+    def part_at(self, step: str) -> FormPart | None:
         filled = {name: entry for name, entry, _ in self._filled()}
         # With nothing filled in, the error is about the blank entry that the form began with.
         blank = None if filled or self._named else next((one for one in self._entries if one.display), None)

@@ -8,21 +8,16 @@ from textual.app import ComposeResult
 from shockbook import Workspace, display
 from shockbook.errors import listing
 from shockbook.model import Progress
-from shockbook_tui.widgets.grid import Column, Grid
-from shockbook_tui.widgets.sheet import Entry, Heading, Table
+from shockbook.tables import Tone
+from shockbook_tui.widgets.grid import Grid, GridColumn
+from shockbook_tui.widgets.sheet import Entry, note_rows
 from shockbook_tui.widgets.tabs import LazyPane
-from shockbook_tui.widgets.text import Tone, Toned, literal, meter, money
+from shockbook_tui.widgets.text import Toned, cell, literal, meter, money
 
 if TYPE_CHECKING:
     from shockbook.scenarios.pnl.limits import LimitUse
     from shockbook.scenarios.pnl.report import Bar, Pnl
 
-_LIMITS: dict[str, Toned] = {
-    "within": Toned("✓ within", "gain"),
-    "near": Toned("! near", "warning"),
-    "breached": Toned("✗ BREACHED", "loss"),
-    "unchecked": Toned("? not checked", "warning"),
-}
 _MOST_NAMED = 20
 
 
@@ -41,13 +36,13 @@ class Waterfall(Grid["Bar"]):
         self.show(
             bars,
             [
-                Column(
+                GridColumn(
                     column_name(column).capitalize(),
                     lambda bar: Toned(bar.key, "strong" if bar is bars[-1] else "plain"),
                     flex=10,
                 ),
-                Column("P&L", lambda bar: money(bar.pnl), right=True),
-                Column("", draw=picture, flex=10),
+                GridColumn("P&L", lambda bar: money(bar.pnl), right=True),
+                GridColumn("", draw=picture, flex=10),
             ],
         )
 
@@ -89,9 +84,9 @@ def span(start: float, end: float, low: float, high: float, width: int, tone: To
     left, right = (round((at - low) * halves) for at in sorted((start, end)))
     covered = range(left, max(right, left + (start != end)))
     zero, cells = round(-low * halves) // 2, []
-    for cell in range(width):
-        block = " ▌▐█"[(2 * cell in covered) + 2 * (2 * cell + 1 in covered)]
-        cells.append(Toned("┊", "muted") if cell == zero and block == " " else Toned(block, tone))
+    for at in range(width):
+        block = " ▌▐█"[(2 * at in covered) + 2 * (2 * at + 1 in covered)]
+        cells.append(Toned("┊", "muted") if at == zero and block == " " else Toned(block, tone))
     return cells
 
 
@@ -103,7 +98,7 @@ def pnl_footnotes(pnl: "Pnl") -> Iterator[object]:
     if parts:
         named = (literal(f"{display.words(name)}\xa0", money(value)) for name, value in parts.items())
         yield Entry("Parts", literal("   ").join(named))
-    yield from (Entry("· note", Toned(note, "muted")) for note in pnl.notes)
+    yield from note_rows(pnl.notes)
 
 
 def unshocked_rows(unshocked: Mapping[str, float], partial: Mapping[str, float]) -> Iterator[Entry]:
@@ -116,22 +111,15 @@ def unshocked_rows(unshocked: Mapping[str, float], partial: Mapping[str, float])
 
 
 def limits(uses: Sequence["LimitUse"]) -> Iterator[Entry]:
+    """The table of limits, with a gauge."""
+    from shockbook.scenarios.pnl.limits import LIMIT_COLUMNS
+
     for use in uses:
-        state = _LIMITS[use.status]
+        state = cell(LIMIT_COLUMNS[-1], dict(use))
         if use.used is None:
             yield Entry(state, f"{use.name}: {use.remark}")
             continue
         used = meter(use.used, 1, 10, state.tone)
         gauge = literal(used, Toned("┄" * (10 - len(used.text)), "muted"))
-        yield Entry(
-            state,
-            literal(gauge, f" {use.used:.0%} of {display.number(use.limit)}  ", Toned(use.name, "muted")),
-        )
-
-
-def steps(pnl: "Pnl") -> Iterator[object]:
-    """The total at each step of a path, or on each rung of a ladder."""
-    if path := pnl.path():
-        yield Heading("On each rung" if pnl.version.is_ladder else "Along the path")
-        rows = [["▸" * (one["time"] == pnl.time), one["time"], money(one["total"])] for one in path]
-        yield Table(["", "", "P&L"], rows, right=[2])
+        of = f" {display.percent(use.used, 0)} of {display.number(use.limit)}  "
+        yield Entry(state, literal(gauge, of, Toned(use.name, "muted")))

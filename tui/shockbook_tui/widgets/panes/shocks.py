@@ -1,15 +1,14 @@
 """A version's factor shocks, with whatever it leaves out."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from textual.app import ComposeResult
 from textual.containers import Vertical
 
 from shockbook import display
-from shockbook.errors import listing
-from shockbook_tui.widgets.grid import Column, Grid
-from shockbook_tui.widgets.sheet import Entry, Sheet
+from shockbook.errors import by_reason, listing
+from shockbook_tui.widgets.grid import Grid, GridColumn
+from shockbook_tui.widgets.sheet import Entry, Sheet, note_rows
 from shockbook_tui.widgets.text import Toned, bar, literal
 
 if TYPE_CHECKING:
@@ -52,27 +51,24 @@ class ShocksPane(Vertical):
         header = "Shock"
         if version and version.shocks.steps:
             header += f" at {version.shocks.steps[version.peak if step is None else step].time}"
-        columns: list[Column[ShockRow]] = [
-            Column("Factor", lambda row: Toned(row.id, "strong" if row.anchor else "plain"), flex=10),
-            Column(header, lambda row: display.shock(row.value, row.unit), right=True),
-            Column("", draw=lambda row, width: bar(row.value, largest[row.unit], width), flex=9),
-            Column("Source", _source, flex=8, optional=True),
+        columns: list[GridColumn[ShockRow]] = [
+            GridColumn("Factor", lambda row: Toned(row.id, "strong" if row.anchor else "plain"), flex=10),
+            GridColumn(header, lambda row: display.shock(row.value, row.unit), right=True),
+            GridColumn("", draw=lambda row, width: bar(row.value, largest[row.unit], width), flex=9),
+            GridColumn("Source", _source, flex=8, optional=True),
         ]
         if version and any(row.interval for row in rows):
             confidence = version.details.get("confidence")
-            name = f"{confidence * 100:g}% interval" if isinstance(confidence, float) else "Interval"
-            columns.append(Column(name, _interval, right=True, optional=True))
+            name = (
+                f"{display.percent(confidence, None)} interval"
+                if isinstance(confidence, float)
+                else "Interval"
+            )
+            columns.append(GridColumn(name, _interval, right=True, optional=True))
         self.grid.show(rows, columns)
         said = remarks(version) if version else []
         self._remarks.write(said)
         self._remarks.display = bool(said)
-
-
-def by_reason(reasons: Mapping[str, str]) -> dict[str, list[str]]:
-    grouped: dict[str, list[str]] = {}
-    for name, reason in reasons.items():
-        grouped.setdefault(reason, []).append(name)
-    return grouped
 
 
 def remarks(version: "Version") -> list[Entry]:
@@ -82,7 +78,7 @@ def remarks(version: "Version") -> list[Entry]:
             Entry(Toned("! no shock", "warning"), literal(listing(ids, 30), Toned(f" ({reason})", "muted")))
             for reason, ids in by_reason(version.unshocked).items()
         ),
-        *(Entry("· note", Toned(note, "muted")) for note in version.notes),
+        *note_rows(version.notes),
     ]
 
 

@@ -3,8 +3,17 @@
 from typing import Any
 
 from shockbook.analysis.decisions.constraints import ConstraintUse
-from shockbook.analysis.decisions.events import Pin
+from shockbook.analysis.decisions.events import BINDS, Pin, decision_notes
 from shockbook.model import Model
+from shockbook.tables import (
+    Column,
+    Result,
+    Table,
+)
+from shockbook.tables.formats import (
+    PERCENT,
+    Format,
+)
 
 
 class Performance(Model):
@@ -21,7 +30,7 @@ class Allocation(Model):
     scenarios: dict[str, Performance]
 
 
-class EventSafe(Model):
+class EventSafe(Result, Model):
     id: str
     base: str | None
     """None in the probability-weighted form."""
@@ -43,6 +52,49 @@ class EventSafe(Model):
     def to_json(self) -> dict[str, Any]:
         return {"ok": True, **self.model_dump(mode="json")}
 
+    def headline(self) -> str:
+        answer = f"{self.id} returns {PERCENT.text(self.portfolio.overall.expected_return)} {_aim(self.base)}"
+        return answer + (
+            "" if self.premium is None else f"\nInsurance premium: {PERCENT.text(self.premium)} of return"
+        )
+
+    def tables(self) -> dict[str, Table]:
+        sides = {
+            title: one
+            for title, one in (("Event-safe", self.portfolio), ("Unprotected", self.unprotected))
+            if one
+        }
+        weights = [
+            Column(title, one.weights.get, Format(lambda weight: PERCENT.text(100 * weight), excel="0.00%"))
+            for title, one in sides.items()
+        ]
+        figures = {"Return": "expected_return", "Risk": "risk", "Shortfall": "shortfall"}
+        performance = [
+            {"portfolio": title, "scenario": name, **dict(one)}
+            for title, side in sides.items()
+            for name, one in (*side.scenarios.items(), *[("(weighted)", side.overall)] * (not self.base))
+        ]
+        columns = (
+            Column("Portfolio", "portfolio"),
+            Column("Scenario", "scenario"),
+            *(Column(*one, PERCENT) for one in figures.items()),
+        )
+        limits = (
+            Column("Of", "name"),
+            Column("Must be", "side"),
+            Column("Limit", "bound", PERCENT),
+            Column("Value", "value", PERCENT),
+            BINDS,
+        )
+        return {
+            "weights": Table("Weights", (Column("Asset", str), *weights), list(self.portfolio.weights)),
+            "performance": Table("Performance", columns, performance),
+            "limits": Table("Limits", limits, sorted(self.limits, key=lambda row: not row.binding)),
+        }
+
+    def footnotes(self) -> list[str]:
+        return decision_notes(self.library, self.notes, self.position)
+
 
 class FrontierPoint(Model):
     risk: float
@@ -53,10 +105,26 @@ class FrontierPoint(Model):
     premium: float | None
 
 
-class Frontier(Model):
+class Frontier(Result, Model):
     base: str | None
     points: tuple[FrontierPoint, ...]
     notes: tuple[str, ...]
 
     def to_json(self) -> dict[str, Any]:
         return {"ok": True, **self.model_dump(mode="json")}
+
+    def headline(self) -> str:
+        return f"The best return {_aim(self.base)}"
+
+    def tables(self) -> dict[str, Table]:
+        sides = {"Unprotected": "unprotected", "Event-safe": "event_safe"}
+        returns = (
+            Column(title, f"{key}.overall.expected_return", PERCENT, missing="none", name=key)
+            for title, key in sides.items()
+        )
+        columns = (Column("Most risk", "risk", PERCENT), *returns, Column("Premium", "premium", PERCENT))
+        return {"frontier": Table("", columns, self.points)}
+
+
+def _aim(base: str | None) -> str:
+    return f"in {base}" if base else "weighted by probability"

@@ -1,1 +1,0 @@
-"""Move a workspace, and repair what can be repaired."""

@@ -1,1 +1,0 @@
-"""Read, verify, replay and export the log."""

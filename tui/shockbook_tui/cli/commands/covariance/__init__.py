@@ -1,1 +1,0 @@
-"""Volatilities and correlations."""

@@ -1,1 +1,0 @@
-"""Named windows of past market stress."""

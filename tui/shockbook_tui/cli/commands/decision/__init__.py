@@ -1,1 +1,0 @@
-"""Event-safe portfolios and hedges."""

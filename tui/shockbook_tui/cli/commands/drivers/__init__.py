@@ -1,1 +1,0 @@
-"""The granular risk drivers that follow the factors."""

@@ -1,1 +1,0 @@
-"""P&L from the firm's own pricer."""

@@ -1,1 +1,0 @@
-"""The risk factors that scenarios shock."""

@@ -1,1 +1,0 @@
-"""The upside, downside and tail scenarios of an event."""

@@ -1,1 +1,0 @@
-"""Past levels of factors and drivers."""

@@ -1,1 +1,0 @@
-"""Make, rotate and revoke the keys that sign events."""

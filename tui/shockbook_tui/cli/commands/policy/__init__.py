@@ -1,1 +1,0 @@
-"""The stages of review, and the thresholds for automatic changes."""

@@ -1,0 +1,109 @@
+"""Portfolios to price."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from shockbook_tui.cli.call import Call, Shown, command
+from shockbook_tui.cli.import_options import FileArgument, ImportOptions, reads_files
+from shockbook_tui.cli.options import (
+    EngineOption,
+)
+from shockbook_tui.cli.output import progress
+
+if TYPE_CHECKING:
+    pass
+
+
+@command("import", "portfolio import book.csv --name main")
+@reads_files()
+def import_portfolio(
+    call: Call,
+    reading: ImportOptions,
+    file: FileArgument,
+    name: Annotated[str, typer.Option(help="The portfolio to add or replace.")],
+    keep_unknown: Annotated[
+        bool, typer.Option("--keep-unknown", help="Keep rows on unknown ids, unshocked.")
+    ] = False,
+) -> Shown:
+    """Add a portfolio, or replace the one of that name."""
+    return reading.run(
+        call, partial(call.workspace.market.import_portfolio, file, name, keep_unknown=keep_unknown)
+    )
+
+
+@command("list", "portfolio list")
+def list_portfolios(call: Call) -> Shown:
+    """List the portfolios."""
+    found = call.workspace.market.portfolios()
+    return Shown(
+        found,
+        notes=["Import one with `shockbook portfolio import`."] * (not found),
+        data=lambda: [one.model_dump(mode="json", exclude={"tables"}) for one in found],
+    )
+
+
+@command("show", "portfolio show main")
+def show(
+    call: Call,
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The portfolio.")],
+    rows: Annotated[int, typer.Option(metavar="N", min=1, help="How many rows to print.")] = 50,
+) -> Shown:
+    """Show a portfolio's rows."""
+    return Shown.frame(
+        call.workspace.market.portfolio(name), lambda found: {"name": name, "rows": found}, most=rows
+    )
+
+
+NameArgument = Annotated[str, typer.Argument(metavar="NAME", help="The portfolio.")]
+
+
+@command("concentrations", "portfolio concentrations main --kind rates")
+def concentrations(
+    call: Call,
+    name: NameArgument,
+    kind: Annotated[str | None, typer.Option(help="rates, factor, name, sector, basis or gamma.")] = None,
+    top: Annotated[int, typer.Option(metavar="N", help="How many to list.")] = 20,
+    engine: EngineOption = None,
+) -> Shown:
+    """Rank a portfolio's bunched risks by what each loses in a standard move."""
+    return Shown(call.workspace.decisions.concentrations(name, kind=kind, top=top, engine=engine))
+
+
+@command("propose", "portfolio propose main factor:SPX -o draft.yaml")
+def propose(
+    call: Call,
+    name: NameArgument,
+    key: Annotated[
+        str | None, typer.Argument(metavar="[KEY]", help="A concentration. The default is the largest.")
+    ] = None,
+    severity: Annotated[str, typer.Option(help="mild, moderate, severe or extreme.")] = "severe",
+    id: Annotated[str | None, typer.Option(help="The draft's id.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write the draft.")
+    ] = None,
+    engine: EngineOption = None,
+) -> Shown:
+    """Draft a scenario aimed at one concentration, and say what it most resembles. Nothing is recorded."""
+    result = call.workspace.decisions.propose(name, key, severity=severity, id=id, engine=engine)
+    if output:
+        result.write(output)
+
+    then = f"Wrote {output}. Add its story, then run `shockbook scenario save {output}`."
+    return Shown(result, notes=[then if output else "-o FILE writes it, to edit and save."])
+
+
+@command("reconcile", "portfolio reconcile main")
+def reconcile(
+    call: Call,
+    name: NameArgument,
+    check: Annotated[bool, typer.Option("--check", help="Exit with 1 if anything is found.")] = False,
+    engine: EngineOption = None,
+) -> Shown:
+    """Which material risks no approved scenario stresses, and which losses do not fit their severity."""
+    with progress("Pricing the approved scenarios") as advance:
+        result = call.workspace.decisions.reconcile(name, engine=engine, progress=advance)
+    hint = f"Draft a scenario for a risk with `shockbook portfolio propose {name} KEY`."
+    return Shown(result, notes=[hint] * bool(result.unstressed), ok=result.ok or not check)

@@ -1,1 +1,0 @@
-"""Portfolios to price."""

@@ -1,1 +1,0 @@
-"""Review statistical scenario sets, and measure risk with them."""

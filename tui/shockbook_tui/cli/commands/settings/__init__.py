@@ -1,1 +1,0 @@
-"""The multipliers, bands and thresholds that a firm edits."""

@@ -1,1 +1,0 @@
-"""Start from a standard market, macro or tail scenario."""
