@@ -2,9 +2,11 @@
 
 import logging
 import os
+import sys
 import threading
 from collections.abc import Iterable, Mapping, Sequence
-from importlib.metadata import entry_points
+from functools import lru_cache
+from importlib.metadata import EntryPoints, entry_points
 from typing import NamedTuple, cast
 
 import pluggy
@@ -45,7 +47,7 @@ class Registry:
         self.failures: dict[str, str] = {}
         """Why a plugin, or one of its hooks, is unusable. The others go on working."""
         self._failed_hooks: dict[str, set[str]] = {}
-        loaders = [(point.name, point.load) for point in entry_points(group="shockbook")]
+        loaders = [(point.name, point.load) for point in _installed(tuple(map(_stamp, sys.path)))]
         loaders += [(name, lambda plugin=plugin: plugin) for name, plugin in (extra or {}).items()]
         for name, load in sorted(loaders, key=lambda loader: loader[0]):
             if name not in self._disabled:
@@ -161,3 +163,13 @@ def _checked(component: object, hook: str) -> Component:
     if len(set(versions)) < len(versions):
         raise TypeError(f"{component.name} has two versions of one number")
     return component
+
+
+def _stamp(folder: str) -> tuple[str, int]:
+    return os.path.abspath(folder), os.stat(folder or ".").st_mtime_ns if os.path.exists(folder or ".") else 0
+
+
+@lru_cache(maxsize=4)
+def _installed(folders: tuple[tuple[str, int], ...]) -> EntryPoints:
+    """Reading every package's metadata is slow, so it is done again only when one of `folders` changes."""
+    return entry_points(group="shockbook")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -97,8 +97,15 @@ class Market:
     @cached_property
     def _definitions(self) -> pd.DataFrame:
         columns = ["asset_class", "unit", "quoted"]
-        drivers = self._drivers.drop_duplicates("id").set_index("id")
-        return pd.concat([self._factors[columns].assign(tier=3), drivers[columns].assign(tier=4)])
+        factors = self._factors[columns].assign(tier=3)
+        if self._drivers.empty:
+            return factors
+        drivers = self._drivers[["id", *columns]].drop_duplicates("id").set_index("id")
+        return pd.concat([factors, drivers.assign(tier=4)])
+
+    @cached_property
+    def _factor_units(self) -> pd.DataFrame:
+        return self._factors[["unit", "quoted"]]
 
     @property
     def factors(self) -> pd.DataFrame:
@@ -196,7 +203,7 @@ class Market:
         # Factors first, so that a calculation on factors alone does not depend on the driver table.
         places = self._factors.index.get_indexer(ids)
         if (places >= 0).all():
-            return self._factors.iloc[places]
+            return self._factor_units.iloc[places]
         places = self._definitions.index.get_indexer(ids)
         if unknown := [ids[place] for place in np.flatnonzero(places < 0)]:
             fix = suggestion(unknown[0], self._definitions.index[:20_000])
@@ -210,10 +217,17 @@ def _indexable(ids: Iterable[str]) -> Any:
 
 
 def _with_columns(frame: pd.DataFrame | None, columns: Sequence[str]) -> pd.DataFrame:
-    frame = pd.DataFrame() if frame is None else frame.copy(deep=False)
+    if frame is None:
+        return _no_rows(tuple(columns)).copy(deep=False)
+    frame, blank = frame.copy(deep=False), pd.Series("", index=frame.index, dtype="str")
     for column in columns:
         if column not in frame:
-            frame[column] = pd.Series("", index=frame.index, dtype="str")
-        elif frame[column].dtype != "str" or frame[column].hasnans:
-            frame[column] = frame[column].fillna("").astype("str")
+            frame[column] = blank
+        elif (cells := frame[column]).dtype != blank.dtype or cells.hasnans:
+            frame[column] = cells.fillna("").astype("str")
     return frame
+
+
+@cache
+def _no_rows(columns: tuple[str, ...]) -> pd.DataFrame:
+    return _with_columns(pd.DataFrame(), columns)

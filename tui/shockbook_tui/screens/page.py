@@ -27,6 +27,22 @@ T = TypeVar("T")
 _CANCEL = Binding("escape", "cancel_job", "Cancel", tooltip="Stop the work in progress")
 
 
+class _Keys(Footer):
+    """Textual builds every key anew whenever any might have changed, which is at each move of a cursor."""
+
+    _shown: object = None
+
+    async def recompose(self) -> None:
+        if not self.is_attached:
+            return
+        keys = [
+            (one.binding, one.enabled) for one in self.screen.active_bindings.values() if one.binding.show
+        ]
+        if keys != self._shown or not self.children:
+            self._shown = keys
+            await super().recompose()
+
+
 class Page(Screen[Any], Generic[D]):
     """A subclass lays out `body`, reads in `load` and draws in `show`. Its docstring is its help on `?`.
 
@@ -87,7 +103,7 @@ class Page(Screen[Any], Generic[D]):
         with Horizontal(id="job"):
             yield Static()
             yield ProgressBar(show_eta=False)
-        yield Footer(compact=True, show_command_palette=True)
+        yield _Keys(compact=True, show_command_palette=True)
 
     async def on_event(self, event: events.Event) -> None:
         with guarded(self):
