@@ -78,7 +78,7 @@ def moment(time: str) -> str:
 
 def value(data: object) -> str:
     """Any plain value, on one line."""
-    if isinstance(data, bool):
+    if type(data).__name__ in ("bool", "bool_"):  # NumPy's too, which this must not import.
         return "yes" if data else "no"
     if isinstance(data, float):
         return number(data)

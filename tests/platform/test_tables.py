@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 from shockbook import BadInput
 from shockbook.tables import Column, Report, Rows, Table, workbook
 from shockbook.tables.formats import MONEY, SHOCK, share
-from tests.support import scenario
+from tests.support import approve, scenario
 
 HOSTILE = ["=1+1", "<script>x</script>", "[bold]$a$[/]", "one\nTotal  9", "\x1b[2J", "https://a.invalid"]
 COLUMNS = (
@@ -80,3 +80,21 @@ def test_a_command_writes_the_tables_that_it_prints(ws, cli, tmp_path):
     cli("pnl", "sell-off", "--portfolio", "main", "--report", "pnl.xlsx")
     rows = sheets((tmp_path / "pnl.xlsx").read_bytes())["Pnl"][1:]
     assert sum(row[-1] for row in rows) == pytest.approx(-12)
+
+
+def test_a_version_that_is_handed_back_has_its_status_of_today(ws):
+    ws.scenarios.save(scenario())
+    approve(ws, "sell-off")
+    held = ws.scenarios.get("sell-off")
+    ws.scenarios.retire("sell-off", "Out of date")
+    assert ws.pnl.preview(held, "main").version.status == "retired"
+    assert ws.pnl.matrix([held]).scenarios[0]["status"] == "retired"
+
+
+def test_two_scenarios_are_compared_under_both_names_and_text_is_no_switch(ws):
+    first, other = ws.scenarios.save(scenario()), ws.scenarios.save(scenario("mild", {"EQ": "-1%"}))
+    assert ws.scenarios.diff(first, other).headline().startswith("From sell-off version 1 to mild version 1")
+    position = ws.position
+    with pytest.raises(BadInput, match="True or False"):
+        ws.pnl.run("sell-off", "main", record="no")
+    assert ws.position == position

@@ -62,6 +62,23 @@ def test_an_old_log_replays_and_lists_all_that_a_corrected_generator_would_chang
     assert not any("still" in one.message for one in replayed.corrections)
 
 
+def test_a_correction_that_shocks_other_factors_gives_each_figure(ws):
+    ws.scenarios.save(scenario(shocks={"EQ": "-10%", "HY": "+100bp"}))
+    ws.pnl.run("sell-off", "main")
+    with upgraded(
+        "generator",
+        "hypothetical",
+        lambda made: doubled(replace(made, shocks=made.shocks.take([0]), anchors=())),
+    ) as later:
+        found = by_type(later, later.audit.replay().corrections)
+        assert any(FAULT in note for note in later.pnl.preview("sell-off", "main").notes)
+    assert (
+        "version 1: shock of EQ was -10 and would be -20; shock of HY was 100 and would be none"
+        in found["scenario.saved"]
+    )
+    assert "P&L of stocks was -18 and would be -32" in found["pnl.recorded"]
+
+
 def test_new_work_takes_the_correction_and_the_earlier_version_is_offered_nowhere(ws):
     ws.scenarios.save(scenario())
     with upgraded("generator", "hypothetical", doubled) as later:

@@ -1,12 +1,16 @@
 """The pictures and pages that the screens share."""
 
+import re
+
 import numpy as np
 import pytest
 from textual.app import App
 
-from shockbook.tables import detail_tables
+from shockbook.tables import Column, detail_tables
+from shockbook.tables.formats import NUMBER
 from shockbook_tui.widgets.charts import Bars, Chart, Level, Line, Mark, Points, fan, histogram
 from shockbook_tui.widgets.charts.axes import Axis
+from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.panes.pnl import span
 from shockbook_tui.widgets.sheet import Sheet
 from tests.tui.driving import Driver, in_event_loop
@@ -89,3 +93,15 @@ async def test_a_point_is_drawn_on_the_row_and_the_column_of_its_ticks():
         await ui.until(lambda: "X" in ui.text)
         (row,) = [line for line in ui.text.splitlines() if "X" in line]
         assert row.split("│")[0].strip() == "20" and row.index("X") == ui.text.splitlines()[-1].index("^")
+
+
+@in_event_loop
+async def test_a_grid_never_shows_part_of_a_number():
+    grid = Grid([Column(name, lambda _: 6.19, NUMBER) for name in "abcdef"])
+    async with Holder(grid).run_test(size=(23, 5)) as pilot:
+        grid.show([1])
+        for x in range(14):
+            grid.scroll_to(x=x, animate=False, immediate=True)
+            await pilot.pause()
+            row = Driver(pilot.app, pilot).text.splitlines()[1]
+            assert set(re.findall(r"[\d.]+", row)) == {"6.19"} and re.search("[‹›]", row)

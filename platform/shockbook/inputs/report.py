@@ -131,8 +131,11 @@ class ImportReport(Result, Model):
             )
             for one in self.skipped
         ] + [(listing(names, _MOST), why, "") for why, names in by_reason(self.left_out).items()]
+        some = [f"These are {len(self.preview)} of {self.rows:,}."] * (0 < len(self.preview) < self.rows)
         first = {"series": Table("Series", _SERIES, self.series, most=_MOST)}
-        preview = {"preview": Table("First rows, as read", columns_of(self.preview), self.preview)}
+        preview = {
+            "preview": Table("First rows, as read", columns_of(self.preview), self.preview, notes=some)
+        }
         return (first | preview if self.series else preview | first) | {
             "not_taken": Table(
                 "Not taken",

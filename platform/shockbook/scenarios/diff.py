@@ -61,6 +61,8 @@ class Diff(Result):
 
     def headline(self) -> str:
         changed = f"{display.count(len(self.fields), 'field')} and {display.count(len(self.shocks), 'shock')}"
+        if self.old.id != self.new.id:
+            return f"From {self.old.title} to {self.new.title}: {changed} differ"
         return f"{self.new.id}, from version {self.old.number} to {self.new.number}: {changed} changed"
 
     def tables(self) -> dict[str, Table]:

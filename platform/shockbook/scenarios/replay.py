@@ -15,14 +15,24 @@ from shockbook.scenarios.pipeline import build
 from shockbook.scenarios.storage import load_version, version_from
 from shockbook.scenarios.version import Version
 
+_MOST_NAMED = 5
+
 
 def rebuild(event: ScenarioSaved, replay: Replay) -> list[str]:
     recorded = version_from(replay.ledger, event)
     again, context = _build_again(recorded, replay)
     replay.note_components(event.recipe, context)
-    found = differences("version", _labels(recorded), _labels(again))
-    if recorded.shocks.ids.equals(again.shocks.ids):
-        found += differences("shock", recorded.shocks.values, again.shocks.values, recorded.shocks.ids)
+    was, now = recorded.shocks, again.shocks
+    both = was.ids.intersection(now.ids, sort=False)
+    values = (one.values[:, one.ids.get_indexer(both)] for one in (was, now))
+    found = differences("shock", next(values), next(values), both)
+    for id in was.ids.symmetric_difference(now.ids, sort=False)[:_MOST_NAMED]:
+        old, new = (
+            f"{one.shocks[id][one.peak]:.10g}" if id in one.shocks else "none" for one in (recorded, again)
+        )
+        found.append(f"shock of {id} was {old} and is now {new}")
+    if len(both) == len(was.ids) == len(now.ids):
+        found += differences("version", _labels(recorded), _labels(again))
     return found + differences("details", recorded.details, again.details)
 
 

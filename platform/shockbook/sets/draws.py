@@ -23,8 +23,10 @@ from shockbook.sets.version import SetVersion
 from shockbook.sets.views import View
 from shockbook.tables import (
     Column,
+    Report,
     Result,
     Table,
+    frame_table,
 )
 from shockbook.tables.formats import (
     SHOCK,
@@ -99,6 +101,10 @@ class Draws(Result):
         shocks = pd.DataFrame(self.values.reshape(count * times, -1), columns=list(self.ids))
         weights = pd.Series(np.repeat(self.weights, times), name="weight")
         return pd.concat([pd.DataFrame(labels), shocks, weights], axis=1)
+
+    def to_excel(self, path: str | Path) -> None:
+        """The quantiles, and then every draw."""
+        Report(self.headline(), self.tables() | {"draws": frame_table("", self.to_frame())}).to_excel(path)
 
 
 class Redraw:

@@ -3,11 +3,12 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 from shockbook import display
-from shockbook.errors import BadInput, listing, suggestion
+from shockbook.errors import BadInput, WrongType, listing, suggestion
 from shockbook.files.output import replacing
 from shockbook.tables import page
 from shockbook.tables.details import detail_tables
@@ -65,7 +66,7 @@ class Result:
         """A page that stands alone, also written to `path` if that is given."""
         text = page.page(self.headline(), self.tables().values(), self.footnotes())
         if path is not None:
-            with replacing(Path(path)) as draft:
+            with replacing(_named(path, ".html", ".htm")) as draft:
                 draft.write_text(text, encoding="utf-8")
         return text
 
@@ -75,9 +76,12 @@ class Result:
         said = [*self.headline().splitlines(), *(note for one in tables.values() for note in one.notes)]
         lines = [*said, *self.footnotes()]
         sheets = {"About": Table("", [Column("About", str)], lines)} if lines else {}
-        sheets |= {display.words(name).capitalize(): table for name, table in tables.items()}
+        sheets |= {
+            display.words(name).capitalize() if name.islower() else name: table
+            for name, table in tables.items()
+        }
         data = workbook(sheets, warnings.warn)
-        with replacing(Path(path)) as draft:
+        with replacing(_named(path, ".xlsx")) as draft:
             draft.write_bytes(data)
 
     def _repr_html_(self) -> str:
@@ -89,6 +93,14 @@ class Result:
     def __str__(self) -> str:
         parts = self.headline(), self.tables().values(), self.footnotes()
         return "\n".join(text for text, _ in lines_of(*parts, "to_frame() has them all", _NOTEBOOK_ROWS))
+
+
+def _named(path: str | Path, *endings: str) -> Path:
+    if not isinstance(path, str | PathLike):
+        raise WrongType(f"`path` takes text or a path, and was given {type(path).__name__}.")
+    if Path(path).suffix.lower() not in endings:
+        raise BadInput(f"{path} would hold another format than its name says. End the name in {endings[0]}.")
+    return Path(path)
 
 
 def _cut(text: str) -> str:

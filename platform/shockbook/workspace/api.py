@@ -1,17 +1,19 @@
 """What the properties of a workspace have in common: the session, and the ways to name a scenario."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 from shockbook.errors import BadInput, WrongType
 from shockbook.governance.session import Session
-from shockbook.governance.versions import Subject, Which, subject_state
+from shockbook.governance.versions import Subject, Versioned, Which, subject_state
 from shockbook.workspace.arguments import explains_types
 
 if TYPE_CHECKING:
     from shockbook.components.context import Context
+    from shockbook.governance.reviewable import Reviewable
     from shockbook.scenarios.definition import Scenario
     from shockbook.scenarios.version import Version
     from shockbook.sets.definition import SetDefinition
@@ -32,6 +34,9 @@ def several(given: Any) -> list[Any]:
     if isinstance(given, str) or hasattr(given, "record"):
         return [given]
     return [] if given is None else list(given)
+
+
+R = TypeVar("R", bound="Reviewable")
 
 
 class Api:
@@ -82,4 +87,21 @@ class Api:
         """A saved version, or a preview."""
         from shockbook.scenarios.version import Version
 
-        return given if isinstance(given, Version) and which is None else self._load(given, which)
+        return (
+            self._as_it_stands(given)
+            if isinstance(given, Version) and which is None
+            else self._load(given, which)
+        )
+
+    def _as_it_stands(self, given: R) -> R:
+        """With today's status, which may have moved on since the caller got it."""
+        state = self._session.view().get(Versioned, f"{given.subject}/{given.id}") if given.record else None
+        same = (
+            one
+            for one in (state.versions if state else ())
+            if (one.number, one.digest) == (given.number, given.digest)
+        )
+        if state is None or (record := next(same, None)) is None:
+            return given
+        stale: Any = given
+        return cast(R, replace(stale, record=record, in_force=state.in_force and state.in_force.number))

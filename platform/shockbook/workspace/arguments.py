@@ -35,7 +35,7 @@ _PLAIN_NAMES = {
 def explains_types(kind: C) -> C:
     """Have each public method of a class look at its arguments, but only once it has failed.
 
-    So a call that works costs nothing, and none that worked before is refused.
+    So a call that works costs next to nothing, and is not refused.
     """
     for name, member in list(vars(kind).items()):
         if name == "__init__" or not name.startswith("_"):
@@ -53,8 +53,14 @@ def require(name: str, value: object, *kinds: type) -> None:
 
 
 def _explaining(method: Callable[..., Any]) -> Callable[..., Any]:
+    switches = [name for name, kind in method.__annotations__.items() if kind is bool]
+
     @functools.wraps(method)
     def run(*arguments: Any, **keywords: Any) -> Any:
+        for name in switches:
+            # Any text would count as True, and `record="no"` would record.
+            if isinstance(keywords.get(name), str):
+                require(name, keywords[name], bool)
         try:
             return method(*arguments, **keywords)
         except _SYMPTOMS as error:

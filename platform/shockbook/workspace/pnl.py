@@ -128,6 +128,5 @@ class PnlApi(Api):
             >>> workspace.pnl.matrix(approved=True).worst["main"].scenario
             'lehman'
         """
-        return price_all(
-            self._session, several(scenarios), several(portfolios), engine, params, approved, progress
-        )
+        chosen = [one if isinstance(one, str) else self._version(one) for one in several(scenarios)]
+        return price_all(self._session, chosen, several(portfolios), engine, params, approved, progress)

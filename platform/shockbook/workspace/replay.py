@@ -61,7 +61,8 @@ def replay(
                 for text in found
             ]
             if run.corrections and not found and (changes := _corrected(event, corrected, position)):
-                message = f"{stored.stream}: {'; '.join(changes)}. {' '.join(run.corrections)}"
+                number = f" version {event.version}" if hasattr(event, "version") else ""
+                message = f"{stored.stream}{number}: {'; '.join(changes)}. {' '.join(run.corrections)}"
                 corrections.append(Problem(position=position, message=message))
     return Replayed(
         **verified.model_dump(exclude={"problems"}),

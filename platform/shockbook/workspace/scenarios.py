@@ -88,7 +88,7 @@ class ScenariosApi(WorkflowApi):
         """
         return self._load(id, version)
 
-    def diff(self, id: Named, old: "Which | Version", new: Which = None) -> "Diff":
+    def diff(self, id: Named, old: "Which | Version", new: "Which | Version" = None) -> "Diff":
         """Compare two versions.
 
         Args:
@@ -107,6 +107,10 @@ class ScenariosApi(WorkflowApi):
         from shockbook.governance.reviewable import Reviewable
         from shockbook.scenarios.diff import diff
 
+        if isinstance(new, Reviewable):
+            return diff(
+                self._version(old) if isinstance(old, Reviewable) else self._load(id, old), self._version(new)
+            )
         if isinstance(old, Reviewable):
             return diff(self._version(id, new), self._version(old))
         last = self._version(id, new)

@@ -107,7 +107,7 @@ class SetsApi(WorkflowApi):
         from shockbook.sets.version import SetVersion, load_set
 
         if isinstance(id, SetVersion) and version is None:
-            return id
+            return self._as_it_stands(id)
         return load_set(self._session.ledger, self._session.view(), *self._saved(id, version, "set"))
 
     def describe(self, id: NamedSet, level: int = 1, *, version: Which = None) -> "Description":

@@ -267,7 +267,28 @@ class Grid(ScrollView, Generic[R], can_focus=True):
         else:
             message = (self.empty if self._loaded else "Reading…") if index == 0 else ""
             segments = [Segment(f" {plain(message)}", self._tones["muted"])]
-        return Strip(segments).crop_extend(self.scroll_offset.x, self.scroll_offset.x + self.size.width, base)
+        strip, (left, right) = Strip(segments), self._whole_numbers()
+        start, end = self.scroll_offset.x, self.scroll_offset.x + self.scrollable_content_region.width
+        if index >= len(self.rows) or self.virtual_size.width <= end - start:
+            return strip.crop_extend(start, start + self.size.width, base)
+        # Part of a number would read as another number, so it gives way to a sign that there is more.
+        before = Segment("‹".ljust(left - start) * (left > start), self._tones["warning"])
+        after = Segment("›".rjust(end - right) * (right < end), self._tones["warning"])
+        return Strip([before, *strip.crop_extend(left, right, base), after]).adjust_cell_length(
+            self.size.width, base
+        )
+
+    def _whole_numbers(self) -> tuple[int, int]:
+        """The stretch of a line that is in view, less any column of numbers that an edge cuts."""
+        left, right = self.scroll_offset.x, self.scroll_offset.x + self.scrollable_content_region.width
+        left, right, start = left + (left > 0), right - (right < self.virtual_size.width), 1
+        for column, width in self._layout:
+            if column.right and start < left < start + width:
+                left = min(start + width, right)
+            if column.right and start < right < start + width:
+                right = max(start, left)
+            start += width + _GAP
+        return left, right
 
     def _cell(self, column: GridColumn[R], row: R, width: int, over: Style) -> list[Segment]:
         drawn = column.draw(row, width) if column.draw else column.cell(row)

@@ -191,7 +191,7 @@ class ConcentrationFinder:
     def _whole(self, one: _Found) -> Concentration:
         form, profile = _part(one.form, np.asarray(one.places)), self.profile
         units, moves = tuple(self._context.market.units(form.ids)), np.asarray(one.moves, dtype=float)
-        share, material = one.loss / profile.total, one.loss >= profile.threshold
+        share, material = one.loss / profile.total, bool(one.loss >= profile.threshold)
         return Concentration(one.key, one.kind, one.title, form, moves, units, one.loss, share, material)
 
 

@@ -1,6 +1,6 @@
 """A version's P&L on one portfolio."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from shockbook.components.component import Choice
 from shockbook.components.context import Context
 from shockbook.components.engine import Priced
 from shockbook.components.pricer import Pricer
-from shockbook.errors import BadInput
+from shockbook.errors import BadInput, WrongType
 from shockbook.market import Portfolio
 from shockbook.model import Params
 from shockbook.scenarios.pinned import row_of
@@ -112,6 +112,8 @@ class Pnl(Result):
 
     def shown_by(self, columns: str | Sequence[str]) -> "Pnl":
         """The same P&L, whose main table and data frame are by these columns."""
+        if not isinstance(columns, Iterable):
+            raise WrongType(f"`columns` takes text or a list, and was given {type(columns).__name__}.")
         chosen = (columns,) if isinstance(columns, str) else tuple(columns)
         self.drill(chosen)
         return replace(self, _by=chosen)

@@ -45,6 +45,10 @@ def price(
     result, notes = price_version(version, portfolio, engine, context, params, pinned), []
     if version.number == version.in_force and (dates := schedule_of(session, version.id, version.number)):
         notes += dates.remarks
+    notes += [
+        f"{text} This version keeps the old numbers."
+        for text in session.registry.corrections(version.recipe.components)
+    ]
     changed = recipe_of(context).inputs.get("drivers") != version.recipe.inputs.get("drivers")
     if changed and (places_of(result.unshocked, context.market.drivers["id"]) >= 0).any():
         notes.append(
@@ -79,7 +83,7 @@ def reprice(event: PnlRecorded, replay: Replay) -> list[str]:
     replay.note_components(event.recipe, context)
     return [
         *differences("total", event.total, again.total),
-        *differences("P&L by row", recorded, again.priced.pnl),
+        *differences("P&L", recorded, again.priced.pnl, again.portfolio.table["position"].array),
         *differences("unshocked", sorted(event.unshocked), sorted(again.unshocked)),
         *differences("size", event.unshocked, again.unshocked),
         *differences("breaches", list(event.breaches), [use.name for use in again.breaches]),

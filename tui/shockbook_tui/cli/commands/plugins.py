@@ -54,6 +54,7 @@ def show(
         "name": one.name,
         "plugin": plugin,
         "version": one.version,
+        "earlier": {old.version: old.fault for old in one.earlier},
         "summary": one.summary,
         "description": inspect.getdoc(one.run) or "",
         "settings": [model.key for model in one.settings],
@@ -118,6 +119,8 @@ def _print(data: dict[str, Any]) -> None:
     say(f"The {data['kind']} {data['name']}, version {data['version']}, of {data['plugin']}", bold=True)
     say()
     say(data["description"])
+    for version, fault in data["earlier"].items():
+        say(f"\nVersion {version} is kept for replay. {fault}")
     if data["settings"]:
         say(f"\nSettings: {', '.join(data['settings'])}")
     heading("Parameters" if data["params"] else "It takes no parameters.")

@@ -75,7 +75,9 @@ def place_of(workspace: Workspace, kind: str) -> str:
 
 
 def describe(work: Work) -> str:
-    return f"{work.id or 'a new one'} ({display.moment(work.time)[:16]} UTC)"
+    return (
+        f"{work.id or work.definition.get('portfolio') or 'a new one'} ({display.moment(work.time)[:16]} UTC)"
+    )
 
 
 def offer(page: Page[Any], location: str, copies: Sequence[Work], resume: Callable[[Work], object]) -> None:

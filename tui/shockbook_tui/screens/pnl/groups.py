@@ -42,7 +42,7 @@ class GroupsTab(LazyPane[_Loaded]):
     _approved = False
 
     def body(self) -> ComposeResult:
-        empty = "No scenario is in a group yet. Give some an event and an outcome, under `group`."
+        empty = "No scenario is in a group yet. Give some an event and an outcome."
         yield Grid[Any](key=lambda row: row.id, id="members", classes="box", empty=empty)
         yield Sheet()
         yield Grid[Any](title="Factor shocks", id="factors", classes="box")

@@ -106,7 +106,7 @@ def unshocked_rows(unshocked: Mapping[str, float], partial: Mapping[str, float])
         if sizes:
             named = [f"{id} ({display.number(sizes[id])})" for id in list(sizes)[:_MOST_NAMED]]
             more = f" and {len(sizes) - _MOST_NAMED:,} more" if len(sizes) > _MOST_NAMED else ""
-            why = Toned("  In brackets, the gross P&L of a move of one unit.", "muted")
+            why = Toned("  Each with the gross P&L of a move of one unit.", "muted")
             yield Entry(Toned(label, "warning"), literal(", ".join(named), more, why))
 
 
