@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 
 __all__ = [
+    "amount",
     "count",
     "exact",
     "fixed",
@@ -21,6 +22,8 @@ __all__ = [
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _MOST_ITEMS = 30
+_SIZES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
+_SYMBOLS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥"}
 
 
 def number(value: float, *, signed: bool = False) -> str:
@@ -39,6 +42,26 @@ def fixed(value: float, places: int = 2, *, signed: bool = False) -> str:
 def money(value: float) -> str:
     """A gain or a loss, with its sign."""
     return number(value, signed=True)
+
+
+def amount(value: float, currency: str = "", *, signed: bool = True) -> str:
+    """Money as people say it: `-$2.49bn`, `+€350k` or `-CHF 1,250`.
+
+    With no currency it may already be in thousands or millions, so only a very large amount is shortened.
+    """
+    if not math.isfinite(value) or (not currency and abs(value) < 1e7):
+        return number(value, signed=signed)
+    size = abs(value)
+    rounded = float(f"{size:.3g}")
+    unit, suffix = next(((unit, suffix) for unit, suffix in _SIZES if rounded >= max(unit, 1e5)), (1, ""))
+    if suffix:
+        figure = (
+            f"{rounded / unit:,.{2 if rounded < 10 * unit else 1 if rounded < 100 * unit else 0}f}{suffix}"
+        )
+    else:
+        figure = f"{size:,.0f}" if size >= 1000 or not size else number(size)
+    sign = "-" if value < 0 else "+" * (signed and value > 0)
+    return f"{sign}{_SYMBOLS.get(currency, currency and f'{currency} ')}{figure}"
 
 
 def percent(share: float, places: int | None = 2) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 from shockbook.components.component import Component
 from shockbook.components.context import Context
 from shockbook.files.source import InputFile
+from shockbook.market.portfolio import PortfolioFacts
 
 Target = Literal["factors", "drivers", "history", "portfolio", "scenario"]
 
@@ -31,6 +32,8 @@ class Contents:
     """A scenario's other keys. With no `shocks`, it needs its `generator` and `params` too."""
     left_out: Mapping[str, str] = field(default_factory=dict)
     """Whatever in the file is in none of the above, and why."""
+    facts: PortfolioFacts = field(default_factory=PortfolioFacts)
+    """What the file says of its portfolio: currency, net assets and date."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,7 @@ from shockbook.files.tables import Table, column_key
 from shockbook.governance.session import Session
 from shockbook.inputs.columns import merge_definitions
 from shockbook.inputs.driver_file import check_drivers, parse_drivers
-from shockbook.inputs.events import DriversImported, FactorsImported, Imported, TableImported
+from shockbook.inputs.events import Dataset, DriversImported, FactorsImported, Imported, TableImported
 from shockbook.inputs.factor_file import parse_factors
 from shockbook.inputs.pinned import context_at, recipe_of
 from shockbook.inputs.report import ImportReport, ProposedDefinition, Unconfirmed
@@ -127,7 +127,8 @@ class Batch:
         blob = frame_blob(frame)
         if stream == self.what:
             self.found["digest"] = blob.digest
-        if blob.digest != self.pinned(stream):
+        held = self.view.get(Dataset, stream)
+        if blob.digest != self.pinned(stream) or fields.get("facts", held.facts) != held.facts:
             self.add(event, stream, [blob], table=blob.digest, rows=len(frame), **fields)
 
     def add(self, event: type[Imported], stream: str, blobs: list[Blob], **fields: Any) -> None:

@@ -19,6 +19,8 @@ class Dataset(State):
     rows: int = 0
     kind: str = ""
     changed: Stamp | None = None
+    facts: dict[str, Any] = Field(default_factory=dict)
+    """A portfolio's currency, net assets and the like, where they are known."""
 
     def summary(self) -> "Dataset":
         return self.model_copy(update={"tables": ()})
@@ -76,16 +78,22 @@ class DriversImported(TableImported):
 
 class PortfolioImported(TableImported):
     type = "portfolio.imported"
+    schema_version = 2
 
     name: Identifier
     kind: str
+    facts: dict[str, Any] = Field(default_factory=dict)
 
     @property
     def stream(self) -> str:
         return f"portfolio/{self.name}"
 
     def evolve(self, state: Dataset, stamp: Stamp) -> Dataset:
-        return super().evolve(state, stamp).model_copy(update={"name": self.name, "kind": self.kind})
+        return (
+            super()
+            .evolve(state, stamp)
+            .model_copy(update={"name": self.name, "kind": self.kind, "facts": self.facts})
+        )
 
 
 def history_digest(before: str, tables: Sequence[str]) -> str:

@@ -17,7 +17,8 @@ from shockbook.inputs.events import Dataset, SettingsState
 from shockbook.inputs.external_events import ExternalDataset, external_stream
 from shockbook.inputs.storage import history_from
 from shockbook.market import History, Market, Portfolio
-from shockbook.market.portfolio import ExternalPnl
+from shockbook.market.portfolio import ExternalPnl, PortfolioFacts
+from shockbook.model import parse
 from shockbook_store.blobs import Blob, unpack
 
 # The last history that each workspace put together: a form previews on every keystroke.
@@ -68,7 +69,8 @@ class _Pinned:
     def portfolio(self, name: str) -> Portfolio | None:
         stream = f"portfolio/{name}"
         table = self.table(stream)
-        return None if table is None else Portfolio(name, table, self._dataset(stream).kind)
+        held = self._dataset(stream)
+        return None if table is None else Portfolio(name, table, held.kind, parse(PortfolioFacts, held.facts))
 
     def external_pnl(self, digest: str, portfolio: str) -> ExternalPnl | None:
         stream = external_stream(digest, portfolio)

@@ -1,13 +1,19 @@
 """The portfolio file: sensitivities or, with an `instrument` column and no `factor`, positions."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from shockbook.errors import listing
+from shockbook.components.context import Context
+from shockbook.errors import bad_field, listing, within
 from shockbook.files.tables import Table
 from shockbook.inputs.columns import other_columns, require_signed
 from shockbook.inputs.position_file import parse_positions
 from shockbook.market import Market, Portfolio
+from shockbook.market.portfolio import UNMAPPED, PortfolioFacts
+from shockbook.model import parse
 
 _COLUMNS = ("position", "factor", "delta", "gamma", "factor_2")
 _TOTAL = r"(?i)\b(?:(?:sub-?)?totals?|sum|summe|gesamt)\b"
@@ -39,7 +45,7 @@ def parse_portfolio(
     require_signed(table, "delta", rows["delta"].to_numpy())
     _refuse_totals(table, rows)
     named = pd.concat([rows["factor"], rows["factor_2"][cross]])
-    unknown = named[~named.isin(market.definitions.index)].unique().tolist()
+    unknown = named[~named.isin(market.definitions.index) & (named != UNMAPPED)].unique().tolist()
     for column in () if keep_unknown else ("factor", "factor_2"):
         table.refuse(
             rows[column].isin(unknown),
@@ -63,3 +69,27 @@ def _refuse_totals(table: Table, rows: pd.DataFrame) -> None:
         "position",
         "{cell} adds up other rows, which would count twice. Remove it or, if it is a position, rename it.",
     )
+
+
+def facts_of(name: str, given: Mapping[str, Any], stated: PortfolioFacts, context: Context) -> PortfolioFacts:
+    """What the user gives, or else what the file states.
+
+    Failing both, the portfolio keeps its currency, scale and benchmark. Net assets and a date go out of date.
+    """
+    market, given = context.market, {key: value for key, value in given.items() if value is not None}
+    was = market.portfolio(name).facts if name in market.portfolio_names() else PortfolioFacts()
+    kept = was.model_dump(include={"currency", "scale", "benchmark"})
+    facts = parse(PortfolioFacts, kept | stated.model_dump(exclude_defaults=True) | given)
+    if stated.currency not in ("", facts.currency):
+        raise bad_field(
+            "currency",
+            f"The file's amounts are in {stated.currency}, and nothing converts them to {facts.currency}. Leave out --currency.",
+        )
+    if facts.benchmark == name:
+        raise bad_field("benchmark", f"{name} cannot be its own benchmark. Name another portfolio.")
+    if facts.benchmark:
+        with within("benchmark"):
+            market.portfolio(facts.benchmark)
+    if was.nav and not facts.nav:
+        context.note(f"{name} no longer has net assets, so results have no percentage. Give them with --nav.")
+    return facts

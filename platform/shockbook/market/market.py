@@ -1,7 +1,7 @@
 """The read-only inputs of a calculation."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any, Protocol, TypeVar
 
@@ -135,7 +135,7 @@ class Market:
             known = self.portfolio_names()
             fix = suggestion(name, known) if known else "Import one with `shockbook portfolio import`."
             raise BadInput(f"There is no portfolio {name}. {fix}")
-        return Portfolio(found.name, found.table.copy(deep=False), found.kind)
+        return replace(found, table=found.table.copy(deep=False))
 
     def external_pnl(self, digest: str, portfolio: str) -> ExternalPnl | None:
         """What an outside pricer returned for the version with this digest, if it has been imported."""

@@ -1,13 +1,51 @@
 """A portfolio as engines receive it, and the P&L that an outside pricer returned for one."""
 
 import hashlib
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 
 import pandas as pd
+from pydantic import Field, field_validator
 
+from shockbook import display
 from shockbook.market.shocks import Shocks
+from shockbook.model import Day, Model
 
-__all__ = ["ExternalPnl", "fingerprint"]
+__all__ = ["UNMAPPED", "ExternalPnl", "PortfolioFacts", "fingerprint"]
+
+
+UNMAPPED = "UNMAPPED"
+"""The `factor` of a holding that could not be mapped, whose delta is its value / 100. It lowers coverage."""
+
+
+class PortfolioFacts(Model):
+    """What is known of a portfolio besides its rows."""
+
+    currency: str = ""
+    """Of its amounts, such as USD."""
+    nav: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+    """Its net assets, in the same units as its other amounts."""
+    scale: float = Field(default=1.0, gt=0, allow_inf_nan=False)
+    """How much currency an amount of 1 stands for: 1e6 if the file is in millions. It changes no figure."""
+    benchmark: str = ""
+    """Another portfolio, to measure it against."""
+    date: Day | None = None
+    """The business date of its positions."""
+
+    @field_validator("currency")
+    @classmethod
+    def _code(cls, given: str) -> str:
+        if given and not re.fullmatch("[A-Za-z]{3}", given):
+            raise ValueError(f"{given} is not a currency's code. Give three letters, such as USD.")
+        return given.upper()
+
+    def money(self, value: float, *, signed: bool = True) -> str:
+        """`-$2.49bn`."""
+        return display.amount(value * self.scale, self.currency, signed=signed)
+
+    def percent(self, value: float) -> float | None:
+        """Of net assets: -8.0 for a loss of 8%."""
+        return None if self.nav is None else 100 * value / self.nav
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +63,7 @@ class Portfolio:
     name: str
     table: pd.DataFrame
     kind: str = "sensitivities"
+    facts: PortfolioFacts = field(default_factory=PortfolioFacts)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,7 @@ from shockbook.components.engine import Quadratic
 from shockbook.components.pricer import Pricer
 from shockbook.errors import BadInput
 from shockbook.market import Floats
+from shockbook.market.portfolio import UNMAPPED
 from shockbook.model import Model, Settings
 from shockbook.units import Horizon, trading_days
 
@@ -104,6 +105,7 @@ def standard_moves(ids: Sequence[str], context: Context) -> Floats:
     factors, and anything else the default for its unit.
     """
     rule, defined = context.market.settings(Materiality), context.market.definitions.reindex(list(ids))
+    defined.loc[defined.index == UNMAPPED, "unit"] = "%"
     moves = _measured(ids, rule, context)
     if (borrowing := np.isnan(moves) & (defined["tier"] == 4).to_numpy()).any():
         factors, weights = links_of(defined.index[borrowing].tolist(), context)

@@ -29,10 +29,11 @@ from shockbook.inputs.formats import (
 from shockbook.inputs.history_file import parse_history
 from shockbook.inputs.history_merge import extend_history
 from shockbook.inputs.overview import PORTFOLIO_COLUMNS, SPAN_COLUMNS, SeriesSpan, series_spans
-from shockbook.inputs.portfolio_file import parse_portfolio
+from shockbook.inputs.portfolio_file import facts_of, parse_portfolio
 from shockbook.inputs.quality import DataQuality, flaws
 from shockbook.inputs.report import FLAW_COLUMNS, Flaw, ImportReport
 from shockbook.market import Market
+from shockbook.market.portfolio import PortfolioFacts
 from shockbook.model import Params, Progress, as_day, parse
 from shockbook.scenarios.imports import ScenarioImport, read_scenario
 from shockbook.scenarios.storage import record_draft
@@ -299,6 +300,10 @@ class MarketApi(Api):
         source: Tabular,
         name: str,
         *,
+        currency: str | None = None,
+        nav: float | None = None,
+        scale: float | None = None,
+        benchmark: str | None = None,
         keep_unknown: bool = False,
         options: Options = None,
         format: str | None = None,
@@ -311,6 +316,10 @@ class MarketApi(Api):
         Args:
             source: A file's path, or a data frame.
             name: The portfolio's name.
+            currency: Of its amounts, such as USD. The default is the file's, or else the one that it had.
+            nav: Its net assets, in the units of its other amounts. The default is the file's.
+            scale: What an amount of 1 stands for, such as 1e6 in a file of millions. Only for display.
+            benchmark: Another portfolio, to measure it against, or `""` for none.
             keep_unknown: Keep rows on ids that the workspace lacks. They are never shocked, and results list
                 them.
             options: How to read the file, where it does not say. `BadInput.fields` names the option that is
@@ -340,7 +349,14 @@ class MarketApi(Api):
                 batch.context.note(f"This replaces the {len(old):,} rows that {name} had.")
         if unknown:
             batch.context.note(f"Unknown, and so never shocked: {listing(unknown, 50)}.")
-        batch.replace(events.PortfolioImported, batch.what, portfolio.table, name=name, kind=portfolio.kind)
+        given = {"currency": currency, "nav": nav, "scale": scale, "benchmark": benchmark}
+        facts = facts_of(name, given, contents.facts if contents else PortfolioFacts(), batch.context)
+        about = {
+            "name": name,
+            "kind": portfolio.kind,
+            "facts": facts.model_dump(mode="json", exclude_defaults=True),
+        }
+        batch.replace(events.PortfolioImported, batch.what, portfolio.table, **about)
         batch.show(portfolio.table)
         return batch.finish(define, dry_run, ", or keep them unshocked with --keep-unknown")
 

@@ -67,6 +67,8 @@ def _book(name: str, by: str | None, dossier: Dossier, bounds: PageLimits) -> di
         "pnl": pnl,
         "run": run,
         "waterfalls": falls,
-        "limits": bounds.draw(pnl.tables()["limits"].without("Scenario"), what=f"Limits of {name}"),
+        "limits": bounds.draw(
+            pnl.shown_by("part").tables()["limits"].without("Scenario"), what=f"Limits of {name}"
+        ),
         "path": over_steps(dossier, f"P&L on {name}", "", pnl.totals, pnl.row) if pnl.time else None,
     }

@@ -1,13 +1,10 @@
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 from shockbook_tui.cli.call import Call, Shown, command
 from shockbook_tui.cli.output import progress
 from shockbook_tui.cli.parameters import parameters
-
-if TYPE_CHECKING:
-    pass
 
 _SPEC = "a name, or a `covariance` key such as '{estimator: ewma, half_life: 60}'"
 

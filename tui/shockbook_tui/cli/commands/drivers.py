@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -19,9 +19,6 @@ from shockbook_tui.cli.options import (
 )
 from shockbook_tui.cli.output import progress
 from shockbook_tui.cli.parameters import SetOption, parameters
-
-if TYPE_CHECKING:
-    pass
 
 
 @command("import", "drivers import drivers.csv")

@@ -1,12 +1,9 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from shockbook_tui.cli.call import Call, Shown, command
 from shockbook_tui.cli.output import progress
-
-if TYPE_CHECKING:
-    pass
 
 
 @command("due", "due --as-of 2020-03-31")

@@ -1,4 +1,4 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -12,9 +12,6 @@ from shockbook_tui.cli.options import (
 )
 from shockbook_tui.cli.output import progress
 from shockbook_tui.cli.parameters import SetOption, parameters
-
-if TYPE_CHECKING:
-    pass
 
 
 @command("matrix", "matrix --approved --fail-on-breach")

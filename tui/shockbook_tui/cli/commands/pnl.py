@@ -1,4 +1,4 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -15,9 +15,6 @@ from shockbook_tui.cli.options import (
     conditions,
 )
 from shockbook_tui.cli.parameters import SetOption, parameters
-
-if TYPE_CHECKING:
-    pass
 
 _BY = (
     "A column, asset_class, root (factors behind drivers), origin (anchors or implied) or part. Commas drill."

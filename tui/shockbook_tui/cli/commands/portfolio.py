@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -10,11 +10,9 @@ from shockbook_tui.cli.call import Call, Shown, command
 from shockbook_tui.cli.import_options import FileArgument, ImportOptions, reads_files
 from shockbook_tui.cli.options import (
     EngineOption,
+    NavOption,
 )
 from shockbook_tui.cli.output import progress
-
-if TYPE_CHECKING:
-    pass
 
 
 @command("import", "portfolio import book.csv --name main")
@@ -24,13 +22,22 @@ def import_portfolio(
     reading: ImportOptions,
     file: FileArgument,
     name: Annotated[str, typer.Option(help="The portfolio to add or replace.")],
+    currency: Annotated[str | None, typer.Option(metavar="CCY", help="Of its amounts, such as USD.")] = None,
+    nav: NavOption = None,
+    scale: Annotated[
+        float | None, typer.Option(metavar="N", help="1e6 if its amounts are in millions.")
+    ] = None,
+    benchmark: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A portfolio to measure it against.")
+    ] = None,
     keep_unknown: Annotated[
         bool, typer.Option("--keep-unknown", help="Keep rows on unknown ids, unshocked.")
     ] = False,
 ) -> Shown:
     """Add a portfolio, or replace the one of that name."""
+    facts: dict[str, Any] = {"currency": currency, "nav": nav, "scale": scale, "benchmark": benchmark}
     return reading.run(
-        call, partial(call.workspace.market.import_portfolio, file, name, keep_unknown=keep_unknown)
+        call, partial(call.workspace.market.import_portfolio, file, name, keep_unknown=keep_unknown, **facts)
     )
 
 

@@ -1,4 +1,4 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -8,9 +8,6 @@ from shockbook_tui.cli.options import (
     DryRunOption,
 )
 from shockbook_tui.cli.output import progress
-
-if TYPE_CHECKING:
-    pass
 
 
 @command("recalibrate", "recalibrate --as-of 2024-03-29 --dry-run")

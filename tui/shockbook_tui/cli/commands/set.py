@@ -1,7 +1,7 @@
 """Review statistical scenario sets, and measure risk with them."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -23,9 +23,6 @@ from shockbook_tui.cli.options import (
 from shockbook_tui.cli.output import notes, progress, say
 from shockbook_tui.cli.parameters import SetOption, parameters
 from shockbook_tui.cli.workflow import comment_commands, review_commands
-
-if TYPE_CHECKING:
-    pass
 
 
 @command("list", "set list")

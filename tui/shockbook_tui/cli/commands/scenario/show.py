@@ -1,6 +1,6 @@
 """Reading and exporting scenarios."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -15,9 +15,6 @@ from shockbook_tui.cli.options import (
     VersionOption,
 )
 from shockbook_tui.cli.parameters import SetOption, parameters
-
-if TYPE_CHECKING:
-    pass
 
 
 @command("list", "scenario list oil --category macro --status in_force")
