@@ -171,8 +171,9 @@ def test_limits_are_checked_each_at_its_own_worst_step_and_replay_keeps_the_days
         (82.5, "breached"),
         (49, "breached"),
         (None, "unchecked"),
+        (None, "unchecked"),
     ]
-    assert any("limits for bok" in note for note in result.notes)
+    assert any("the portfolio bok" in use.remark for use in result.limits)
     assert desk.pnl.runs()[0].breaches == ("book", "book, desk equity")
     assert "near" in cli("pnl", "sell-off", "--portfolio", "book").out
     assert "BREACH" in cli("matrix", "--fail-on-breach", status=1).out

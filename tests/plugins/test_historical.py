@@ -35,7 +35,7 @@ def test_a_named_crisis_is_the_replay_of_its_dates_with_its_reference_values_bes
 
 
 def test_reference_values_are_used_only_when_asked_for_and_are_labelled(ws):
-    with pytest.raises(BadInput, match=r"No history covers gfc.*figures: reference"):
+    with pytest.raises(BadInput, match=r"No history covers gfc.*fill: true"):
         ws.scenarios.preview(historical(crisis="gfc"))
     version = ws.scenarios.preview(historical(crisis="gfc", figures="reference"))
     assert version.shocks.row() == {"EQ": -40, "R2": -100, "R10": -100, "HY": 800, "VOL": 50, "OIL": -55}

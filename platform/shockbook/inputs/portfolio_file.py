@@ -83,7 +83,7 @@ def facts_of(name: str, given: Mapping[str, Any], stated: PortfolioFacts, contex
     if stated.currency not in ("", facts.currency):
         raise bad_field(
             "currency",
-            f"The file's amounts are in {stated.currency}, and nothing converts them to {facts.currency}. Leave out --currency.",
+            f"The file's amounts are in {stated.currency}, and nothing converts them. Leave out --currency.",
         )
     if facts.benchmark == name:
         raise bad_field("benchmark", f"{name} cannot be its own benchmark. Name another portfolio.")

@@ -35,6 +35,8 @@ class SettingsGroup(Result):
     defaults: Values
     problem: str | None = None
     """Why the recorded values cannot be used, as when a plugin has changed since."""
+    warnings: tuple[str, ...] = ()
+    """What is valid, and yet names something that is not there."""
 
     @property
     def summary(self) -> str:
@@ -47,7 +49,7 @@ class SettingsGroup(Result):
         return {one.alias or name: " ".join((one.description or "").split()) for name, one in fields.items()}
 
     def to_json(self) -> dict[str, Any]:
-        names = ("key", "summary", "used_by", "values", "defaults", "changed", "help", "problem")
+        names = ("key", "summary", "used_by", "values", "defaults", "changed", "help", "problem", "warnings")
         return {name: getattr(self, name) for name in names}
 
     def headline(self) -> str:
@@ -69,7 +71,7 @@ class SettingsGroup(Result):
         return {"values": Table("", columns, rows)}
 
     def footnotes(self) -> list[str]:
-        return [self.problem] if self.problem else []
+        return [self.problem] if self.problem else list(self.warnings)
 
 
 def group_of(key: str, readers: Mapping[type[Settings], Sequence[str]], changed: Values) -> SettingsGroup:

@@ -71,7 +71,7 @@ def standard_ids(market: Market) -> dict[str, str]:
     unit must always agree. An exchange rate quoted the other way round has a leading minus: `-USDJPY`.
     """
     if market not in _found:
-        table = market.factors.reindex(columns=_COLUMNS).fillna("")
+        table = market.factors.reindex(columns=_COLUMNS, fill_value="")
         rows = zip(table.index.tolist(), *(table[column].tolist() for column in _COLUMNS), strict=True)
         _found[market] = {row[0]: signed for row in rows if (signed := _series_of(*row))}
     return dict(_found[market])

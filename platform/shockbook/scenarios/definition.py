@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from shockbook.components.network.rules import Propagation
+from shockbook.market.selection import Selector
 from shockbook.model import Day, Identifier, Model, Prose
 from shockbook.risk.covariance import CovarianceSpec
 from shockbook.risk.severity import Severity
@@ -96,6 +97,10 @@ class Scenario(Result, Model):
     """The factors that plausibility and sizing are measured on. The default is the generator's anchors."""
     sizing: Sizing | None = None
     """Scales the generator's shocks, before any overrides."""
+    fill: bool = False
+    """Give a shock to each factor that should have one and has none, where there is evidence for it."""
+    unchanged: Selector | None = None
+    """Factors and drivers that are meant to stay still, so that having no shock does not lower coverage."""
     propagation: Propagation = Field(default_factory=Propagation)
     """Tier 4: how drivers follow the factors."""
     overrides: tuple[Override, ...] = ()

@@ -1,4 +1,4 @@
-"""From a scenario to its shocks: generator, sizing, factor overrides, propagators, driver overrides."""
+"""A scenario's shocks: generator, sizing, factor overrides, fills, propagators, driver overrides."""
 
 from dataclasses import replace
 
@@ -12,15 +12,18 @@ from shockbook.inputs.pinned import recipe_of
 from shockbook.market.history import MAX_GAP
 from shockbook.risk.covariance import CovarianceSpec, Estimator
 from shockbook.scenarios.definition import Scenario
+from shockbook.scenarios.fills.versions import with_factor_fills
 from shockbook.scenarios.overrides import apply_overrides, propagate
 from shockbook.scenarios.sizing import resize
-from shockbook.scenarios.version import Version
+from shockbook.scenarios.version import NOT_NAMED, Version
+
+_NO_SHOCK = "This shocks no factor. Check the parameters, and that history is imported."
 
 
 def build(scenario: Scenario, context: Context) -> Version:
     """Compute a scenario in a fresh context that has its date and horizon."""
     market = context.market
-    context.propagation = scenario.propagation
+    context.propagation, context.will_fill = scenario.propagation, scenario.fill
     with within("portfolios"):
         for name in set(scenario.portfolios).difference(market.portfolio_names()):
             market.portfolio(name)
@@ -40,22 +43,44 @@ def build(scenario: Scenario, context: Context) -> Version:
         _note_unsized(scenario, context)
     factors, factor_overrides = apply_overrides(generated.shocks, scenario.overrides, 3, peak, market)
     _note_overridden_anchors(generated, scenario, context)
-    shocks, driver_overrides = propagate(factors, scenario.overrides, peak, context)
     unshocked = market.factors.index.difference(factors.ids, sort=False)
-    return Version(
+    version = Version(
         scenario=scenario,
         as_of=scenario.as_of or market.history.last_date,
-        shocks=shocks,
+        shocks=factors,
         factor_count=len(factors.ids),
         peak=peak,
         anchors=generated.anchors,
-        overrides=(*factor_overrides, *driver_overrides),
-        unshocked={id: generated.unshocked.get(id, "not in the scenario") for id in unshocked},
+        overrides=tuple(factor_overrides),
+        unshocked={id: generated.unshocked.get(id, NOT_NAMED) for id in unshocked},
         details=dict(generated.details),
+        calibrations=plain_data(context.calibrations),
+        notes=(),
+        recipe=recipe_of(context),
+    )
+    _check_unchanged(version, context)
+    if scenario.fill and not (version := with_factor_fills(version, context)).factor_count:
+        raise bad_field("params", f"{_NO_SHOCK} No factor has a reference figure for it either.")
+    shocks, driver_overrides = propagate(version.shocks, scenario.overrides, peak, context)
+    return replace(
+        version,
+        shocks=shocks,
+        overrides=(*factor_overrides, *driver_overrides),
         calibrations=plain_data(context.calibrations),
         notes=tuple(context.notes),
         recipe=recipe_of(context),
     )
+
+
+def _check_unchanged(version: Version, context: Context) -> None:
+    if (chosen := version.scenario.unchanged) is None:
+        return
+    if not (ids := version.unchanged(context.market)):
+        why = next(iter(chosen.problems(context.market.factors)), f"No factor or driver matches {chosen}.")
+        raise bad_field("unchanged", why)
+    moving = version.shocks.ids[(version.shocks.values != 0).any(axis=0)]
+    if len(both := moving[moving.isin(ids)]):
+        context.note(f"`unchanged` takes no shock away, so these still move: {listing(both)}.")
 
 
 def _note_dates(scenario: Scenario, covariance: CovarianceSpec | None, context: Context) -> None:
@@ -103,10 +128,8 @@ def _generate(scenario: Scenario, context: Context) -> tuple[Generated, Covarian
     require_factor_shocks(generator, shocks, context.market)
     if len(shocks.values) != max(len(shocks.steps), 1):
         raise generator.fault("returned several rows of shocks that are not the steps of a path")
-    if not len(shocks.ids):
-        raise bad_field(
-            "params", "This shocks no factor. Check the parameters, and that history is imported."
-        )
+    if not len(shocks.ids) and not scenario.fill:
+        raise bad_field("params", _NO_SHOCK)
     with generator.guard():
         if result.peak not in (None, *range(len(shocks.values))) or not set(result.anchors) <= set(
             shocks.ids

@@ -14,7 +14,7 @@ from shockbook.components.recipe import Recipe
 from shockbook.errors import by_reason, listing
 from shockbook.governance.reviewable import Reviewable
 from shockbook.governance.versions import VersionRecord
-from shockbook.market import Shocks
+from shockbook.market import Market, Shocks
 from shockbook.model import Record
 from shockbook.scenarios.definition import Scenario, Waiver
 from shockbook.tables import (
@@ -29,6 +29,10 @@ from shockbook.tables.formats import (
 
 if TYPE_CHECKING:
     from shockbook.components.context import Context
+
+NOT_NAMED = "not in the scenario"
+LEFT_ALONE = "left out by the scenario"
+"""The two reasons for a factor to have no shock that are the author's choice, and no want of data."""
 
 
 class AppliedOverride(Record):
@@ -125,6 +129,13 @@ class Version(Reviewable):
         context = open_context(self.as_of, self.scenario.horizon)
         context.propagation = self.scenario.propagation
         return context
+
+    def unchanged(self, market: Market) -> list[str]:
+        """The factors and drivers that the scenario lists under `unchanged`."""
+        if (chosen := self.scenario.unchanged) is None:
+            return []
+        factors, drivers = market.factors, market.drivers
+        return [*factors.index[chosen.mask(factors)], *drivers["id"][chosen.mask(drivers)].unique()]
 
     def headline(self) -> str:
         scenario = self.scenario

@@ -15,6 +15,8 @@ class Format:
     excel: str = "General"
     has_unit: bool = False
     """Whether the column's unit follows the text."""
+    by_sign: bool = False
+    """Whether it is coloured as a gain or a loss."""
     marked: bool = False
     """Whether a screen puts a sign of the column's tone before the text, for those who see no colour."""
 
@@ -39,7 +41,7 @@ VERDICT = Format(display.words, numeric=False, marked=True)
 
 COUNT = Format(display.count, excel="#,##0")
 NUMBER = Format(display.number, excel="#,##0.00##")
-MONEY = Format(display.money, excel="#,##0.00##")
+MONEY = Format(display.money, excel="#,##0.00##", by_sign=True)
 """A gain or a loss, coloured by its sign. A limit, or a loss given as a positive amount, is a `NUMBER`."""
 SHOCK = Format(lambda value: display.shock(value, ""), has_unit=True)
 SIZE = Format(lambda value: display.shock(value, "").lstrip("+"), has_unit=True)

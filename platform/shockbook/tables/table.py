@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from shockbook.display import plain
-from shockbook.tables.formats import MONEY, TEXT, Format
+from shockbook.tables.formats import TEXT, Format
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +23,8 @@ class Column:
     _: KW_ONLY
     unit: str | Callable[[Any], str] | None = None
     """For a format that has one. The default is the row's own `unit`."""
+    text: Callable[[Any], str] | None = None
+    """From the row, in place of the format's, where rows differ in something such as their currency."""
     missing: str = ""
     """What to write where there is no value."""
     tone: Tone | Callable[[Any], Tone] | None = None
@@ -32,6 +34,8 @@ class Column:
     """A narrow screen leaves it out."""
     hidden: bool = False
     """Only data frames and workbooks have it."""
+    if_any: bool = False
+    """People are shown it only if some row has a value."""
 
     @property
     def key(self) -> str:
@@ -54,12 +58,14 @@ class Column:
 
     def text_of(self, row: Any) -> str:
         value = self.value_of(row)
-        return plain(self.missing if value is None else self.format.text(value) + self.unit_of(row))
+        if value is None:
+            return plain(self.missing)
+        return plain(self.text(row) if self.text else self.format.text(value) + self.unit_of(row))
 
     def tone_of(self, row: Any) -> Tone:
         if self.tone is not None:
             return self.tone(row) if callable(self.tone) else self.tone
-        if self.format is not MONEY:
+        if not self.format.by_sign:
             return "plain"
         amount = self.value_of(row)
         return "muted" if not amount else "loss" if amount < 0 else "gain"
@@ -97,7 +103,9 @@ class Table:
 
     @property
     def visible_columns(self) -> list[Column]:
-        return [column for column in self.columns if not column.hidden]
+        rows = self.rows if self.brief is None else self.brief
+        shown = (column for column in self.columns if not column.hidden)
+        return [one for one in shown if not one.if_any or any(one.value_of(row) is not None for row in rows)]
 
     def visible_rows(self, most: int | None = None) -> tuple[Sequence[Any], int]:
         """The rows to show, within `most` too, and how many more there are."""

@@ -19,6 +19,7 @@ from shockbook.scenarios.drivers.records import (
     recorded_fit,
 )
 from shockbook.scenarios.drivers.table import DriverTable, driver_table
+from shockbook.scenarios.fills.versions import filled
 from shockbook.scenarios.pinned import pinned_context, row_of
 from shockbook.scenarios.version import Version
 from shockbook.tables import Rows
@@ -56,7 +57,7 @@ class DriversApi(Api):
         return driver_table(pinned_context(self._session, chosen).market, chosen, row_of(chosen, time))
 
     def explain(
-        self, scenario: Named, id: str, *, version: Which = None, time: str | None = None
+        self, scenario: Named, id: str, *, version: Which = None, time: str | None = None, fill: bool = False
     ) -> Explanation:
         """Show how a driver or a factor got its shock, from the inputs that the version pinned.
 
@@ -65,6 +66,7 @@ class DriversApi(Api):
             id: The driver or factor.
             version: A number, or `"approved"` for the one in force. The default is the newest.
             time: A step of a path. The default is its peak.
+            fill: If it is a hole, show the fill that pricing would give it today.
 
         Returns:
             The chain from the anchors to it, with each step's shock in its own unit.
@@ -74,9 +76,11 @@ class DriversApi(Api):
             1.4
         """
         chosen = self._version(scenario, version)
+        if fill and (whole := filled(chosen, [id], today := chosen.prepare(self._context))) is not chosen:
+            return explain(whole, id, time, today, check=False)
         context = pinned_context(self._session, chosen)
         if id not in context.market.definitions.index and id in self._context().market.definitions.index:
-            raise BadInput(f"{id} was defined after {chosen.title}, so it has no shock. Save a new version.")
+            raise BadInput(f"{id} was defined after {chosen.title}, so it has no shock. Try --fill.")
         return explain(chosen, id, time, context)
 
     def fit(self, params: GivenParams = None, *, progress: Progress | None = None) -> BetaFit:

@@ -22,7 +22,13 @@ class PnlApi(Api):
     """Pricing scenarios on portfolios."""
 
     def preview(
-        self, version: Named, portfolio: str, engine: str | Choice | None = None, *, params: Params = None
+        self,
+        version: Named,
+        portfolio: str,
+        engine: str | Choice | None = None,
+        *,
+        params: Params = None,
+        fill: bool = False,
     ) -> Pnl:
         """Price a version on a portfolio as it stands, and record nothing.
 
@@ -31,15 +37,17 @@ class PnlApi(Api):
             portfolio: The portfolio's name.
             engine: A P&L engine. The default is `delta_gamma`, or `full` for positions.
             params: The engine's parameters.
+            fill: Give a shock to each hole that has evidence for one. The version itself never changes.
 
         Returns:
-            The P&L, in the portfolio's money. A loss is negative, and `unshocked` lists what has no shock.
+            The P&L, in the portfolio's money. A loss is negative. Unless it is `complete`, it leaves out
+            too much to be relied on, and `coverage_detail` says what.
 
         Example:
             >>> round(workspace.pnl.preview("risk-off", "main").total, 2)
             -55.1
         """
-        return price(self._session, self._version(version), portfolio, engine, params)
+        return price(self._session, self._version(version), portfolio, engine, params, fill=fill)
 
     def run(
         self,
@@ -53,6 +61,7 @@ class PnlApi(Api):
         where: Mapping[str, str] | None = None,
         time: str | None = None,
         record: bool = True,
+        fill: bool = False,
     ) -> Pnl:
         """Price a version on a portfolio as it stands, and record the whole run.
 
@@ -62,6 +71,7 @@ class PnlApi(Api):
             engine: A P&L engine. The default is `delta_gamma`, or `full` for positions.
             version: A number, or `"approved"` for the one in force. The default is the newest.
             params: The engine's parameters.
+            fill: Give a shock to each hole that has evidence for one. The version itself never changes.
             by: The columns that its table is by: any of the portfolio's, `asset_class`, `root`, `origin` or
                 `part`.
             where: Only the positions that hold these values, such as `{"desk": "credit"}`.
@@ -81,7 +91,7 @@ class PnlApi(Api):
             self._session.signer()
         chosen = self._load(id, version) if record else self._version(id, version)
         context = chosen.prepare(self._context)
-        result = price(self._session, chosen, portfolio, engine, params, context)
+        result = price(self._session, chosen, portfolio, engine, params, context, fill=fill)
         shown = result.at(time).within(where or {}).shown_by(by)
         if record:
             record_run(self._session, result, context)
@@ -109,6 +119,7 @@ class PnlApi(Api):
         *,
         approved: bool = False,
         params: Params = None,
+        fill: bool = False,
         progress: Progress | None = None,
     ) -> Matrix:
         """Price each scenario on each portfolio, all at one position of the log, and record nothing.
@@ -119,6 +130,7 @@ class PnlApi(Api):
             engine: A P&L engine. The default is `delta_gamma`, or `full` for positions.
             approved: Take the versions in force, and not the newest.
             params: The engine's parameters.
+            fill: Give a shock to each hole that has evidence for one. The version itself never changes.
             progress: Told how much is done, and of how much. It may raise to cancel.
 
         Returns:
@@ -129,4 +141,4 @@ class PnlApi(Api):
             'lehman'
         """
         chosen = [one if isinstance(one, str) else self._version(one) for one in several(scenarios)]
-        return price_all(self._session, chosen, several(portfolios), engine, params, approved, progress)
+        return price_all(self._session, chosen, several(portfolios), engine, params, approved, progress, fill)

@@ -3,6 +3,7 @@
 import builtins
 import copy
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,8 +26,9 @@ from shockbook.risk.crises import Crises
 from shockbook.risk.materiality import Materiality
 from shockbook.risk.severity import SeverityMultiples
 from shockbook.scenarios.drivers.betas import BetaThreshold
+from shockbook.scenarios.fills.settings import PROXY_COLUMNS, FillRules, Proxies, Proxy
 from shockbook.scenarios.library.schedule import ReviewCycle
-from shockbook.scenarios.pnl.limits import LossLimits
+from shockbook.scenarios.pnl.limits import LossLimits, scenarios_in_use
 from shockbook.scenarios.recalibration.due import Triggers
 from shockbook.tables import Rows
 from shockbook.workspace.api import (
@@ -39,8 +41,10 @@ PLATFORM_SETTINGS: tuple[type[Settings], ...] = (
     BottomUp,
     Crises,
     DataQuality,
+    FillRules,
     LossLimits,
     Materiality,
+    Proxies,
     ReviewCycle,
     SeverityMultiples,
     Triggers,
@@ -67,6 +71,7 @@ class SettingsApi(Api):
             group_of(key, readers.get(key, {}), recorded_values(view, key))
             for key in sorted({*readers, *recorded})
         )
+        groups = (one if one.problem else replace(one, warnings=self._warnings(one)) for one in groups)
         return Rows.of(groups, "group", SETTINGS_COLUMNS)
 
     def get(self, key: str) -> SettingsGroup:
@@ -160,6 +165,67 @@ class SettingsApi(Api):
                     del recorded[field]
 
         return self._edit(key, edit, note)
+
+    def proxies(self) -> Rows[Proxy]:
+        """List what each factor follows when a scenario should have shocked it and did not.
+
+        Returns:
+            The firm's proxies. A beta is the factor's move, in its own unit, for each unit of the other's.
+
+        Example:
+            >>> workspace.settings.proxies()
+            <list of 0>
+        """
+        return Rows.of(self._context().market.settings(Proxies).proxies, "proxy", PROXY_COLUMNS)
+
+    def set_proxy(self, factor: str, follows: str | None, beta: float = 1.0, note: str = "") -> Rows[Proxy]:
+        """As an admin or in risk, record a factor's proxy, in place of any that it has.
+
+        Args:
+            factor: The factor that may have no shock.
+            follows: The factor that stands in for it, or None to remove its proxy.
+            beta: Its move, in its own unit, for each unit of the other's.
+            note: Why, which stays with the proxy and in the log.
+
+        Returns:
+            All the proxies as they now are.
+
+        Example:
+            >>> workspace.settings.set_proxy("HY_OAS", "SPX", -12, "12bp wider for each 1% fall")
+            <list of 1: HY_OAS>
+        """
+        new = []
+        if follows is not None:
+            self._context().market.require_factors([factor, follows])
+            new = [
+                parse(
+                    Proxy, {"factor": factor, "follows": follows, "beta": beta, "reason": note}
+                ).model_dump()
+            ]
+
+        def edit(recorded: Values, _: Values) -> None:
+            old = recorded.get("proxies", [])
+            recorded["proxies"] = [*(one for one in old if one["factor"] != factor), *new]
+            if not new and len(recorded["proxies"]) == len(old):
+                raise BadInput(f"{factor} has no proxy. {suggestion(factor, [one['factor'] for one in old])}")
+
+        self._edit(Proxies.key, edit, note)
+        return self.proxies()
+
+    def _warnings(self, group: SettingsGroup) -> tuple[str, ...]:
+        if group.key not in (LossLimits.key, Proxies.key) or not group.changed:
+            return ()
+        market = self._context().market
+        if group.key == Proxies.key:
+            named = (id for one in market.settings(Proxies).proxies for id in (one.factor, one.follows))
+            return tuple(
+                f"A proxy names {id}, which is no factor, so it is not used."
+                for id in named
+                if id not in market.factors.index
+            )
+        known = market.portfolio_names(), scenarios_in_use(self._session.view())
+        faults = (limit.fault(*known) for limit in market.settings(LossLimits).limits)
+        return tuple(f"{fault} Until then it is unchecked." for fault in faults if fault)
 
     def _edit(self, key: str, edit: Callable[[Values, Values], None], note: str) -> SettingsGroup:
         group = self.get(key)

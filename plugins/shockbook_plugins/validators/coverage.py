@@ -26,6 +26,7 @@ def coverage(_: NoParams, version: Version, context: Context) -> Iterator[Findin
     zero counts as a shock. Waiving a factor also waives the drivers that follow only waived factors.
     """
     reasons = {waiver.target: waiver.reason for waiver in version.scenario.waivers}
+    still = version.unchanged(context.market)
     needed: set[str] = set()
     for name, engine in _targets(version).items():
         profile = _profile(name, engine, context)
@@ -35,6 +36,9 @@ def coverage(_: NoParams, version: Version, context: Context) -> Iterator[Findin
         order = np.argsort(-profile.sizes, kind="stable")
         missing = {ids[at]: float(profile.sizes[at]) for at in order if profile.sizes[at] and not shocked[at]}
         missing |= dict.fromkeys(profile.unknown, np.inf)
+        if meant := _waived(list(missing), still, context):
+            sizes = {id: missing.pop(id) for id in meant}
+            yield _finding("info", f"Listed as unchanged in {name}: {_sized(sizes, profile)}.")
         waived = _waived(list(missing), reasons, context)
         needed.update(*waived.values())
         yield from _unshocked(name, {id: size for id, size in missing.items() if id not in waived}, profile)

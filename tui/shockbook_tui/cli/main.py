@@ -22,7 +22,7 @@ _SECTIONS = {
     "scenario pnl simulate recalibrate audit",
     "Design": "template crisis analogs group covariance backtest formats",
     "Results": "matrix ladder explain set decision external",
-    "Review and upkeep": "review due policy settings key backup admin plugins",
+    "Review and upkeep": "review due policy settings proxy key backup admin plugins",
 }
 _EPILOG = "Run `shockbook COMMAND --help` for a command's options.\n\n\b\nExample: shockbook demo"
 

@@ -91,3 +91,8 @@ NavOption = Annotated[
     float | None,
     typer.Option(metavar="AMOUNT", parser=_amount, help="Net assets, such as 250m, in the file's own units."),
 ]
+
+
+FillOption = Annotated[
+    bool, typer.Option("--fill", help="Fill the holes that have evidence. The version stays as it is.")
+]

@@ -13,6 +13,8 @@ from shockbook.errors import ShockbookError
 from shockbook.market import Shocks
 from shockbook.model import Model
 from shockbook.scenarios.drivers.anchors import anchors_alone
+from shockbook.scenarios.fills.records import FILL
+from shockbook.scenarios.fills.versions import fills_of
 from shockbook.scenarios.overrides import overrides_at, tier_overrides
 from shockbook.scenarios.pinned import row_of
 from shockbook.scenarios.version import AppliedOverride, Version, at_step
@@ -82,6 +84,7 @@ class Explanation(Result, Model):
         tables = {}
         for stage in (one for one in reversed(self.chain) if one.tier == 4 or one.terms):
             title = f"{stage.id}, by {stage.method}" if stage.tier == 4 else f"{stage.id}, from the anchors"
+            title = f"{stage.id}, filled" if stage.tier == 3 and stage.method.startswith(FILL) else title
             shock = Column("Shock", 1, SHOCK, unit=stage.unit)
             tables[stage.id] = Table(
                 title, (Column("Step", 0), shock, Column("Why", 2, tone="muted")), _steps(stage)
@@ -99,6 +102,7 @@ class Explanation(Result, Model):
 
 def _provenance(stage: PropagationStep) -> str:
     source = "anchor" if stage.anchor else stage.method or stage.remark
+    source = FILL + stage.remark if source.startswith(FILL) else source
     if stage.override is None:
         return source
     replaced = "" if stage.computed is None else f"{source} {display.shock(stage.computed, stage.unit)}, "
@@ -130,8 +134,10 @@ def _steps(stage: PropagationStep) -> list[tuple[str, float | None, str]]:
     return [*rows, ("final", stage.shock, stage.remark)]
 
 
-def explain(version: Version, id: str, time: str | None, context: Context) -> Explanation:
-    """`context` holds the version's pinned inputs."""
+def explain(
+    version: Version, id: str, time: str | None, context: Context, *, check: bool = True
+) -> Explanation:
+    """`context` holds the version's pinned inputs or, with no `check` against them, those that filled it."""
     context.market.units([id])
     row, factors = row_of(version, time), version.factor_shocks
     time = factors.steps[row].time if factors.steps else None
@@ -152,12 +158,18 @@ def explain(version: Version, id: str, time: str | None, context: Context) -> Ex
         computed = again.replaced[name][row] if name in held else final
         stage = _driver(graph, place, version, row, None if np.isnan(computed) else float(computed))
         chain.append(stage.model_copy(update={"override": overrides.get(name)}))
-        if not np.isclose(final, np.nan if stage.shock is None else stage.shock, rtol=1e-6, equal_nan=True):
+        if check and not np.isclose(
+            final, np.nan if stage.shock is None else stage.shock, rtol=1e-6, equal_nan=True
+        ):
             notes.append(
                 f"The {stage.method} propagator now gives {name} a shock of {final:g}, which is not what the "
                 "version holds. Run `shockbook audit replay`."
             )
-    if any(one.tier == 3 and one.shock is not None and not one.anchor and not one.override for one in chain):
+    chain = _with_fills(chain, version, row, context)
+    derived = (
+        one for one in chain if one.tier == 3 and one.shock is not None and not one.method.startswith(FILL)
+    )
+    if any(not one.anchor and not one.override for one in derived):
         anchors = [_factor(version, name, row, context) for name in version.anchors]
         chain = [*anchors, *(one for one in chain if not one.anchor)]
     if any(one.tier == 3 and one.method == "implied" for one in chain):
@@ -176,8 +188,8 @@ def explain(version: Version, id: str, time: str | None, context: Context) -> Ex
 
 
 def _factor(version: Version, id: str, row: int, context: Context) -> PropagationStep:
-    shocks, shock = version.shocks, _shock(version, id, row)
-    source, computed = "" if shock is None else shocks.sources[shocks.ids.get_loc(id)], shock
+    shock = _shock(version, id, row)
+    source, computed = _source(version, id), shock
     if override := overrides_at(version, row).get(id):
         # Of an override of every step, the version keeps only what it replaced at the peak.
         computed = override.computed if override.time != "all" or row == version.peak else None
@@ -192,6 +204,37 @@ def _factor(version: Version, id: str, row: int, context: Context) -> Propagatio
         override=override,
         remark=version.unshocked.get(id, ""),
     )
+
+
+def _with_fills(
+    chain: list[PropagationStep], version: Version, row: int, context: Context
+) -> list[PropagationStep]:
+    """Each filled factor with its terms, after any that it follows."""
+    fills, steps = {one.factor: one for one in fills_of(version)}, dict[str, PropagationStep]()
+
+    def add(step: PropagationStep) -> None:
+        if (fill := fills.get(step.id)) and step.id not in steps:
+            terms = []
+            for id, weight in fill.follows.items():
+                add(source := _factor(version, id, row, context))
+                # A conditional mean is a sum of log changes, and only its largest terms are kept.
+                part = weight * source.shock if source.shock is not None and fill.r2 is None else None
+                terms.append(
+                    Term(
+                        source=id,
+                        unit=source.unit,
+                        shock=source.shock,
+                        weight=weight,
+                        contribution=part,
+                        why="",
+                    )
+                )
+            step = step.model_copy(update={"terms": tuple(terms), "remark": fill.why})
+        steps.setdefault(step.id, step)
+
+    for step in chain:
+        add(step)
+    return list(steps.values())
 
 
 def _from_anchors(stage: PropagationStep, alone: dict[str, Shocks], row: int) -> PropagationStep:
@@ -244,7 +287,7 @@ def _driver(graph: Graph, place: int, version: Version, row: int, computed: floa
         tier=4,
         unit=units[id],
         shock=_shock(version, id, row),
-        method=graph.methods[place],
+        method=FILL * _source(version, id).startswith(FILL) + graph.methods[place],
         terms=tuple(terms),
         systematic=None if computed is None else computed / graph.multiplier[place],
         liquidity=graph.liquidity[place],
@@ -252,6 +295,10 @@ def _driver(graph: Graph, place: int, version: Version, row: int, computed: floa
         computed=computed,
         remark=why_unshocked(graph, id) if computed is None else remark,
     )
+
+
+def _source(version: Version, id: str) -> str:
+    return str(version.shocks.sources[version.shocks.ids.get_loc(id)]) if id in version.shocks else ""
 
 
 def _shock(version: Version, id: str, row: int) -> float | None:

@@ -1,10 +1,15 @@
 """The record of a P&L run."""
 
+from typing import TYPE_CHECKING, Any
+
 from shockbook import display
 from shockbook.components.recipe import Recipe
 from shockbook.errors import listing
 from shockbook.governance.log.event import Event, Stamp, State, States
 from shockbook.governance.versions import require_version
+
+if TYPE_CHECKING:
+    from shockbook.scenarios.pnl.total import PnlTotal
 
 
 class LastRun(State):
@@ -17,6 +22,14 @@ class LastRun(State):
     total: float = 0.0
     breaches: tuple[str, ...] = ()
     stamp: Stamp | None = None
+    answer: dict[str, Any] | None = None
+
+    @property
+    def result(self) -> "PnlTotal":
+        """A run from before coverage was recorded has only its total."""
+        from shockbook.scenarios.pnl.total import PnlTotal
+
+        return PnlTotal.model_validate(self.answer or {"total": self.total})
 
 
 class PnlRecorded(Event):
@@ -37,6 +50,12 @@ class PnlRecorded(Event):
     table: str
     """The P&L of each row of the portfolio, at each step."""
     notes: tuple[str, ...]
+    fill: bool = False
+    """Whether holes were filled in pricing it."""
+    fills: tuple[dict[str, Any], ...] = ()
+    """The rule that filled each factor, if so."""
+    answer: dict[str, Any] | None = None
+    """The total with its percentage, currency, coverage and filled part."""
     recipe: Recipe
 
     @property
@@ -55,12 +74,16 @@ class PnlRecorded(Event):
             total=self.total,
             breaches=self.breaches,
             stamp=stamp,
+            answer=self.answer,
         )
 
     def blob_digests(self) -> tuple[str, ...]:
         return (self.table,)
 
     def describe(self) -> str:
-        return f"priced {self.id} version {self.version} on {self.portfolio}: {display.money(self.total)}" + (
-            f", over the limit of {listing(self.breaches)}" if self.breaches else ""
+        total = display.money(self.total) + (
+            "" if (self.answer or {}).get("complete", True) else ", incomplete"
         )
+        over = f", over the limit of {listing(self.breaches)}" if self.breaches else ""
+        how = " with fills" * self.fill
+        return f"priced {self.id} version {self.version} on {self.portfolio}{how}: {total}{over}"

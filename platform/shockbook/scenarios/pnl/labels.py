@@ -42,6 +42,20 @@ class Labels:
         tables = (self.market.factors, self.market.drivers.drop_duplicates("id").set_index("id"))
         return _named(pd.concat([table[column] for table in tables if column in table]).reindex(ids))
 
+    def names(self, column: str) -> dict[str, str]:
+        """What people call the ids in a column, where that is known and is not the id itself."""
+        table, found = self.portfolio.table, dict[str, str]()
+        if column == "position" and "name" in table:
+            found = dict(zip(table["position"].tolist(), table["name"].tolist(), strict=True))
+        elif column in ("factor", "root"):
+            for known in (self.market.drivers, self.market.factors.reset_index()):
+                found |= (
+                    dict(zip(known["id"].tolist(), known["name"].tolist(), strict=True))
+                    if "name" in known
+                    else {}
+                )
+        return {id: name for id, name in found.items() if name and name != id}
+
     def matching(self, where: Mapping[str, str]) -> Any:
         """The rows that hold all these values. There must be some."""
         keep = np.ones(len(self.portfolio.table), dtype=bool)

@@ -1,19 +1,23 @@
 """Loss limits, and how much of each a scenario uses."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
 from shockbook.components.context import Context
-from shockbook.errors import BadInput, listing
+from shockbook.errors import BadInput, suggestion
+from shockbook.governance.log.view import LogView
+from shockbook.governance.versions import Versioned
 from shockbook.market import Floats
+from shockbook.market.portfolio import PortfolioFacts
 from shockbook.model import Model, Settings
 from shockbook.risk.severity import Severity
 from shockbook.scenarios.definition import Scenario
+from shockbook.scenarios.pnl.coverage import Coverage
 from shockbook.scenarios.pnl.labels import Labels
 from shockbook.tables import (
     Column,
@@ -55,6 +59,21 @@ class Limit(Model):
             and (not self.severities or scenario.severity in self.severities)
         )
 
+    def fault(self, portfolios: Sequence[str], library: Mapping[str, bool] | None) -> str:
+        """Why it can never be checked as it is written, if so."""
+        if self.portfolio not in portfolios:
+            fix = suggestion(self.portfolio, portfolios)
+            return f"A limit names the portfolio {self.portfolio}, and there is none. {fix}"
+        if library is None:
+            return ""
+        for id in self.scenarios:
+            if id not in library:
+                fix = suggestion(id, library)
+                return f"A limit of {self.title} names the scenario {id}, and there is none. {fix}"
+            if not library[id]:
+                return f"A limit of {self.title} names {id}, which is retired. Name another, or remove it."
+        return ""
+
 
 class LossLimits(Settings):
     """The most that a portfolio, or a part of one, may lose in a scenario."""
@@ -78,6 +97,8 @@ class LimitUse(Model):
     """The loss as a share of the limit, and 0 for a gain."""
     status: Literal["within", "near", "breached", "unchecked"]
     remark: str = ""
+    facts: PortfolioFacts = Field(default_factory=PortfolioFacts, exclude=True, repr=False)
+    """Of its portfolio, to write its amounts in."""
 
     @property
     def fails(self) -> bool:
@@ -85,26 +106,57 @@ class LimitUse(Model):
         return self.status in ("breached", "unchecked")
 
 
-def limit_uses(scenario: Scenario, pnl: Floats, labels: Labels, context: Context) -> tuple[LimitUse, ...]:
-    """The use of each limit that applies, given the P&L of each row of the portfolio at each step."""
-    settings = context.market.settings(LossLimits)
-    named = {limit.portfolio for limit in settings.limits}
-    if named and (unknown := sorted(named.difference(context.market.portfolio_names()))):
-        context.note(f"There are loss limits for {listing(unknown)}, which is not a portfolio. Correct them.")
-    limits = (limit for limit in settings.limits if limit.applies(scenario, labels.portfolio.name))
-    return tuple(_use(limit, pnl, labels, settings.warning) for limit in limits)
+def limit_uses(
+    scenario: Scenario,
+    pnl: Floats,
+    labels: Labels,
+    context: Context,
+    coverage: Callable[[Any], Coverage],
+    library: Callable[[], Mapping[str, bool]] | None = None,
+) -> tuple[LimitUse, ...]:
+    """The use of each limit that applies, given the P&L of each row of the portfolio at each step.
+
+    `coverage` gives that of some rows, and `library` is `scenarios_in_use`. Limits fail closed: one that
+    names a portfolio or a scenario that is not there may have been meant for this pair, and is unchecked.
+    """
+    settings, name, uses = context.market.settings(LossLimits), labels.portfolio.name, []
+    portfolios = context.market.portfolio_names() if settings.limits else []
+    known = library() if library and any(limit.scenarios for limit in settings.limits) else None
+    for limit in settings.limits:
+        if limit.applies(scenario, name):
+            uses.append(_use(limit, pnl, labels, settings.warning, coverage))
+        if (limit.portfolio == name or limit.portfolio not in portfolios) and (
+            fault := limit.fault(portfolios, known)
+        ):
+            uses.append(
+                LimitUse(
+                    name=limit.title, limit=limit.loss, loss=None, used=None, status="unchecked", remark=fault
+                )
+            )
+    return tuple(sorted(uses, key=lambda use: use.loss is None))
 
 
-def _use(limit: Limit, pnl: Floats, labels: Labels, warning: float) -> LimitUse:
-    use = partial(LimitUse, name=limit.title, limit=limit.loss)
+def scenarios_in_use(view: LogView) -> dict[str, bool]:
+    """Each scenario's id, and False if it has been retired."""
+    states = (view.get(Versioned, stream) for stream in view.streams("scenario"))
+    return {one.id: bool(one.in_force) or one.pick(None).status != "retired" for one in states}
+
+
+def _use(
+    limit: Limit, pnl: Floats, labels: Labels, warning: float, coverage: Callable[[Any], Coverage]
+) -> LimitUse:
+    use = partial(LimitUse, name=limit.title, limit=limit.loss, facts=labels.portfolio.facts)
     try:
-        loss = 0.0 - float(pnl[:, labels.matching(limit.where)].sum(axis=1).min())
+        rows = labels.matching(limit.where)
     except BadInput as error:
         return use(loss=None, used=None, status="unchecked", remark=str(error))
+    loss, covers = 0.0 - float(pnl[:, rows].sum(axis=1).min()), coverage(rows)
     used = max(loss, 0.0) / limit.loss
     # A loss of exactly the limit is within it, however the sum was rounded.
     if used > 1 + 1e-12:
         return use(loss=loss, used=used, status="breached")
+    if not covers.complete:
+        return use(loss=None, used=None, status="unchecked", remark=covers.warning)
     return use(loss=loss, used=used, status="near" if used >= warning - 1e-12 else "within")
 
 
@@ -112,8 +164,8 @@ _TONES: dict[str, Tone] = {"within": "gain", "near": "warning", "breached": "los
 LIMIT_COLUMNS = (
     Column("Scenario", "scenario"),
     Column("Covers", "name"),
-    Column("Loss", "loss", NUMBER),
-    Column("Limit", "limit", NUMBER),
+    Column("Loss", "loss", NUMBER, text=lambda row: row["facts"].money(row["loss"], signed=False)),
+    Column("Limit", "limit", NUMBER, text=lambda row: row["facts"].money(row["limit"], signed=False)),
     Column("Used", "used", share(0)),
     Column(
         "Status",

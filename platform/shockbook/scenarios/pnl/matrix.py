@@ -16,6 +16,7 @@ from shockbook.model import Model, Params, Progress
 from shockbook.scenarios.pnl.limits import LimitUse, limit_table
 from shockbook.scenarios.pnl.report import Pnl
 from shockbook.scenarios.pnl.runs import price
+from shockbook.scenarios.pnl.total import PnlTotal, total_columns
 from shockbook.scenarios.storage import load_version
 from shockbook.scenarios.version import Version
 from shockbook.tables import (
@@ -27,7 +28,9 @@ from shockbook.tables import (
 from shockbook.tables.formats import (
     COUNT,
     MONEY,
+    PERCENT,
     STATUS,
+    share,
 )
 
 
@@ -42,10 +45,27 @@ class Cell(Model):
     limits: tuple[LimitUse, ...] = ()
     breached: bool = False
     problem: str = ""
+    percent: float | None = None
+    currency: str | None = None
+    coverage: float | None = None
+    complete: bool = False
+    filled: float = 0.0
+    scale: float = 1.0
+    qualifiers: tuple[str, ...] = ()
+    """What must be read with the total."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def answer(self) -> PnlTotal | None:
+        return (
+            None
+            if self.total is None
+            else PnlTotal(**{key: getattr(self, key) for key in PnlTotal.model_fields})
+        )
 
     @property
     def flags(self) -> str:
-        return " ".join(["BREACH"] * self.breached + ["*"] * bool(self.unshocked or self.partial))
+        return " ".join(["BREACH"] * self.breached + [self.answer.flag if self.answer else ""]).strip()
 
 
 class Matrix(Result, Model):
@@ -55,6 +75,8 @@ class Matrix(Result, Model):
     cells: tuple[tuple[Cell, ...], ...]
     """A row for each scenario, and a column for each portfolio."""
     notes: tuple[str, ...] = ()
+    fill: bool = False
+    """Whether holes were filled in pricing."""
 
     @property
     def worst(self) -> dict[str, Cell]:
@@ -71,7 +93,12 @@ class Matrix(Result, Model):
             display.count(len(self.scenarios), "scenario"),
             display.count(len(self.portfolios), "portfolio"),
         )
-        return f"{' on '.join(size)}, {sum(cell.breached for row in self.cells for cell in row):,} in breach"
+        cells = [cell for row in self.cells for cell in row]
+        incomplete = sum(not cell.complete and not cell.problem for cell in cells)
+        return (
+            f"{' on '.join(size)}, {sum(cell.breached for cell in cells):,} in breach"
+            + f", {incomplete:,} INCOMPLETE" * bool(incomplete)
+        )
 
     def tables(self) -> dict[str, Table]:
         """`matrix` has a column for each portfolio, and `cells` a row for each pair."""
@@ -83,19 +110,24 @@ class Matrix(Result, Model):
             Column("Status", "status", STATUS),
         ]
         for place, name in enumerate(self.portfolios):
-            columns.append(
-                Column(name, item("cells", place, "total"), MONEY, missing="not priced", name=name)
-            )
+            columns.append(total_columns(name, item("cells", place, "answer"), name, "not priced")[0])
             if any(row[place].flags for row in self.cells):
                 columns.append(
                     Column("", item("cells", place, "flags"), tone="warning", name=f"{name} flags")
                 )
-        gaps = any(cell.unshocked or cell.partial for cell in cells)
-        notes = ["* Some exposures have no shock, or only part of one. That pair's P&L lists them."] * gaps
+        advice = "That pair's P&L says what an incomplete total leaves out, and how to mend it."
+        notes = [advice + " Try --fill." * (not self.fill)] * any(
+            cell.answer is not None and not cell.complete for cell in cells
+        )
         each = (
             Column("Scenario", "scenario"),
             Column("Portfolio", "portfolio"),
             Column("P&L", "total", MONEY),
+            Column("Percent", "percent", PERCENT),
+            Column("Currency", "currency"),
+            Column("Coverage", "coverage", share(1)),
+            Column("Complete", "complete"),
+            Column("Filled", "filled", MONEY),
             Column("Breached", "breached"),
             Column("Unshocked", lambda cell: [*cell.unshocked, *cell.partial]),
             Column("Problem", "problem"),
@@ -124,6 +156,7 @@ def price_all(
     params: Params = None,
     approved: bool = False,
     progress: Progress | None = None,
+    fill: bool = False,
 ) -> Matrix:
     """One version is held at a time. A pair that cannot be priced says why, and the others go on."""
     session = session.frozen()
@@ -148,7 +181,7 @@ def price_all(
         headings.append({**version.identity(), **about, "automatic": automatic})
         for portfolio in portfolios:
             try:
-                result = price(session, version, portfolio, engine, params)
+                result = price(session, version, portfolio, engine, params, fill=fill)
             except (BadInput, PluginError, Refused) as error:
                 row.append(Cell(scenario=version.id, portfolio=portfolio, problem=str(error)))
             else:
@@ -165,6 +198,7 @@ def price_all(
         portfolios=tuple(portfolios),
         cells=tuple(cells),
         notes=tuple(dict.fromkeys(notes)),
+        fill=fill,
     )
 
 
@@ -172,7 +206,9 @@ def _cell(result: Pnl) -> Cell:
     return Cell(
         scenario=result.version.id,
         portfolio=result.portfolio.name,
-        total=result.total,
+        **result.answer.model_dump(),
+        qualifiers=tuple(result.qualifiers()),
+        notes=result.notes,
         engine=result.engine,
         unshocked=result.unshocked,
         partial=result.partial,

@@ -2,25 +2,29 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from shockbook import display
-from shockbook.components.component import Choice
 from shockbook.components.context import Context
 from shockbook.components.engine import Priced
 from shockbook.components.pricer import Pricer
 from shockbook.errors import BadInput, WrongType
-from shockbook.market import Portfolio
-from shockbook.model import Params
+from shockbook.market import Portfolio, Shocks
+from shockbook.scenarios.fills.versions import fill_table, fills_of, unfilled
 from shockbook.scenarios.pinned import row_of
 from shockbook.scenarios.pnl.attribution import INTERACTION, UNMOVED, by_root, origins
-from shockbook.scenarios.pnl.coverage import require_units, shock_coverage
+from shockbook.scenarios.pnl.coverage import (
+    Coverage,
+    shock_coverage,
+    version_coverage,
+)
 from shockbook.scenarios.pnl.labels import Labels
-from shockbook.scenarios.pnl.limits import LimitUse, limit_table, limit_uses
+from shockbook.scenarios.pnl.limits import LimitUse, limit_table
+from shockbook.scenarios.pnl.total import PnlTotal, money_in, signed_percent
 from shockbook.scenarios.version import Version
 from shockbook.tables import (
     Column,
@@ -28,8 +32,9 @@ from shockbook.tables import (
     Table,
 )
 from shockbook.tables.formats import (
-    MONEY,
     NUMBER,
+    PERCENT,
+    Format,
 )
 
 
@@ -58,6 +63,14 @@ class Pnl(Result):
     limits: tuple[LimitUse, ...]
     _pricer: Pricer = field(repr=False)
     _pinned: Callable[[], Context] = field(repr=False)
+    _context: Context = field(repr=False)
+    as_priced: Version = field(repr=False)
+    """The version with whatever was filled in pricing it. With no such fill, it is `version` itself."""
+    coverage_detail: Coverage = field(repr=False)
+    fill: bool = False
+    """Whether holes were filled in pricing it."""
+    benchmark: "Pnl | None" = field(default=None, repr=False)
+    """The P&L of the portfolio's benchmark, if it has one."""
     _row: int | None = None
     _by: tuple[str, ...] = ("position",)
     _where: tuple[tuple[str, str], ...] = ()
@@ -85,6 +98,50 @@ class Pnl(Result):
     @property
     def breaches(self) -> tuple[LimitUse, ...]:
         return tuple(use for use in self.limits if use.status == "breached")
+
+    @property
+    def coverage(self) -> float:
+        """The share of the portfolio's gross size that is not in a hole, from 0 to 1."""
+        return self.coverage_detail.share
+
+    @property
+    def complete(self) -> bool:
+        return self.coverage_detail.complete
+
+    @property
+    def percent(self) -> float | None:
+        """The total in percent of net assets, if they are known."""
+        return self.portfolio.facts.percent(self.total)
+
+    @property
+    def currency(self) -> str | None:
+        return self.portfolio.facts.currency or None
+
+    @cached_property
+    def unseen(self) -> float:
+        """The part of the total from shocks that are not in the version, and that no reviewer saw."""
+        return 0.0 if self.as_priced is self.version else self._beyond(self.version.shocks)
+
+    @cached_property
+    def filled(self) -> float:
+        """The part of the total that comes from fills, whether in the version or made in pricing it."""
+        return self._beyond(unfilled(self.version, self._pinned())) if fills_of(self.version) else self.unseen
+
+    def _beyond(self, shocks: Shocks) -> float:
+        return self.total - float(self._pricer.price(shocks).pnl[self.row].sum()) + 0.0
+
+    @property
+    def answer(self) -> PnlTotal:
+        """The total, with all that must stand beside it."""
+        return PnlTotal.of(self.total, self.portfolio.facts, self.coverage_detail, self.filled)
+
+    @property
+    def active(self) -> float | None:
+        """`percent` less the benchmark's at the same step, if both have net assets and are complete."""
+        other = self.benchmark and self.benchmark.at(self.time)
+        if other is None or other.percent is None or self.percent is None or self._where:
+            return None
+        return self.percent - other.percent if self.complete and other.complete else None
 
     @property
     def parts(self) -> dict[str, float]:
@@ -126,9 +183,10 @@ class Pnl(Result):
         book = replace(self.portfolio, table=self.portfolio.table[keep].reset_index(drop=True))
         pricer = self._pricer.on(book)
         parts = {name: part[:, keep] for name, part in self.priced.parts.items()}
-        unshocked, partial = (
-            shock_coverage(self.version.shocks, pricer) if self.unshocked or self.partial else ({}, {})
-        )
+        unshocked, partial, coverage = self.unshocked, self.partial, self.coverage_detail
+        if self.unshocked or self.partial:
+            unshocked, partial = shock_coverage(self.as_priced.shocks, pricer)
+            coverage = version_coverage(self.as_priced, pricer, self._context, self.fill)
         priced = Priced(self.priced.pnl[:, keep], parts)
         return replace(
             self,
@@ -136,6 +194,7 @@ class Pnl(Result):
             priced=priced,
             unshocked=unshocked,
             partial=partial,
+            coverage_detail=coverage,
             _pricer=pricer,
             _row=self.row,
             _where=(*self._where, *where.items()),
@@ -150,7 +209,7 @@ class Pnl(Result):
         sums, roots = self._roots, self._roots.index
         if column not in ("root", "factor"):
             keys = (
-                origins(self.version, self.row, roots)
+                origins(self.as_priced, self.row, roots)
                 if column == "origin"
                 else self._labels.of_ids(column, roots)
             )
@@ -198,12 +257,28 @@ class Pnl(Result):
 
     def headline(self) -> str:
         step = f", at {self.time}{', the worst step' * (self._row is None)}" if self.time else ""
-        gaps = len(self.unshocked) + len(self.partial)
-        flags = [f"{display.count(gaps, 'exposure')} not fully shocked"] * bool(gaps)
-        flags += [f"{display.count(len(self.breaches), 'limit')} breached"] * bool(self.breaches)
+        flags = [f"{display.count(len(self.breaches), 'limit')} breached"] * bool(self.breaches)
         scope = ", ".join([self.portfolio.name, *(f"{column} {value}" for column, value in self._where)])
-        answer = f"P&L of {scope} in {self.version.title}: {display.money(self.total)}{step}"
-        return f"{'; '.join([answer, *flags])}\n{self.version.status_line}"
+        answer = f"P&L of {scope} in {self.version.title}: {self.answer.text}{step}"
+        return "\n".join(["; ".join([answer, *flags]), *self.qualifiers(), self.version.status_line])
+
+    def qualifiers(self) -> list[str]:
+        """What must be read with the total: what it leaves out, what rests on fills, and the benchmark's."""
+        said, money = [self.coverage_detail.remark], self.portfolio.facts.money
+        if self.filled or self.unseen:
+            rests = any(one.is_reference for one in fills_of(self.as_priced))
+            text = (
+                f"{money(self.filled)} of it comes from fills{', some or all on reference figures' * rests}."
+            )
+            if self.unseen and self.version.record:
+                part = "them" if self.unseen == self.filled else f"the shocks behind {money(self.unseen)}"
+                text += f" The version's reviewers did not see {part}."
+            said.append(text)
+        if self.benchmark and not self._where:
+            other = self.benchmark.at(self.time)
+            against = "" if self.active is None else f" Against it: {signed_percent(self.active)}."
+            said.append(f"Its benchmark, {other.portfolio.name}: {other.answer.text}.{against}")
+        return list(filter(None, said))
 
     def tables(self, top: int | None = 40) -> dict[str, Table]:
         """The first is by the columns that `pnl.run` was given. People are shown the `top` largest rows."""
@@ -214,19 +289,36 @@ class Pnl(Result):
         columns = [
             Column(display.words(name).capitalize(), at, name=name) for at, name in enumerate(self._by)
         ]
-        parts = ", ".join(f"{display.words(name)} {display.money(pnl)}" for name, pnl in self.parts.items())
-        steps = (Column("Step", "time"), Column("Change", "change", MONEY), Column("P&L", "total", MONEY))
+        facts, names = self.portfolio.facts, self._labels.names(self._by[-1])
+        money, total = money_in(facts), f"Total{'' if self.complete else ', INCOMPLETE'}"
+        columns += (
+            [Column("Name", lambda row: names.get(row[-2]), if_any=True)]
+            if names and "name" not in self._by
+            else []
+        )
+        columns.append(Column("P&L", -1, money))
+        if facts.nav:
+            of_nav = Format(signed_percent, excel=PERCENT.excel)
+            columns.append(
+                Column("Of net assets", lambda row: facts.percent(row[-1]), of_nav, name="percent")
+            )
+        parts = ", ".join(f"{display.words(name)} {facts.money(pnl)}" for name, pnl in self.parts.items())
+        steps = (Column("Step", "time"), Column("Change", "change", money), Column("P&L", "total", money))
+        holes = {one.id for one in self.coverage_detail.holes}
+        alone = [one for one in self.unshocked.items() if one[0] not in holes]
         sizes = (Column("Id", 0), Column("Gross per unit", 1, NUMBER))
         return {
             "pnl": Table(
                 f"P&L by {self.engine}",
-                (*columns, Column("P&L", -1, MONEY)),
+                columns,
                 rows,
-                brief=[*brief, ("Total", *gap, self.total)],
+                brief=[*brief, (total, *gap, self.total)],
                 notes=[f"Of which {parts}"] * (len(self.parts) > 1 and self._by != ("part",)),
             ),
             "path": Table("On each rung" if self.version.is_ladder else "Along the path", steps, self.path()),
-            "unshocked": Table("Exposures with no shock", sizes, list(self.unshocked.items()), most=top),
+            "holes": self.coverage_detail.table(self._pricer.market, top),
+            "unshocked": Table("Left alone by the scenario", sizes, alone, most=top),
+            "fills": fill_table(self.as_priced, self._pricer.market, self.row, top),
             "partial": Table(
                 "Exposures with a shock from only some of their factors",
                 sizes,
@@ -243,7 +335,17 @@ class Pnl(Result):
             "portfolio": self.portfolio.name,
             "engine": self.engine,
             "params": self._pricer.engine.params.model_dump(mode="json"),
-            "total": self.total,
+            **self.answer.model_dump(),
+            "unseen": self.unseen,
+            "holes": [one.model_dump() for one in self.coverage_detail.holes],
+            "fix": self.coverage_detail.fix,
+            "fills": [one.model_dump() for one in fills_of(self.as_priced)],
+            "benchmark": self.benchmark
+            and {
+                "portfolio": self.benchmark.portfolio.name,
+                **self.benchmark.at(self.time).answer.model_dump(),
+            },
+            "active": self.active,
             "by": columns,
             "rows": [
                 {"key": " / ".join(keys), "pnl": pnl, **({"keys": list(keys)} if len(keys) > 1 else {})}
@@ -260,37 +362,10 @@ class Pnl(Result):
 
     @cached_property
     def _roots(self) -> pd.Series:
-        return by_root(self.version, self.row, self.total, self._pricer, self._pinned)
+        # The version's own rules know nothing of a driver that was filled.
+        rules = self._pinned if self.as_priced is self.version else lambda: self._context
+        return by_root(self.as_priced, self.row, self.total, self._pricer, rules)
 
     @property
     def _labels(self) -> Labels:
         return Labels(self.portfolio, self._pricer.market)
-
-
-def price_version(
-    version: Version,
-    portfolio: str,
-    engine: str | Choice | None,
-    context: Context,
-    params: Params = None,
-    pinned: Callable[[], Context] | None = None,
-) -> Pnl:
-    """`pinned` opens the version's own inputs, to look through its drivers. The default is `context`."""
-    context.version_digest = version.digest
-    pricer, shocks, market = context.pricer(portfolio, engine, params), version.shocks, context.market
-    require_units(market, shocks.ids, shocks.units, pricer.exposures, version.title)
-    unshocked, partial = shock_coverage(shocks, pricer)
-    priced = pricer.price(shocks)
-    limits = limit_uses(version.scenario, priced.pnl, Labels(pricer.portfolio, market), context)
-    return Pnl(
-        version=version,
-        portfolio=pricer.portfolio,
-        engine=pricer.engine.component.name,
-        priced=priced,
-        unshocked=unshocked,
-        partial=partial,
-        notes=tuple(context.notes),
-        limits=limits,
-        _pricer=pricer,
-        _pinned=cache(pinned or (lambda: context)),
-    )

@@ -30,7 +30,7 @@ def historical(params: HistoricalParams, context: Context) -> Generated:
     if params.crisis and params.figures == "reference":
         with within("crisis"):
             return _reference(params.crisis, context, ids)
-    moves = replay_window(params, context, ids)
+    moves = replay_window(params, context, ids, may_be_empty=True)
     weekdays = int(np.busday_count(moves.details["start"], moves.details["end"]))
     if context.horizon and weekdays and not 1 / _MISMATCH <= weekdays / context.horizon_days <= _MISMATCH:
         context.note(f"The window is {weekdays:,} weekdays long, but the horizon is {context.horizon}.")

@@ -13,7 +13,9 @@ from shockbook.risk.crises import Crises
 from shockbook_plugins.generators.historical.params import Window
 
 
-def replay_window(window: Window, context: Context, ids: pd.Index) -> Generated:
+def replay_window(
+    window: Window, context: Context, ids: pd.Index, *, may_be_empty: bool = False
+) -> Generated:
     if window.start and window.end:
         return replay(window.start, window.end, context, ids)
     assert window.crisis is not None
@@ -22,11 +24,14 @@ def replay_window(window: Window, context: Context, ids: pd.Index) -> Generated:
     try:
         moves = replay(crisis.start, crisis.end, context, ids)
     except BadInput:
-        other = " The generator historical can use its `figures: reference`." if crisis.reference else ""
-        raise bad_field(
-            "crisis",
-            f"No history covers {window.crisis}, {crisis.start} to {crisis.end}. Import more.{other}",
-        ) from None
+        if not (may_be_empty and context.will_fill):
+            other = " A replay with `fill: true` takes the package's reference figures."
+            raise bad_field(
+                "crisis",
+                f"No history covers {window.crisis}, {crisis.start} to {crisis.end}. Import more.{other}",
+            ) from None
+        none, dates = context.market.shocks([], [], "historical"), {"start": crisis.start, "end": crisis.end}
+        moves = Generated(none, details=dates, unshocked=dict.fromkeys(ids, "no history for the crisis"))
     details = {"crisis": window.crisis, "title": crisis.title, **moves.details}
     return Generated(moves.shocks, details=details, unshocked=moves.unshocked)
 

@@ -4,6 +4,7 @@ import typer
 
 from shockbook_tui.cli.call import Call, Shown, command
 from shockbook_tui.cli.options import (
+    FillOption,
     IdArgument,
     TimeOption,
     VersionOption,
@@ -17,7 +18,8 @@ def explain(
     target: Annotated[str, typer.Argument(metavar="DRIVER", help="A driver, or a factor.")],
     version: VersionOption = None,
     time: TimeOption = None,
+    fill: FillOption = False,
 ) -> Shown:
     """Show how a driver got its shock, from the anchors on, with the inputs that the version pinned."""
     chosen = call.workspace.scenarios.get(id, version)
-    return Shown(call.workspace.drivers.explain(chosen, target, time=time), chosen.status_line)
+    return Shown(call.workspace.drivers.explain(chosen, target, time=time, fill=fill), chosen.status_line)

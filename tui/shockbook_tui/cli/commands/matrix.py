@@ -8,6 +8,7 @@ from shockbook_tui.cli.options import (
     ApprovedOption,
     EngineOption,
     FailOption,
+    FillOption,
     VersionOption,
 )
 from shockbook_tui.cli.output import progress
@@ -25,6 +26,7 @@ def matrix(
     version: VersionOption = None,
     engine: EngineOption = None,
     assignments: SetOption = None,
+    fill: FillOption = False,
     fail_on_breach: FailOption = False,
 ) -> Shown:
     """Price every scenario on every portfolio. Nothing is recorded."""
@@ -39,6 +41,7 @@ def matrix(
             engine,
             approved=approved or version == "approved",
             params=parameters(assignments),
+            fill=fill,
             progress=told,
         )
     failed = any(cell.problem or any(use.fails for use in cell.limits) for row in found.cells for cell in row)

@@ -7,6 +7,7 @@ from shockbook_tui.cli.options import (
     DryRunOption,
     EngineOption,
     FailOption,
+    FillOption,
     IdArgument,
     PortfolioOption,
     TimeOption,
@@ -33,6 +34,7 @@ def pnl(
     top: Annotated[int, typer.Option(metavar="N", min=0, help="Rows of text to show; 0 for all.")] = 40,
     version: VersionOption = None,
     assignments: SetOption = None,
+    fill: FillOption = False,
     fail_on_breach: FailOption = False,
     dry_run: DryRunOption = False,
 ) -> Shown:
@@ -49,6 +51,7 @@ def pnl(
         where=part,
         time=time,
         record=not dry_run,
+        fill=fill,
     )
     return Shown(
         result,

@@ -39,7 +39,7 @@ def _changes(old: "SettingsGroup", new: "SettingsGroup") -> Shown:
     changes = field_changes(leaves(old.values), leaves(new.values))
     later = "Later calculations use this. Saved versions keep the values that they were built with."
     rows = Rows.of(changes, "change", FIELD_COLUMNS, empty="No value has changed.")
-    return Shown(rows, notes=[later] * bool(changes), data=new.to_json)
+    return Shown(rows, notes=[*new.warnings, *[later] * bool(changes)], data=new.to_json)
 
 
 @command("set", "settings set materiality share=0.02 -m 'Risk committee, March'")

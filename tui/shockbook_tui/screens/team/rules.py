@@ -148,6 +148,8 @@ class PolicyPane(TeamPane[tuple[Team, list[ReviewStage]]]):
 def _state(group: SettingsGroup) -> Toned:
     if group.problem:
         return Toned("✗ unusable", "loss")
+    if group.warnings:
+        return Toned("! check it", "loss")
     return Toned(f"* {len(group.changed)} set", "warning") if group.changed else Toned("default", "muted")
 
 
@@ -182,6 +184,7 @@ class SettingsPane(TeamPane[list[SettingsGroup]]):
         sheet.write(
             [
                 group.problem and Toned(f"✗ {group.problem}", "loss"),
+                *(Toned(f"! {one}", "warning") for one in group.warnings),
                 literal(group.summary, Toned(f" Read by {', '.join(group.used_by) or 'nothing'}.", "muted")),
                 *_explained(group.values, group.defaults, group.help),
             ]

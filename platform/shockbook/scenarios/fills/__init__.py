@@ -1,0 +1,1 @@
+"""What a scenario should have shocked and did not, and the shocks that evidence gives it."""
