@@ -11,6 +11,7 @@ from shockbook.market import Market
 from shockbook.market.portfolio import ExternalPnl, fingerprint
 from shockbook.testing import check, sample_market
 from tests.plugins import test_formats as formats
+from tests.plugins.holdings import test_nport as nport
 
 BUILT_INS = [one for plugin, one in Registry(disable=()).offers() if plugin.startswith("shockbook-")]
 ANCHORS = {"SPX": "-10%", "HY_OAS": "+100bp"}
@@ -87,6 +88,7 @@ def historical():
 
 ARRANGEMENTS = {
     "engine external": external,
+    "propagator compound": lambda: drivers("compound", "BANKS"),
     "propagator curve": lambda: drivers("curve", "UST_7Y"),
     "propagator matrix": lambda: drivers("matrix", "AUTO_CDS", "OIL_CDS"),
     "propagator rating_beta": lambda: drivers("rating_beta", "AUTO_CDS", "OIL_CDS"),
@@ -100,6 +102,7 @@ ARRANGEMENTS = {
     "reader fed": fed,
     "reader fed_historic": lambda: fed() | {"file": "1A.csv"},
     "reader holdings": lambda: file("fund.csv", formats.HOLDINGS),
+    "reader nport": lambda: file("filing.xml", nport.filing(nport.BOND, nport.FIGURES)),
     "reader ore_sensitivities": lambda: file("sensitivity.csv", formats.SENSITIVITIES),
     "reader ore_stress": lambda: file("stress.xml", formats.STRESS),
     "reader tiered_drivers": lambda: file(

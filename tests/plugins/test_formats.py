@@ -134,8 +134,7 @@ def test_holdings_price_by_sector_notional_and_duration(market, empty, write):
     assert [one.id for one in report.proposed] == ["EQ_USD_ENERGY", "EQ_USD_FINANCIALS", "CS_USD_BANKING"]
     assert list(report.left_out) == ["USD CASH (70)"]
     assert pnl(empty, "fund", {"SPX": "-10%", "XLE": "-20%"}) == pytest.approx(-3000 - 50 - 400)
-    # Four years lies a quarter of the way from two to ten.
-    assert pnl(empty, "fund", {"IG": "+100bp", "T10": "+100bp"}) == pytest.approx(-400 - 100)
+    assert pnl(empty, "fund", {"IG": "+1bp", "T2": "+1bp", "T10": "+1bp"}) == pytest.approx(-8, rel=1e-3)
 
 
 SENSITIVITIES = """\

@@ -95,7 +95,8 @@ def other_columns(table: Table, known: Collection[str]) -> dict[str, pd.Series]:
         if column_key(header) in columns:
             raise BadInput(f"{table.path} has more than one column {header}. Give each a header of its own.")
         columns[column_key(header)] = text = table.text(header)
-        labels = pd.Series(text.unique())
+        # Names are only shown. Nothing is grouped by them.
+        labels = pd.Series(text[: 0 if column_key(header) == "name" else None].unique())
         labels = labels[: _MOST_LABELS if len(labels) <= _MOST_LABELS else 0]
         if len(alike := labels[labels.map(lambda label: name_key(label).rstrip(".")).duplicated(keep=False)]):
             table.note(f"In the column {header}, these are spelt apart and so count apart: {listing(alike)}.")

@@ -1,5 +1,6 @@
 """Choosing and running the reader of another system's format."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,8 +43,13 @@ def formats(registry: Registry, target: str | None = None) -> list[FileFormat]:
     ]
 
 
-def read_format(batch: Batch, target: str, format: str | None, params: Params) -> Contents | None:
-    """The file's contents, or None if it is in Shockbook's own layout."""
+def read_format(
+    batch: Batch, target: str, format: str | None, params: Params, facts: Mapping[str, Any] | None = None
+) -> Contents | None:
+    """The file's contents, or None if it is in Shockbook's own layout.
+
+    `facts` are what the user says of a portfolio. A reader gets those that it has parameters for.
+    """
     context, file = batch.context, batch.file
     name = format or recognised(batch, target)
     if name in (None, OWN):
@@ -56,6 +62,10 @@ def read_format(batch: Batch, target: str, format: str | None, params: Params) -
         raise unsettled("format", f"No installed plugin reads {target} in the format {name}. {fix}")
     try:
         reader = context.registry.bind(Reader, str(name), params)
+        taken = reader.component.params.model_fields
+        if given := {key: value for key, value in (facts or {}).items() if key in taken and value}:
+            stated = reader.params.model_dump(exclude_unset=True, by_alias=True)
+            reader = context.registry.bind(Reader, str(name), stated | given)
     except BadInput as error:
         error.fields = {("params", *path): text for path, text in error.fields.items()}
         raise

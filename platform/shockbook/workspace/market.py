@@ -206,7 +206,7 @@ class MarketApi(Api):
 
         Example:
             >>> workspace.market.formats("portfolio")
-            <list of 2: holdings, ore_sensitivities>
+            <list of 3: holdings, nport, ore_sensitivities>
         """
         return Rows.of(formats(self._session.registry, target), "format", FORMAT_COLUMNS)
 
@@ -337,7 +337,10 @@ class MarketApi(Api):
             >>> workspace.market.import_portfolio(book, "pension").recorded
             True
         """
-        batch, contents = self._open(source, f"portfolio/{name}", options, format, params)
+        said = parse(PortfolioFacts, {"currency": currency or "", "nav": nav}).model_dump(
+            include={"currency", "nav"}
+        )
+        batch, contents = self._open(source, f"portfolio/{name}", options, format, params, facts=said)
         if contents and (define is not False or not keep_unknown):
             batch.propose("factor", contents.factors, define)
             batch.propose("driver", contents.drivers, define)
@@ -465,9 +468,10 @@ class MarketApi(Api):
         format: str | None,
         params: Params,
         horizon: str | None = None,
+        facts: Mapping[str, Any] | None = None,
     ) -> tuple[Batch, Contents | None]:
         batch = Batch(self._session, InputFile(source, parse(ReadOptions, options or {})), what, horizon)
-        return batch, read_format(batch, what.partition("/")[0], format, params)
+        return batch, read_format(batch, what.partition("/")[0], format, params, facts)
 
 
 def _table(batch: Batch, contents: Contents | None, target: str) -> Table:
