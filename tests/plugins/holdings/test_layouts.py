@@ -13,7 +13,7 @@ from tests.plugins.test_formats import field
 SCHWAB = """\
 "Positions for account One ...1 as of 09:12 PM ET, 03/04/2024"
 
-"Symbol","Description","Qty (Quantity)","Price","Mkt Val (Market Value)","Delta","% of Acct (% of Account)","Security Type",
+"Symbol","Description","Qty","Price","Mkt Val (Market Value)","Delta","% of Acct","Security Type",
 "ACME","ACME INC","100","$20.50","$2,050.00","N/A","50%","Equity",
 "ACME 04/19/2024 25.00 C","CALL ACME INC $25 EXP 04/19/24","-1","$0.50","-$50.00","0.2","--","Option",
 "Cash & Cash Investments","--","--","--","$100.00","--","--","Cash and Money Market",
@@ -21,7 +21,7 @@ SCHWAB = """\
 
 "Positions for account Two ...2 as of 09:12 PM ET, 03/04/2024"
 
-"Symbol","Description","Qty (Quantity)","Price","Mkt Val (Market Value)","Delta","% of Acct (% of Account)","Security Type",
+"Symbol","Description","Qty","Price","Mkt Val (Market Value)","Delta","% of Acct","Security Type",
 "VOO","VANGUARD S&P 500 ETF","10","$300.00","$3,000.00","N/A","100%","ETFs & Closed End Funds",
 "Account Total","--","--","--","$3,000.00","--","--","--",
 """
@@ -154,3 +154,15 @@ def test_a_frame_with_its_own_headers_is_read_once_they_are_named(book):
     assert field(book, frame, format="holdings") == ("params", "columns")
     read = book(frame, format="holdings", params={"columns": {"name": "Titel", "value": "Wert"}})
     assert read.pnl(SPX=-10) == pytest.approx(-25)
+
+
+def test_a_file_in_one_currency_is_not_relabelled_as_another(book):
+    for text in ("Ticker,Market Value (USD)\nA,1\n", "Ticker,Market Value\nA,$1.00\n"):
+        assert field(book, text, currency="EUR") == ("currency",)
+
+
+def test_cash_is_known_by_its_name_and_a_share_is_not_cash_for_its_account(book):
+    rows = "A,ACME,20,100,Cash\nB,BETA,5,10,Loaned\nCASH,A BANK,3,1,Cash\nEUR Cash,,,50,Cash\n"
+    assert book("Symbol,Name,Price,Market Value,Type\n" + rows).deltas == pytest.approx(
+        {"EQ_USD_OTHER": 1.11, "EURUSD": 0.5}
+    )

@@ -108,7 +108,8 @@ def test_a_floater_has_the_spread_risk_of_its_maturity(book):
 
 def test_a_fund_is_looked_through_known_by_its_index_or_unmapped(book):
     book(SHARES + "A,United Kingdom,GBP,600\nB,United States,USD,400\n", "ABCD")
-    rows = "ABCD,SOME ETF,100\nHYG,A BOND ETF,1000\nEWJ,JAPAN ETF,10\nXYZ,ANOTHER FUND,7\nSQQQ,,3\nSH2,SHORT S&P 500 ETF,2\n"
+    rows = "ABCD,SOME ETF,100\nHYG,A BOND ETF,1000\nEWJ,JAPAN ETF,10\nXYZ,ANOTHER FUND,7\n"
+    rows += "SQQQ,,3\nSH2,SHORT S&P 500 ETF,2\n"
     read = book("Symbol,Name,Market Value\n" + rows)
     assert read.unmapped == pytest.approx({"XYZ": 7, "SQQQ": 3, "SH2": 2})
     assert read.pnl(FTSE=-10, GBPUSD=-10, SPX=-50) == pytest.approx(60 * (0.81 - 1) - 20 - 5)
@@ -133,3 +134,10 @@ def test_a_future_has_its_indexs_risk_and_not_its_currencys(book):
     read = book("Ticker,Name,Asset Class,Market Currency,Market Value,Notional Value\n" + rows)
     assert read.pnl(FTSE=-10, GBPUSD=-10) == pytest.approx(-100)
     assert (read.unmapped, read.facts.nav) == ({"TY": 50}, 100)
+
+
+def test_a_developed_curve_with_no_evidence_has_a_stand_in_and_an_emerging_one_has_none(book):
+    rows = "A,Treasury,JPY,10000,5\nB,Treasury,BRL,1000,5\n"
+    read = book("Name,Sector,Market Currency,Market Value (USD),Duration\n" + rows)
+    assert read.pnl(rates=1) == pytest.approx(-5.5, rel=1e-3)
+    assert read.pnl(UST_5Y=1, UST_7Y=1) == pytest.approx(-5, rel=1e-3)

@@ -62,6 +62,10 @@ def test_with_no_figures_bonds_are_worked_out_and_swaps_unmapped(book):
     assert read.unmapped == {"Swap": 9000}
 
 
+def test_credit_is_unmapped_where_the_figures_leave_spreads_out(book):
+    assert book(filing(BOND, figures(8, 0))).unmapped == {"Acme": 10000}
+
+
 def test_shares_and_forwards_carry_currency_risk(book):
     share = holding("Beta", "EC", 1000, curCd="JPY", invCountry="JP")
     short = holding("Gamma", "EC", 300, payoffProfile="Short", invCountry="US")

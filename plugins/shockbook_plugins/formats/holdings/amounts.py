@@ -15,6 +15,7 @@ from shockbook_plugins.formats.holdings.params import HoldingsParams
 from shockbook_plugins.formats.holdings.regions import HOME_OF, currency_code
 
 _SIDES = {"": 1, "long": 1, "l": 1, "buy": 1, "b": 1, "+": 1, "short": -1, "s": -1, "sell": -1, "sold": -1}
+_NOT_DOLLARS = ("EUR", "GBP", "JPY", "CHF", "SEK", "NOK", "DKK", "INR", "CNY", "ZAR")
 _TOTAL = r"(?i)\b(?:sub-?)?totals?\b|^(?:sum|summe|gesamt|net assets)$"
 _PLAIN_TOTAL = (
     r"(?i)^(?:(?:grand|account|positions|portfolio|fund) |sub-?)?totals?:?$|^(?:total )?net assets$"
@@ -74,29 +75,36 @@ def totals(columns: Columns, held: pd.DataFrame, value: Floats) -> np.ndarray:
 
 
 def base_currency(columns: Columns, stated: str | None, context: Context) -> str:
-    """The portfolio's currency: as the user or the file says, or else dollars."""
-    if found := stated or _in_header(columns):
-        return found.upper()
+    """The portfolio's currency: as the file or the user says, or else dollars."""
+    stated = (stated or "").upper()
+    marks = columns["value"] + "".join(columns.text("value")[:20])
+    signs = {"€": "EUR", "£": "GBP", "₹": "INR"} | ({"$": "USD"} if stated in _NOT_DOLLARS else {})
+    if found := _in_header(columns) or next((code for sign, code in signs.items() if sign in marks), stated):
+        return found
     quoted, listed = (codes(columns, meaning) for meaning in ("currency", "market_currency"))
     own = listed.where(listed != "", quoted)
-    rate = columns.numbers("to_base" if "to_base" in columns else "fx_rate")
-    for some in (quoted, own[rate == 1], own):
+    rate = columns.numbers("to_base" if "to_base" in columns else "fx_rate", needed=False)
+    for some in (quoted, own[rate == 1]):
         if len(seen := set(some.unique()) - {""}) == 1:
             return str(seen.pop())
-    cells = "".join(columns.text("value")[:20])
-    if signs := [code for sign, code in {"€": "EUR", "£": "GBP", "₹": "INR"}.items() if sign in cells]:
-        return signs[0]
-    context.note("The portfolio's currency is taken to be USD. For another, pass --currency.")
-    return "USD"
+    seen = set(own.unique()) - {""}
+    found = str(min(seen)) if len(seen) == 1 else "USD"
+    if seen != {"USD"} and ("$" not in marks or found != "USD"):
+        context.note(f"The portfolio's currency is taken to be {found}. For another, pass --currency.")
+    return found
 
 
 def codes(columns: Columns, meaning: str) -> pd.Series:
     text = columns.text(meaning)
-    return text.map({one: currency_code(one) for one in text.unique()}).astype("str")
+    return (
+        text
+        if meaning not in columns
+        else text.map({one: currency_code(one) for one in text.unique()}).astype("str")
+    )
 
 
 def to_base(columns: Columns, value: Floats, base: str, params: HoldingsParams) -> Floats:
-    """What turns each row's value into the portfolio's currency. Rows that do not count have a value of NaN."""
+    """What turns each row's value into the portfolio's currency. A row that does not count is NaN."""
     quoted, ones = codes(columns, "currency"), np.ones(len(value))
     header = columns["value"].lower()
     if "currency" not in columns and (
@@ -104,7 +112,7 @@ def to_base(columns: Columns, value: Floats, base: str, params: HoldingsParams) 
     ):
         quoted = codes(columns, "market_currency")
     foreign = ~quoted.isin(["", base]).to_numpy() & (np.nan_to_num(value) != 0)
-    converted = "base" in header or _in_header(columns) == base
+    converted = "base" in header or _in_header(columns) == base or "$" in header
     if not foreign.any() or params.values == "base" or (converted and params.values is None):
         return ones
     given = quoted.map({currency_code(code): rate for code, rate in params.rates.items()}).to_numpy(float)
@@ -113,7 +121,7 @@ def to_base(columns: Columns, value: Floats, base: str, params: HoldingsParams) 
         return rates
     either = np.where(foreign, columns.numbers("fx_rate"), 1.0)
     either[~(either > 0)] = np.nan
-    weight = columns.numbers("weight")
+    weight = columns.numbers("weight", needed=False)
     readings = [either, 1 / either] if params.values == "local" else [ones, either, 1 / either]
     # Weights tell the readings apart only where there are several currencies.
     for reading in readings if quoted[np.isfinite(value)].nunique() > 1 else ():
@@ -122,9 +130,9 @@ def to_base(columns: Columns, value: Floats, base: str, params: HoldingsParams) 
     lacking = sorted(set(quoted[~np.isfinite(rates)]))
     raise unsettled(
         ("params", "rates" if params.values else "values"),
-        f"{columns.table.path} has holdings in {listing(lacking)}, and does not show what they are worth in {base}. "
-        f"If its values are in {base} already, pass --set values=base. If not, give each currency's worth in "
-        f"{base}, as in --set rates.{lacking[0]}=NUMBER.",
+        f"{columns.table.path} has holdings in {listing(lacking)}, and does not show their worth in {base}. "
+        f"If its values are in {base} already, pass --set values=base. If not, give each currency's worth, "
+        f"as in --set rates.{lacking[0]}=NUMBER.",
     )
 
 
@@ -151,10 +159,9 @@ def whole(columns: Columns, weight: Floats, params: HoldingsParams) -> float:
         return 100.0
     raise unsettled(
         ("params", "weights"),
-        f"{columns.table.path}: the weights add up to {total:g}. Pass --set weights=percent or weights=fraction.",
+        f"{columns.table.path}: the weights add up to {total:g}. Pass --set weights=percent or =fraction.",
     )
 
 
 def _in_header(columns: Columns) -> str:
-    words = re.findall("[A-Z]{3,}", columns["value"].upper())
-    return next((word for word in words if word in HOME_OF), "USD" if "$" in columns["value"] else "")
+    return next((word for word in re.findall("[A-Z]{3,}", columns["value"].upper()) if word in HOME_OF), "")

@@ -9,7 +9,7 @@ import pandas as pd
 from shockbook.market import Floats
 
 USUAL_YIELD = 0.04
-"""For a bond with no yield, price or coupon. It shapes the convexity and the key rates, and not the duration."""
+"""For a bond with no yield, price or coupon. It shapes convexity and key rates, but not duration."""
 WIDE_MOVE = 0.10
 _LONGEST = 100.0
 _SMALLEST_WEIGHT = 0.03
@@ -28,8 +28,8 @@ class Bonds:
     def of(cls, held: pd.DataFrame) -> "Bonds":
         """From `coupon`, `ytm` and `price` in percent, `years` and `duration`. One of the last two is needed.
 
-        A stated duration stands. Where it is not that of the maturity, as with a call or a mortgage, the bond is
-        the bullet that has that duration.
+        A stated duration stands. Where it is not that of the maturity, as with a call or a mortgage, the
+        bond is the bullet that has that duration.
         """
         coupon, rate, price = (held[name].to_numpy(float) / 100 for name in ("coupon", "ytm", "price"))
         years, stated = (
@@ -63,8 +63,8 @@ class Bonds:
     def key_rates(self, tenors: Floats, *, par: bool) -> Floats:
         """The share of each bond's duration (rows) at each tenor (columns), on a curve linear between them.
 
-        On zero rates each cash flow counts at its own date. On par yields the bond is a set of par bonds, of
-        which each moves with its own yield alone: one at its maturity, and others for its coupon less its yield.
+        On zero rates each cash flow counts at its own date. On par yields the bond is a set of par bonds,
+        each moving with its own yield alone: one at its maturity, and others for its coupon less its yield.
         """
         bond, back, time, present = self._flows()
         rate = self.rate[bond]

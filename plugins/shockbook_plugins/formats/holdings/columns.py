@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
-from shockbook.errors import listing, suggestion
+from shockbook.errors import BadInput, listing, suggestion
 from shockbook.files.options import unsettled
 from shockbook.files.tables import Table
 from shockbook.market import Floats
@@ -23,9 +24,8 @@ _SPELLINGS = {
     "value": "base market value, market value base, value in base, position value in base, market value, "
     "mkt val, mkt value, market val, current value, position value, total value, fair value, mv, "
     "local market value, market value local, valuation, value",
-    "weight": "weight, weighting, weights, % weight, portfolio weight, % of net assets, percent of net assets, "
-    "% net assets, % of fund, % of funds, percent of fund, % of nav, percent of nav, % of acct, % of account, "
-    "percent of account, % of portfolio, percent of portfolio, % of total, allocation",
+    "weight": "weight, weighting, weights, % weight, portfolio weight, % of net assets, % net assets, "
+    "% of fund, % of funds, % of nav, % of acct, % of account, % of portfolio, % of total, allocation",
     "quantity": "quantity, qty, shares, shares held, number of shares, units, par value, par, face value, "
     "face amount, nominal, shares/par, contracts, position",
     "price": "price, last price, share price, market price, mark price, close price, closing price, "
@@ -43,8 +43,8 @@ _SPELLINGS = {
     "currency": "currency, ccy, currency primary, currency code",
     "to_base": "fx rate to base, rate to base",
     "fx_rate": "fx rate, exchange rate",
-    "rating": "rating, credit rating, composite rating, s&p rating, s&p, moody's rating, moody's, fitch rating, "
-    "credit quality",
+    "rating": "rating, credit rating, composite rating, s&p rating, s&p, moody's rating, moody's, "
+    "fitch rating, credit quality",
     "duration": "duration, effective duration, eff duration, mod duration, modified duration",
     "spread_duration": "spread duration",
     "coupon": "coupon, coupon rate, cpn",
@@ -71,7 +71,7 @@ _MEANINGS = {
 
 
 def meanings(headers: Iterable[str]) -> dict[str, str]:
-    """The best header for each meaning that has one. `Weight (%)` and `Value USD` are known by their words."""
+    """The best header for each meaning. `Weight (%)` and `Value USD` are known by their words."""
     found: dict[str, tuple[int, str]] = {}
     for header in headers:
         bare = _BRACKETS.sub("", header).strip()
@@ -112,11 +112,16 @@ class Columns:
 
     def __init__(self, table: Table, params: HoldingsParams) -> None:
         self.table, self.headers = table, meanings(table.columns)
+        self._texts: dict[str, pd.Series] = {}
+        self._numbers: dict[str, Floats] = {}
         if "quantity" in self and not table.holds_numbers(self["quantity"]):
             self.headers.setdefault("name", self.headers.pop("quantity"))
-        # Fidelity's Type is that of the account in which a holding is kept.
-        if set(self.text("asset_class").str.lower()) <= {"cash", "margin", "short", "financing", ""}:
-            self.headers.pop("asset_class", None)
+        # Fidelity's Type is that of the account in which a holding is kept: a share may be "Cash".
+        if _key(self["asset_class"]) == "type":
+            types, price = self.text("asset_class").str.lower(), self.numbers("price")
+            priced = (types == "cash") & np.isfinite(price) & ~np.isin(price, (0, 1, 100))
+            if priced.any() or set(types) <= {"cash", "margin", "short", "financing", ""}:
+                del self.headers["asset_class"]
         for meaning, header in (
             params.columns | ({"duration": params.duration} if params.duration else {})
         ).items():
@@ -129,8 +134,8 @@ class Columns:
         if not sized or not self.headers.keys() & _IDS:
             raise unsettled(
                 ("params", "columns"),
-                f"{table.path} needs a name or a ticker, and a value, a weight, or a quantity and a price. It has "
-                f"{listing(table.columns)}. Say which is which, as in --set columns.value=HEADER.",
+                f"{table.path} needs a name or a ticker, and a value, a weight, or quantity and price. "
+                f"It has {listing(table.columns)}. Say which is which, as in --set columns.value=HEADER.",
             )
 
     def __contains__(self, meaning: str) -> bool:
@@ -140,13 +145,15 @@ class Columns:
         return self.headers.get(meaning, meaning)
 
     def text(self, meaning: str) -> pd.Series:
-        if meaning not in self:
-            return pd.Series("", index=range(len(self.table)), dtype="str")
-        cells = self.table.text(self[meaning])
-        return cells.mask(cells.isin(["-", "--", "N/A", "n/a", "null"]), "")
+        if (header := self.headers.get(meaning, "")) not in self._texts:
+            cells = self.table.text(header) if header else pd.Series("", range(len(self.table)), "str")
+            self._texts[header] = cells.mask(cells.isin(["-", "--", "N/A", "n/a", "null"]), "")
+        return self._texts[header]
 
-    def numbers(self, meaning: str) -> Floats:
-        if meaning not in self:
-            return np.full(len(self.table), np.nan)
-        in_percent = meaning in ("weight", "coupon", "ytm")
-        return self.table.numbers(self[meaning], quoted="percent" if in_percent else None)
+    def numbers(self, meaning: str, *, needed: bool = True) -> Floats:
+        """One that is not `needed`, and cannot be read, is empty."""
+        if (header := self.headers.get(meaning)) and header not in self._numbers:
+            quoted = "percent" if meaning in ("weight", "coupon", "ytm") else None
+            with suppress(*() if needed else (BadInput,)):
+                self._numbers[header] = self.table.numbers(header, quoted=quoted)
+        return self._numbers.get(header or "", np.full(len(self.table), np.nan)).copy()

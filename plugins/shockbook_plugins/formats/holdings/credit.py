@@ -14,7 +14,7 @@ _STATE_NAMES = r"^(?:U\.?S\.? |UNITED STATES |UK )?TREAS|^UST |\bGILT\b|^BUNDESR
 _AGENCY = r"(?i)^(?:agency(?: fixed rate| mbs| cmo)?$|mbs|supranational|cash and/or derivatives)"
 _JUNK_TITLE = r"(?i)high.?yield|\bHY\b|junk|fallen angel|(?:senior|bank|leveraged) loan"
 _WIDE = 2.0
-"""Points over cash. Short investment-grade bonds, taken together, seldom yield more, and high-yield ones less."""
+"""Points over cash. A fund's short bonds that yield more than this are taken for high yield."""
 _HIGH = 7.0
 """The same, for a file that has no yield on cash."""
 

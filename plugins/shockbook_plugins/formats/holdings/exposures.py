@@ -22,7 +22,7 @@ _TEXT = ("position", "name", "ticker", "kind", *_GROUPS, "follows", "why")
 _NUMBERS = ("value", "duration", "spread_duration", "coupon", "price", "ytm", "years")
 _FLAGS = ("safe", "unfunded")
 _WHY = {
-    "option": "an option, counted at its strike where that is known",
+    "option": "an option, sized by its strike if known",
     "other": "not a share, a bond or cash",
 }
 
@@ -30,9 +30,10 @@ _WHY = {
 def complete(held: pd.DataFrame) -> pd.DataFrame:
     """Holdings with every column, numbered from 0.
 
-    `value` is signed, in the portfolio's currency, and notional for a derivative. `country` is a code. A `safe`
-    bond has no spread, and an `unfunded` holding no currency risk. `why` says why one cannot be mapped. Of the
-    kinds `rate` and `spread`, which are a fund's own figures, `value` is the gain for a rise of 1bp.
+    `value` is signed, in the portfolio's currency, and notional for a derivative. `country` is a code. A
+    `safe` bond has no spread, and an `unfunded` holding no currency risk. `why` says why one is not mapped.
+    Of the kinds `rate` and `spread`, which are a fund's own figures, `value` is the gain for a rise of 1bp.
+    One that those figures take in is `covered`, and has only its currency's risk.
     """
     held = held.reset_index(drop=True)
     order = held["order"].fillna(len(held)) if "order" in held else held.index
@@ -50,7 +51,9 @@ def complete(held: pd.DataFrame) -> pd.DataFrame:
 def contents_of(
     held: pd.DataFrame, links: Links, facts: PortfolioFacts, title: str, left_out: dict[str, str]
 ) -> Contents:
-    held = _placed(complete(resolved(complete(held), links)), links)
+    given = complete(held)
+    held = resolved(given, links)
+    held = _placed(held if held is given else complete(held), links)
     rows, kind = _Rows(held, links), held["kind"]
     rows.shares(held[kind.isin(["share", "index", "commodity", "own"])])
     rows.bonds(held[(kind == "bond") | ((kind == "cash") & (held["duration"].abs() > 0))], title)
@@ -101,25 +104,14 @@ class _Rows:
         """Foreign holdings whose factor has their currency's move in it."""
 
     def _add(self, at: Any, risk: Any, factor: Any, delta: Any, gamma: Any = 0.0, factor_2: Any = "") -> None:
-        cells = {
-            "at": at,
-            "risk": risk,
-            "factor": factor,
-            "delta": delta,
-            "gamma": gamma,
-            "factor_2": factor_2,
-        }
-        self._parts.append(
-            {
-                name: np.broadcast_to(
-                    np.asarray(cell, dtype=object if name in ("risk", "factor", "factor_2") else None),
-                    len(at),
-                )
-                for name, cell in cells.items()
-            }
-        )
+        text = {"risk": risk, "factor": factor, "factor_2": factor_2}
+        cells = {name: np.asarray(cell, dtype=object) for name, cell in text.items()}
+        cells |= {"at": np.asarray(at, dtype=int), "delta": np.asarray(delta), "gamma": np.asarray(gamma)}
+        self._parts.append({name: np.broadcast_to(cell, len(at)) for name, cell in cells.items()})
 
     def shares(self, held: pd.DataFrame) -> None:
+        if held.empty:
+            return
         links = self._links
         groups = held.groupby(["kind", "country", "sector", "follows"], sort=False).indices
         for (kind, country, sector, follows), places in groups.items():
@@ -140,13 +132,15 @@ class _Rows:
             return
         words = (held["name"] + " " + held["sector"] + " " + held["asset_class"]).str.upper()
         risky = ~credit.is_safe(held, words, self._links)
-        junk = risky & credit.is_high_yield(held, words, risky, title, self._links)
         floating = matches(words, r"\bFRN\b|\bFLOAT|\bFLTG?\b|\bLOANS?\b") & risky
         floating |= bool(re.search("(?i)floating|loan", title)) & risky
         floating &= ~(held["duration"] > 1).to_numpy()
         bonds = Bonds.of(
             held.assign(duration=held["duration"].mask(floating & held["duration"].isna(), 0.25))
         )
+        known = held["ytm"].notna() | held[["coupon", "price", "years"]].notna().all(axis=1)
+        yields = held.assign(ytm=np.where(known, 100 * bonds.rate, np.nan))
+        junk = risky & credit.is_high_yield(yields, words, risky, title, self._links)
         value, at = held["value"].to_numpy(), held.index.to_numpy()
         # Prepayment takes a mortgage's convexity away.
         convex = ~matches(words, r"\bMBS\b|PASS.THROUGH|\bCMO\b") & (held["kind"] != "cash").to_numpy()
@@ -172,23 +166,15 @@ class _Rows:
             weights = Bonds(*(one[places] for one in vars(bonds).values())).key_rates(tenors, par=par)
             bond, tenor = np.nonzero(weights)
             weight, bond = weights[bond, tenor], places[bond]
-            factor = np.array([ids(one) if one in tenor else "" for one in range(len(tenors))], dtype=object)[
-                tenor
-            ]
+            named = [ids(place) if weights[:, place].any() else "" for place in range(len(tenors))]
+            factor = np.array(named, dtype=object)[tenor]
             self._add(at[bond], "rates", factor, delta[bond] * weight, gamma[bond] * weight)
             both = risky[bond] & (gamma[bond] != 0)
             self._add(
                 at[bond][both], "spread", driver[bond][both], 0.0, (gamma[bond] * weight)[both], factor[both]
             )
         if (held["kind"] == "bond").any():
-            given = (
-                "the file's duration"
-                if held["duration"].notna().all()
-                else "the duration given or worked out"
-            )
-            self._note(
-                f"Bonds have {given}, and the convexity and key rates of a plain bond of that duration."
-            )
+            self._note("Bonds have the convexity and key rates of a plain bond of their duration.")
 
     def figures(self, held: pd.DataFrame) -> None:
         for row in held.itertuples():
@@ -237,7 +223,9 @@ class _Rows:
         self._add(at, "currency", factor[at], held["value"].to_numpy()[at] / 100)
 
     def unmapped(self, held: pd.DataFrame) -> None:
-        self._add(held.index.to_numpy(), "unmapped", UNMAPPED, held["value"].to_numpy() / 100)
+        self._add(held.index, "unmapped", UNMAPPED, held["value"].to_numpy() / 100)
+        if held.empty:
+            return
         reasons = held["why"].where(held["why"] != "", held["kind"].map(_WHY))
         for why, names in held["position"].groupby(reasons, sort=False):
             self._note(f"Not mapped ({why}): {listing(names.unique(), 5)}.")

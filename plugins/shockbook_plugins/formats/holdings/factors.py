@@ -44,13 +44,13 @@ class Factors:
         return next(filter(None, map(self.own, series)), None) or next(usable, None)
 
     def is_chosen(self, id: str) -> bool:
-        """Whether the user defined this factor or gave it history, and did not just accept it with holdings."""
+        """Whether the user defined this factor or gave it history, and it did not come with holdings."""
         if id not in self._table.index:
             return False
         return id not in SERIES or self._table["name"][id] != SERIES[id].name or id in self.market.history.ids
 
     def with_role(self, role: str, currency: str, unit: str, param: str | None) -> str | None:
-        """The workspace's one such factor that is no standard series. Several need `param`, if there is one."""
+        """The workspace's one such factor that is no standard series. Several need `param`, if given."""
         table = self._table
         alike = table.index[
             (table["role"] == role) & (table["currency"] == currency) & (table["unit"] == unit)

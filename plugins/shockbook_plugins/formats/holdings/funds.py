@@ -1,6 +1,6 @@
 """Well-known index funds and futures, as the few holdings that they behave like.
 
-Weights and durations are round figures, typical of the 2020s. A fund's own file, once imported, takes their place.
+Weights and durations are round figures, typical of the 2020s. A fund's own file takes their place.
 """
 
 import re
@@ -55,8 +55,8 @@ _SECTORS = {
 }
 SECTOR_FUNDS = {sector.lower(): tickers.split()[0] for sector, tickers in _SECTORS.items()}
 _GROUPS: dict[str, list[Part]] = {
-    "SPY IVV VOO SPLG VFIAX VFINX FXAIX SWPPX CSPX VUSA VUAA VTI VTSAX ITOT SCHB SCHX FSKAX FZROX SWTSX IWB IWV "
-    "VV DIA RSP VTV VUG IWD IWF VIG VYM SCHD": _index(),
+    "SPX SPY IVV VOO SPLG VFIAX VFINX FXAIX SWPPX CSPX VUSA VUAA VTI VTSAX ITOT SCHB SCHX FSKAX FZROX SWTSX "
+    "IWB IWV VV DIA RSP VTV VUG IWD IWF VIG VYM SCHD": _index(),
     "QQQ QQQM": _index("^NDX", "^IXIC", "XLK"),
     "IWM VTWO IJR VB": _index("^RUT"),
     "EFA IEFA": _EAFE,
@@ -87,9 +87,8 @@ _GROUPS: dict[str, list[Part]] = {
     **{tickers: [_shares(US=1)[0] | {"sector": sector}] for sector, tickers in _SECTORS.items()},
 }
 FUNDS = {ticker: parts for tickers, parts in _GROUPS.items() for ticker in tickers.split()}
-GEARED = set(
-    "TQQQ SQQQ QLD QID PSQ UPRO SPXL SPXU SPXS SSO SDS SH SOXL SOXS TNA TZA TMF TBT VXX UVXY SVXY VIXY".split()
-)
+_GEARED = "TQQQ SQQQ QLD QID PSQ UPRO SPXL SPXU SPXS SSO SDS SH SOXL SOXS TNA TZA TMF TBT VXX UVXY SVXY VIXY"
+GEARED = set(_GEARED.split())
 """Funds that nothing here resembles, and that a file with no names would pass off as shares."""
 
 _NOT_PLAIN = re.compile(

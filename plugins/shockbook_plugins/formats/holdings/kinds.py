@@ -9,19 +9,20 @@ _STATED = {
     "option": r"option|warrant|^(opt|fop|war)$",
     "future": r"future|^fut$",
     "other": r"swap|forward|^fx$|^cfd|convertible|crypto|commodit|alternative|private",
-    "cash": r"cash|money market|^forex$|deposit|^repo|currenc",
-    "fund": r"fund|\betfs?\b|\betp\b|trust$",
-    "bond": r"fixed.income|bond|debt|\bnotes?\b|\bbills?\b|treasur|loan|^(cds?|mbs|abs|corporates?|govt|muni.*)$",
-    "share": r"equit|stock|share|^stk$|common|preferred|reit|\b[ag]drs?\b|depositary|right",
+    "cash": r"cash(?! (equit|bond))|money market|^forex$|deposit(?!.ry)|^repo|currenc",
+    "fund": r"fund|\betfs?\b|\betp\b|unit trust",
+    "bond": r"fixed.income|bond|debt|\b(note|bill)s?\b|treasur|loan|^(cd|mbs|abs|corporates?|govt|muni.*)$",
+    "share": r"equit|stock|share|^stk$|common|preferred|reit|\b[ag]drs?\b|deposit.ry|right|ment trust",
 }
 _OPTION = (
     r"^-?[A-Z.]{1,6} *\d{6}[CP]\d|\d\d/\d\d/\d{2,4} [\d.]+ [CP]\b|\d\d[A-Z]{3}\d\d [\d.]+ [CP]\b"
     r"|(?:^|\| )(?:CALL|PUT) .*\d|\d (?:CALL|PUT)\b"
 )
 _CASH = (
-    r"(?:^|\| )(?:[A-Z]{3} )?CASH(?: ?\(.*\)| (?:&|AND|BALANCE|COLLATERAL|ACCOUNT)\b.*)?(?: \||$)|MONEY (?:MARKET|MKT|FUND)"
-    r"|PENDING ACTIVITY|\bSWEEP\b|FINANCIAL SQUARE|LIQUIDITY FUND|CASH (?:RESERVES|CENTRAL)|NET OTHER ASSETS"
-    r"|\| (?:U\.?S\.? DOLLARS?|EURO|POUND STERLING|JAPANESE YEN|SWISS FRANC|CANADIAN DOLLAR)$"
+    r"^(?:[A-Z]{3} |FUTURES )?CASH(?:$| ?\(| (?:&|AND|BALANCE|COLLATERAL|ACCOUNT)\b)"
+    r"|MONEY (?:MARKET|MKT|FUND)|PENDING ACTIVITY|\bSWEEP\b|FINANCIAL SQUARE|LIQUIDITY FUND"
+    r"|CASH (?:RESERVES|CENTRAL)|NET OTHER ASSETS"
+    r"|^(?:U\.?S\.? DOLLARS?|EURO|POUND STERLING|JAPANESE YEN|SWISS FRANC|CANADIAN DOLLAR)$"
 )
 _FUND = r"\|.*\b(?:ETF|ETN|FUND|FDS?|UCITS|ISHARES|SPDR|PROSHARES|DIREXION|ADMIRAL|INDEX|IDX)\b|^[A-Z]{4}X \|"
 _FUTURE = r"^/[A-Z]|\bE-?MINI\b|\bFUT\b"
@@ -37,17 +38,22 @@ def kinds_of(held: pd.DataFrame, has_terms: np.ndarray) -> np.ndarray:
     known = {one: _stated(one.lower()) for one in held["asset_class"].unique()}
     stated = held["asset_class"].map(known).to_numpy(dtype=object)
     words = (held["ticker"] + " | " + held["name"]).str.upper()
-    fund, free = matches(words, _FUND), stated == ""
+    label = held["name"].where(held["name"] != "", held["ticker"]).str.upper()
+    # A company in a sector of its own may have Fund or Index in its name.
+    fund = matches(words, _FUND) & ~matches(held["sector"], "(?i)real estate|technology|industrials")
+    free = stated == ""
     dated = matches(
         words, r"\d ?%.*\d/\d|\bDUE \d|\bTREAS\w* (?:BILL|NOTE|NTS|BOND|BDS)|^\d{3}[0-9A-Z]{5}\d \|"
     )
     rules = {
         "option": free & matches(words, _OPTION),
         "future": free & matches(words, _FUTURE),
-        "cash": (free | (stated == "fund")) & matches(words, _CASH),
+        "cash": (free | (stated == "fund")) & matches(label, _CASH),
         # Publishers class a fund by what it holds.
         "fund": fund & (free | (stated == "share") | (stated == "bond")) & ~has_terms & ~dated,
         "bond": free & (has_terms | dated),
+        # A broker's own line, such as Margin Balance, has words where a symbol would be.
+        "other": free & matches(held["ticker"], r"[a-z]{3} [A-Za-z]{3}") & (held["name"] == "").to_numpy(),
         "share": free,
     }
     return np.select(list(rules.values()), list(rules), stated).astype(object)

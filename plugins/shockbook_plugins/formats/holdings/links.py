@@ -43,6 +43,7 @@ class Links:
         self.params, self.context, self.currency = params, context, currency
         self._factors = Factors(file, context)
         self._sectors = {sector.lower(): id for sector, id in params.sectors.items()}
+        self._defined = context.market.definitions.index
         self._drivers: dict[str, list[dict[str, str]]] = {}
         self._markets: dict[str, tuple[str, bool]] = {}
         self._spreads: dict[tuple[str, bool], str] = {}
@@ -91,7 +92,7 @@ class Links:
             factor = factors.own(fund) or factors.names.find(fund)
         if factor is None:
             index, stands_in = self._market(HOME_OF.get(currency, currency))
-            # Beside the user's own index, a sector's fund would be a new factor that their scenarios leave out.
+            # Beside the user's own index, a sector's fund would be one that their scenarios leave out.
             if fund and not self.params.equity_factor and not factors.is_chosen(index):
                 factor = factors.first([fund])
             if factor is None and (sector != "Other" or stands_in):
@@ -130,16 +131,22 @@ class Links:
         return self._driver(id, "credit", "bp", factor, sector=sector)
 
     def curve(self, currency: str) -> tuple[Callable[[int], str], Floats, bool]:
-        """The id at each place on the currency's curve, the tenors in years, and whether it is a par curve."""
+        """The id at each place on the currency's curve, the tenors in years, and whether it is par."""
         for source in (currency, *neighbours(currency), "USD"):
             ids, par = self._factors.curve(source)
             if ids:
                 break
+        if source != currency and currency not in (*DEVELOPED, *PEGS):
+            # Emerging markets' yields rise in a crisis, as safe ones fall. With no evidence they are a hole.
+            source, ids = currency, {tenor: f"{currency}_GOV_{tenor}" for tenor in ("1Y", "5Y", "10Y", "30Y")}
         tenors = list(ids)
 
         def id_at(place: int) -> str:
             tenor = tenors[place]
             if source == currency:
+                if ids[tenor] not in SERIES and ids[tenor] not in self._defined:
+                    row = {"asset_class": "rates", "unit": "bp", "quoted": "percent", "tenor": tenor}
+                    self._factors.proposed[ids[tenor]] = {"id": ids[tenor], **row, "currency": currency}
                 return self._factors.use(ids[tenor], "bp")
             self._stand_in(f"{source} rates", f"{currency} rates")
             return self._driver(
@@ -200,8 +207,8 @@ class Links:
     def _driver(self, id: str, asset_class: str, unit: str, factor: str, **columns: str) -> str:
         if id not in self._drivers:
             self._factors.use(factor, unit)
-            drivers = self.context.market.drivers
-            if (follows := set(drivers["factor"][drivers["id"] == id])) - {factor}:
+            drivers = self.context.market.drivers if id in self._defined else None
+            if drivers is not None and (follows := set(drivers["factor"][drivers["id"] == id])) - {factor}:
                 self.context.note(
                     f"{id} is defined already, and goes on following {listing(sorted(follows))}."
                 )

@@ -1,4 +1,4 @@
-"""The reader `nport`: the SEC's Form N-PORT, on which a US fund reports its holdings and its own risk figures."""
+"""The reader `nport`: the SEC's Form N-PORT, with a US fund's holdings and its own risk figures."""
 
 import re
 from datetime import date
@@ -64,6 +64,11 @@ def read(params: NportParams, file: InputFile, context: Context) -> Contents:
     held = complete(pd.DataFrame(rows))
     if own := figures(fund, held, params, context):
         covered = (held["kind"] == "bond") | held["asset_class"].isin(_IN_FIGURES)
+        if not any(row["kind"] == "spread" for row in own):
+            bare = covered & ~held["sector"].isin(["Treasury", "Agency"]) & (held["kind"] == "bond")
+            bare |= held["asset_class"] == "Credit derivative"
+            held.loc[bare, ["kind", "why"]] = "other", "credit, for which the filing has no spread figures"
+            covered &= ~bare
         # What is left of these is their currency.
         held.loc[covered, "kind"] = "covered"
         held.loc[covered, "value"] = [rows[at]["worth"] for at in np.flatnonzero(covered)]
@@ -98,7 +103,7 @@ def _holding(one: Element, day: date) -> _Row:
         number(one.findtext("balance"), f"{position}, balance"),
     )
     currency, rate = _currency(one)
-    floats = _text(one, "debtSec/couponKind") == "Floating"
+    floats = kind == "bond" and _text(one, "debtSec/couponKind") == "Floating"
     name = issuer if kind in ("share", "bond") and issuer else title or issuer
     return {
         "position": position,
@@ -119,12 +124,12 @@ def _holding(one: Element, day: date) -> _Row:
 
 
 def _derivative(one: Element, row: _Row, rates: dict[str, float]) -> list[_Row]:
-    """A forward as its two amounts of cash, and another derivative at its notional value where that is given."""
+    """A forward as its two amounts of cash, and another derivative at its notional value if given."""
     if (terms := one.find("derivativeInfo/*")) is None:
         return [row]
     if legs := _legs(terms, row, rates):
         return [
-            row | {"kind": "cash", "name": "Currency forwards", "currency": code, "value": value}
+            row | {"kind": "cash", "name": f"{code} legs of forwards", "currency": code, "value": value}
             for code, value in legs
         ]
     place, (_, rate) = f"{row['position']}, {terms.tag}", _currency(one)
@@ -165,7 +170,7 @@ def _legs(terms: Element, row: _Row, rates: dict[str, float]) -> list[tuple[str,
 
 
 def _dollar_rates(listed: list[tuple[Element, _Row]]) -> dict[str, float]:
-    """Each currency's worth, from the forwards against dollars: filers quote `exchangeRt` either way round."""
+    """Each currency's worth, from the forwards against dollars, which leave no doubt of its direction."""
     seen: dict[str, list[float]] = {"USD": [1.0]}
     for one, row in listed:
         if (terms := one.find("derivativeInfo/fwdDeriv")) is not None:

@@ -121,9 +121,9 @@ def _signs(
     if turned or not (of_rates or of_spreads):
         raise unsettled(
             ("params", "sign"),
-            f"The fund's figures for 1bp of rates add up to {sum(row['value'] for row in rates):,.0f}, and its "
-            "holdings do not show whether a positive figure is a loss or a gain when rates rise. Pass --set "
-            "sign=loss or sign=gain.",
+            f"The fund's figures for 1bp of rates add up to {sum(row['value'] for row in rates):,.0f}, and "
+            "its holdings do not show whether a positive figure is a loss or a gain when rates rise. Pass "
+            "--set sign=loss or sign=gain.",
         )
     word = "loss" if (of_rates or of_spreads) < 0 else "gain"
     context.note(

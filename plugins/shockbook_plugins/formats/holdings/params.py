@@ -12,7 +12,7 @@ Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
 class MappingParams(Model):
     equity_factor: FactorId | None = None
-    """What futures follow, and sectors and countries with no factor of their own. The default in USD is SPX."""
+    """What futures follow, and sectors and countries with no factor. The default in USD is SPX."""
     spread_factor: FactorId | None = None
     """What bonds' spreads follow, but for those known as high yield. The default is investment grade."""
     sectors: dict[str, FactorId] = Field(default_factory=dict)

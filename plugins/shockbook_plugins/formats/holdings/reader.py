@@ -1,11 +1,12 @@
 """The reader `holdings`: a publisher's or a broker's table of what is held."""
 
+from contextlib import suppress
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from shockbook.errors import listing
+from shockbook.errors import BadInput, listing
 from shockbook.extension.context import Context
 from shockbook.extension.reader import Contents, InputFile, Reader
 from shockbook.files.options import unsettled
@@ -18,7 +19,7 @@ from shockbook_plugins.formats.holdings.kinds import kinds_of, terms_in
 from shockbook_plugins.formats.holdings.layout import date_in, find_listing, has_holdings
 from shockbook_plugins.formats.holdings.links import Links
 from shockbook_plugins.formats.holdings.params import HoldingsParams
-from shockbook_plugins.formats.holdings.regions import country_code
+from shockbook_plugins.formats.holdings.regions import HOME_OF, country_code
 from shockbook_plugins.formats.holdings.statement import is_statement, read_statement
 
 _ROUNDING = 0.02
@@ -26,7 +27,7 @@ _ROUNDING = 0.02
 
 
 def read(params: HoldingsParams, file: InputFile, context: Context) -> Contents:
-    """A fund's or an account's holdings, by what their columns mean: values, weights, or quantities and prices.
+    """A fund's or an account's holdings, as values, weights, or quantities and prices.
 
     A share follows its sector or its country, a bond its curve and its grade's spread, and a foreign holding
     its currency too. What cannot be mapped is kept, and lowers coverage.
@@ -42,14 +43,16 @@ def read(params: HoldingsParams, file: InputFile, context: Context) -> Contents:
     if amounts.by_weight(columns):
         nav = params.nav or 100.0
         rate = np.full(len(held), nav / amounts.whole(columns, value, params))
+        margin = (held["kind"] == "future") & (abs(value * rate) < _ROUNDING * nav)
+        held.loc[margin, ["kind", "why"]] = "other", "a future whose weight may not be its notional value"
     else:
         size = np.where(counted & np.isfinite(notional), notional, value)
         rate = params.scale * amounts.to_base(columns, np.where(value == 0, size, value), currency, params)
         # A future's value is in the net assets only where it is the gain so far.
-        paid = ~((held["kind"] == "future") & np.isclose(value, notional, rtol=0.2))
+        paid = ~((held["kind"] == "future") & np.isclose(abs(value), abs(notional), rtol=0.2))
         nav = float(np.nansum((value * rate)[paid]))
         context.note(f"The file's market values add up to {nav / params.scale:,.2f} {currency}.")
-        _note_partial(value * rate, columns.numbers("weight"), context)
+        _note_partial(value * rate, columns.numbers("weight", needed=False), context)
         nav = found.nav * params.scale if found.nav else nav
     derivative = held["kind"].isin(["future", "option", "other"]).to_numpy() & (np.nan_to_num(notional) != 0)
     held = held.assign(value=np.where(derivative, notional, np.nan_to_num(value)) * rate)[counted]
@@ -85,6 +88,7 @@ def _described(columns: Columns, day: date | None) -> pd.DataFrame:
             "position": position,
             **text,
             "location": place,
+            "why": "",
             "country": country.map({one: country_code(one) for one in country.unique()}),
             "currency": listed.where(listed != "", amounts.codes(columns, "currency")),
             **{
@@ -96,8 +100,14 @@ def _described(columns: Columns, day: date | None) -> pd.DataFrame:
     terms = (held["duration"].fillna(0) != 0) | (held["coupon"] > 0) | (columns.text("maturity") != "")
     held["kind"] = kinds_of(held, terms.to_numpy())
     bonds = (held["kind"] == "bond").to_numpy()
-    if "maturity" in columns and (day or held["duration"][bonds].isna().any()):
-        due = columns.table.dates(columns["maturity"], required=False)
+    needed = held["duration"][bonds].isna().any()
+    if "maturity" in columns and (day or needed):
+        # Beside a duration, a maturity only refines the key rates.
+        with suppress(*() if needed else (BadInput,)):
+            due = columns.table.dates(columns["maturity"], required=False)
+    if (unplaced := (held["kind"] == "cash") & (held["currency"] == "")).any():
+        named = held["position"][unplaced].str.upper().str.extract(r"^([A-Z]{3})(?: CASH|$)")[0]
+        held.loc[unplaced, "currency"] = named.where(named.isin(HOME_OF), "")
     if (bare := bonds & np.isnat(due) & held["duration"].isna().to_numpy()).any():
         coupons, due[bare] = zip(*map(terms_in, held["name"][bare]), strict=True)
         held.loc[bare, "coupon"] = held["coupon"][bare].fillna(pd.Series(coupons, held.index[bare]))
@@ -124,14 +134,14 @@ def _counted(
     ):
         raise unsettled(("params", "skip"), f"The file has no {listing(sorted(unknown))} to skip.")
     unsized = np.isnan(value) & np.isnan(notional) & (np.nan_to_num(columns.numbers("quantity")) == 0)
+    filled = np.sum([columns.text(one) != "" for one in columns.headers], axis=0) if unsized.any() else 0
     detail = columns.text("detail").str.lower()
     lots = (detail == "lot").to_numpy() & (detail == "summary").any()
     reasons = {
         "skipped, as asked": held[["position", "ticker", "name"]].isin(params.skip).any(axis=1).to_numpy(),
         "a lot of a holding that is counted": lots,
         "a total of other rows": amounts.totals(columns, held, np.where(lots, np.nan, value)),
-        "a title, with no amount": unsized
-        & (np.sum([columns.text(one) != "" for one in columns.headers], axis=0) < 2),
+        "a title, with no amount": unsized & (filled < 2),
         "none is held": np.isnan(value) & (columns.numbers("quantity") == 0),
     }
     left_out = {
@@ -181,7 +191,7 @@ def _date(columns: Columns) -> date | None:
         columns.table.refuse(
             again.duplicated() & (again != "") & ~(again + cells).duplicated(),
             columns["date"],
-            "this holding is also listed under another date. Keep one date or, if these are lots, rename the column.",
+            "this holding is also listed under another date. Keep one or, for lots, rename the column.",
         )
     return date_in(days.pop(), columns.table.options.date_order) if len(days) == 1 else None
 

@@ -39,6 +39,6 @@ def currency_code(text: str) -> str:
 
 
 def neighbours(currency: str) -> list[str]:
-    """The currencies whose markets stand in for this one's, the nearest first. The dollar is the last resort."""
+    """The currencies whose markets stand in for this one's, the nearest first, before the dollar."""
     near = ["EUR", "GBP"] if currency in _EUROPE else ["HKD"] if currency == "CNY" else []
     return [one for one in near if one != currency]

@@ -1,6 +1,7 @@
 """An Interactive Brokers activity statement, in which each line begins with its section's name."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -28,13 +29,11 @@ def read_statement(file: InputFile) -> Listing:
     balances = [line for line in sections.get("forex balances", ()) if line.get("Description")]
     base = fields.get("Base Currency") or (balances[0].get("Currency", "") if balances else "")
     rates = {line["Description"]: _number(line.get("Close Price")) for line in balances}
-    for local, converted in zip(lines, lines[1:], strict=False):
+    for local, converted in pairwise(lines):
         # Each currency's total is followed by the same in the account's currency.
-        if local[""] == converted[""] == "Total" and converted.get("Currency") == base != local.get(
-            "Currency"
-        ):
-            if size := _number(local.get("Value")):
-                rates[local.get("Currency", "")] = _number(converted.get("Value")) / size
+        totals_twice = local[""] == converted[""] == "Total" and converted.get("Currency") == base
+        if totals_twice and (size := _number(local.get("Value"))):
+            rates[local.get("Currency", "")] = _number(converted.get("Value")) / size
     rates |= {
         line.get("Currency", ""): _number(line.get("Rate"))
         for line in sections.get("base currency exchange rate", ())
