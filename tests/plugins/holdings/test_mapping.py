@@ -141,3 +141,17 @@ def test_a_developed_curve_with_no_evidence_has_a_stand_in_and_an_emerging_one_h
     read = book("Name,Sector,Market Currency,Market Value (USD),Duration\n" + rows)
     assert read.pnl(rates=1) == pytest.approx(-5.5, rel=1e-3)
     assert read.pnl(UST_5Y=1, UST_7Y=1) == pytest.approx(-5, rel=1e-3)
+
+
+def test_a_bonds_price_comes_from_its_par_and_a_perpetual_is_unmapped(book):
+    rows = f"A,3,1000,{10 * price(0.03, 20, 0.05):.2f},2044-01-15\nB,6,100,90,Perpetual\n"
+    read = book("Name,Coupon,Par Value,Market Value,Maturity\n" + rows, params={"date": "2024-01-15"})
+    assert read.pnl(rates=1) == pytest.approx(
+        10 * (price(0.03, 20, 0.0501) - price(0.03, 20, 0.05)), rel=0.02
+    )
+    assert read.unmapped == {"B": 90}
+
+
+def test_a_euro_share_follows_a_euro_index_before_the_workspaces_british_one(book, factors):
+    factors("FTSE,equity,%,,equity,GBP,")
+    assert book(SHARES + "A,France,EUR,100\n").pnl(DAX=-10, FTSE=-50) == pytest.approx(-10)

@@ -3,14 +3,16 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from shockbook.errors import BadInput, listing, suggestion
 from shockbook.files.options import unsettled
 from shockbook.files.tables import Table
-from shockbook.market import Floats
+from shockbook.market import Dates, Floats
 from shockbook_plugins.formats.holdings.params import HoldingsParams
 
 _SPELLINGS = {
@@ -149,6 +151,13 @@ class Columns:
             cells = self.table.text(header) if header else pd.Series("", range(len(self.table)), "str")
             self._texts[header] = cells.mask(cells.isin(["-", "--", "N/A", "n/a", "null"]), "")
         return self._texts[header]
+
+    def dates(self, meaning: str) -> Dates:
+        """A perpetual bond has none."""
+        cells = self.text(meaning)
+        cells = cells.mask(cells.str.contains(r"(?i)^perp|\b[29]999\b"), "")
+        table = replace(self.table, cells={self[meaning]: pa.array(cells, pa.string())})
+        return table.dates(self[meaning], required=False)
 
     def numbers(self, meaning: str, *, needed: bool = True) -> Floats:
         """One that is not `needed`, and cannot be read, is empty."""

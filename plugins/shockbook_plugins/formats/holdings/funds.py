@@ -87,8 +87,9 @@ _GROUPS: dict[str, list[Part]] = {
     **{tickers: [_shares(US=1)[0] | {"sector": sector}] for sector, tickers in _SECTORS.items()},
 }
 FUNDS = {ticker: parts for tickers, parts in _GROUPS.items() for ticker in tickers.split()}
-_GEARED = "TQQQ SQQQ QLD QID PSQ UPRO SPXL SPXU SPXS SSO SDS SH SOXL SOXS TNA TZA TMF TBT VXX UVXY SVXY VIXY"
-GEARED = set(_GEARED.split())
+_UNLIKE = """TQQQ SQQQ QLD QID PSQ UPRO SPXL SPXU SPXS SSO SDS SH SOXL SOXS TNA TZA TMF TBT
+VXX UVXY SVXY VIXY MUB VTEB TIP VTIP SCHP EMB BNDX BKLN MBB SLV USO UNG DBC IBIT GBTC"""
+UNLIKE_SHARES = set(_UNLIKE.split())
 """Funds that nothing here resembles, and that a file with no names would pass off as shares."""
 
 _NOT_PLAIN = re.compile(

@@ -26,17 +26,21 @@ _CASH = (
 )
 _FUND = r"\|.*\b(?:ETF|ETN|FUND|FDS?|UCITS|ISHARES|SPDR|PROSHARES|DIREXION|ADMIRAL|INDEX|IDX)\b|^[A-Z]{4}X \|"
 _FUTURE = r"^/[A-Z]|\bE-?MINI\b|\bFUT\b"
+_NO_SECURITY = r"[a-z]{3} [A-Za-z]{3}.*\|$|(?i:\|(?:bitcoin|ethereum)$)"
 _COUPON, _DUE = r"(\d+(?:\.\d+)?) ?%", r"(\d\d?)/(\d\d?)/(\d{4}|\d\d)\b"
 
 
 def matches(text: pd.Series, pattern: str) -> np.ndarray:
-    return np.array(text.str.contains(pattern), dtype=bool)
+    codes, distinct = pd.factorize(text)
+    return np.asarray(np.array(distinct.str.contains(pattern), dtype=bool)[codes])
 
 
 def kinds_of(held: pd.DataFrame, has_terms: np.ndarray) -> np.ndarray:
     """`share`, `bond`, `cash`, `fund`, `future`, `option` or `other`."""
     known = {one: _stated(one.lower()) for one in held["asset_class"].unique()}
     stated = held["asset_class"].map(known).to_numpy(dtype=object)
+    if ((stated == "bond") & has_terms | (stated == "cash")).all():
+        return np.asarray(stated)
     words = (held["ticker"] + " | " + held["name"]).str.upper()
     label = held["name"].where(held["name"] != "", held["ticker"]).str.upper()
     # A company in a sector of its own may have Fund or Index in its name.
@@ -53,7 +57,7 @@ def kinds_of(held: pd.DataFrame, has_terms: np.ndarray) -> np.ndarray:
         "fund": fund & (free | (stated == "share") | (stated == "bond")) & ~has_terms & ~dated,
         "bond": free & (has_terms | dated),
         # A broker's own line, such as Margin Balance, has words where a symbol would be.
-        "other": free & matches(held["ticker"], r"[a-z]{3} [A-Za-z]{3}") & (held["name"] == "").to_numpy(),
+        "other": free & matches(held["ticker"] + "|" + held["name"], _NO_SECURITY),
         "share": free,
     }
     return np.select(list(rules.values()), list(rules), stated).astype(object)

@@ -200,9 +200,10 @@ class Links:
         if currency not in DEVELOPED and self.currency == "USD":
             emerging = factors.first(["MSCI_EM", "EEM"]) or factors.with_role("em_equity", "USD", "%", None)
         near = (
-            one.id for code in (currency, *neighbours(currency)) for one in _INDICES if one.currency == code
+            factors.first(one.id for one in _INDICES if one.currency == code)
+            for code in (currency, *neighbours(currency))
         )
-        return given or emerging or factors.first(near) or self._market("US")[0], True
+        return given or emerging or next(filter(None, near), None) or self._market("US")[0], True
 
     def _driver(self, id: str, asset_class: str, unit: str, factor: str, **columns: str) -> str:
         if id not in self._drivers:

@@ -8,7 +8,7 @@ import pandas as pd
 from shockbook.errors import listing, suggestion
 from shockbook.files.naming import name_key
 from shockbook.files.options import unsettled
-from shockbook_plugins.formats.holdings.funds import FUNDS, GEARED, Part, tracked
+from shockbook_plugins.formats.holdings.funds import FUNDS, UNLIKE_SHARES, Part, tracked
 from shockbook_plugins.formats.holdings.links import Links
 from shockbook_plugins.formats.holdings.regions import CURRENCY_OF
 
@@ -23,7 +23,7 @@ def resolved(held: pd.DataFrame, links: Links) -> pd.DataFrame:
     own = links.tickers(held["ticker"][kinds.isin(["share", "fund"])].unique())
     chosen = kinds.isin(["fund", "future"]) | (
         (kinds == "share")
-        & (tickers.isin([*FUNDS, *GEARED, *map(str.upper, portfolios)]) | held["ticker"].isin(own))
+        & (tickers.isin([*FUNDS, *UNLIKE_SHARES, *map(str.upper, portfolios)]) | held["ticker"].isin(own))
     )
     if given:
         keys = [held[column].map(name_key) for column in ("ticker", "position", "name")]
@@ -80,7 +80,7 @@ def _fund(row: Part, asked: str, portfolio: str, own: dict[str, str], links: Lin
     if like:
         how = "Taken as their indices, with typical weights and durations, until their own files are imported"
         return FUNDS[like], "" if FUNDS[like][0]["kind"] == "cash" else how
-    if row["kind"] == "fund" or (ticker in GEARED and not abroad):
+    if row["kind"] == "fund" or (ticker in UNLIKE_SHARES and not abroad):
         return _unmapped("a fund whose holdings are not known: import them, or pass --set funds.TICKER="), ""
     return [{}], ""
 

@@ -54,10 +54,14 @@ def read(params: HoldingsParams, file: InputFile, context: Context) -> Contents:
         context.note(f"The file's market values add up to {nav / params.scale:,.2f} {currency}.")
         _note_partial(value * rate, columns.numbers("weight", needed=False), context)
         nav = found.nav * params.scale if found.nav else nav
+        # State Street gives a bond's par and value, and no price.
+        face = columns.numbers("quantity")
+        priced = (held["kind"] == "bond") & held["currency"].isin(["", currency]) & (face != 0)
+        held["price"] = held["price"].fillna(100 * value / pd.Series(face).where(priced))
     derivative = held["kind"].isin(["future", "option", "other"]).to_numpy() & (np.nan_to_num(notional) != 0)
     held = held.assign(value=np.where(derivative, notional, np.nan_to_num(value)) * rate)[counted]
     in_percent = amounts.by_weight(columns) and not params.nav
-    if amounts.by_weight(columns) and (rest := nav - held["value"].sum()) > _ROUNDING * nav:
+    if amounts.by_weight(columns) and (rest := nav - held["value"].abs().sum()) > _ROUNDING * nav:
         unlisted = {
             "position": "Not listed",
             "kind": "other",
@@ -104,7 +108,7 @@ def _described(columns: Columns, day: date | None) -> pd.DataFrame:
     if "maturity" in columns and (day or needed):
         # Beside a duration, a maturity only refines the key rates.
         with suppress(*() if needed else (BadInput,)):
-            due = columns.table.dates(columns["maturity"], required=False)
+            due = columns.dates("maturity")
     if (unplaced := (held["kind"] == "cash") & (held["currency"] == "")).any():
         named = held["position"][unplaced].str.upper().str.extract(r"^([A-Z]{3})(?: CASH|$)")[0]
         held.loc[unplaced, "currency"] = named.where(named.isin(HOME_OF), "")
