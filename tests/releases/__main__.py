@@ -33,6 +33,7 @@ def inputs(workspace):
     workspace.market.import_drivers(pd.DataFrame(_DRIVER))
     workspace.market.import_history(levels.assign(ACME=(levels["EQ"] ** 1.3 / 100).round(2)))
     workspace.market.import_portfolio(portfolio, "main")
+    workspace.market.edit_factor("OIL", {"standard": "WTI"})
     workspace.drivers.calibrate()
     workspace.settings.change("loss_limits", {"limits": [{"portfolio": "main", "loss": 5}]})
 

@@ -8,6 +8,8 @@ from functools import cached_property
 from shockbook.errors import listing, suggestion
 from shockbook.files.options import ReadOptions, unsettled
 from shockbook.market import Market
+from shockbook.market.joins import former_ids
+from shockbook.market.standard import SERIES, factor_for, signed_id
 
 __all__ = ["Names", "aliases", "id_from", "name_key"]
 
@@ -33,7 +35,8 @@ def aliases(market: Market) -> Iterator[tuple[str, str]]:
 
 
 class Names:
-    """A name means, in this order: what `--map` says, an id, an alias, an id in any case, a factor's name."""
+    """A name means, in this order: what `--map` says, an id, an alias, an id in any case, a factor's name,
+    the factor that it was joined into, and the factor that is the same standard series."""
 
     def __init__(self, market: Market, options: ReadOptions) -> None:
         self._market = market
@@ -53,7 +56,27 @@ class Names:
             )
 
     def find(self, *names: str) -> str | None:
-        """The id of the first name that the workspace knows."""
+        """The id of the first name that the workspace knows. Never a rate quoted the other way round."""
+        if (found := self.named(*names)) or any(map(self.mapped, names)):
+            return found
+        for name in filter(None, names):
+            id, inverted = self.joined(name) or (None, False)
+            if id and not inverted:
+                return id
+            if (series := signed_id(name)) and (id := factor_for(self._market, series)):
+                return id
+        return None
+
+    def joined(self, name: str) -> tuple[str, bool] | None:
+        """The factor that this id was joined into, and whether that is quoted the other way round."""
+        return (
+            (self._former.get(name_key(name)) or self._former.get(name_key(id_from(name))))
+            if self._former
+            else None
+        )
+
+    def named(self, *names: str) -> str | None:
+        """As `find`, but only by what the workspace itself calls its factors and drivers."""
         if given := next(filter(None, map(self.mapped, names)), None):
             return given if given in self._known else None
         for name in filter(None, names):
@@ -70,12 +93,21 @@ class Names:
         return None
 
     @cached_property
+    def _former(self) -> dict[str, tuple[str, bool]]:
+        return {name_key(old): new for old, new in former_ids(self._market.factors).items()}
+
+    @cached_property
     def _indexes(self) -> list[dict[str, list[str]]]:
         indexes: list[dict[str, list[str]]] = [{}, {}, {}]
+        factors = self._market.factors
+        titles = factors["name"]
+        if "standard" in factors:
+            # A name that came from the catalogue is the series', and not this source's of it.
+            titles = titles[titles != factors["standard"].map({id: one.name for id, one in SERIES.items()})]
         sources = (
             aliases(self._market),
             ((id, id) for id in self._known),
-            self._market.factors["name"].items(),
+            titles.items(),
         )
         for index, pairs in zip(indexes, sources, strict=True):
             for id, name in pairs:

@@ -16,7 +16,7 @@ from shockbook.governance.session import Session
 from shockbook.inputs.columns import merge_definitions
 from shockbook.inputs.driver_file import check_drivers, parse_drivers
 from shockbook.inputs.events import Dataset, DriversImported, FactorsImported, Imported, TableImported
-from shockbook.inputs.factor_file import parse_factors
+from shockbook.inputs.factor_file import parse_factors, with_records_kept
 from shockbook.inputs.pinned import context_at, recipe_of
 from shockbook.inputs.report import ImportReport, ProposedDefinition, Unconfirmed
 from shockbook.inputs.storage import frame_blob
@@ -83,12 +83,13 @@ class Batch:
 
     def add_factors(self, table: Table) -> pd.DataFrame:
         old, new = self.market.factors, parse_factors(table, self.market)
+        new = with_records_kept(new, old)
         before = old.reindex(new["id"])[["unit", "quoted"]].dropna()
         now = new.set_index("id").loc[before.index, ["unit", "quoted"]]
         requoted = before.index[(before != now).any(axis=1)]
         if held := [id for id in requoted if id in self.market.history.ids]:
             self.context.note(f"The stored levels of {listing(held)} now count in the new unit or quote.")
-        self._define(FactorsImported, merge_definitions(old.reset_index(), new, self.market))
+        self.define(FactorsImported, merge_definitions(old.reset_index(), new, self.market))
         return new
 
     def add_drivers(self, table: Table) -> pd.DataFrame:
@@ -96,7 +97,7 @@ class Batch:
         merged = merge_definitions(self.market.drivers, new, self.market)
         for note in check_drivers(merged, Context(self.market, self.context.registry)):
             self.context.note(note)
-        self._define(DriversImported, merged)
+        self.define(DriversImported, merged)
         return new
 
     def propose(self, kind: str, rows: pd.DataFrame | None, define: Define, *, adopt: bool = True) -> None:
@@ -182,7 +183,7 @@ class Batch:
             for stream, (event, fields) in self._events.items()
         ]
 
-    def _define(self, event: type[TableImported], merged: pd.DataFrame) -> None:
+    def define(self, event: type[TableImported], merged: pd.DataFrame) -> None:
         self.replace(event, event.dataset, merged)
         self._tables[event.dataset] = merged
         self.market = Market(_Overlaid(self.context.market._source, dict(self._tables)))

@@ -71,6 +71,19 @@ class FactorsImported(TableImported):
     dataset = "factors"
 
 
+class FactorsChanged(TableImported):
+    """An edit or a join. The other tables that a join rewrites are imports in the same transaction."""
+
+    type = "factors.changed"
+    dataset = "factors"
+
+    change: str
+    note: str
+
+    def describe(self) -> str:
+        return self.change + (f": {self.note}" if self.note else "")
+
+
 class DriversImported(TableImported):
     type = "drivers.imported"
     dataset = "drivers"

@@ -1,21 +1,25 @@
 """The history file, as series of the workspace's factors and drivers."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
 
 from shockbook.errors import BadInput, listing
-from shockbook.files.naming import Names
+from shockbook.files.naming import Names, id_from
 from shockbook.files.options import unsettled
 from shockbook.files.tables import Table
 from shockbook.inputs.batch import Batch, Define
 from shockbook.inputs.date_columns import date_columns
-from shockbook.inputs.proposals import sign_of_moves
+from shockbook.inputs.proposals import as_published, sign_of_moves
+from shockbook.inputs.publishers import Publisher
 from shockbook.inputs.quotes import quoted_cells, unit_of_rows
 from shockbook.inputs.returns import RETURNS, levels_from
+from shockbook.inputs.second_source import inverted
 from shockbook.inputs.series_columns import Found, find_series
 from shockbook.inputs.series_ids import named_series, only_series, propose_factors
+from shockbook.inputs.sources import Sources
 from shockbook.market import Dates, Floats
 from shockbook.market.history import Series
 from shockbook.model import Progress
@@ -30,45 +34,73 @@ def parse_history(
     progress: Progress | None,
 ) -> dict[str, tuple[str, Series]]:
     """Each id's header and levels. Definitions are proposed for the ids that are unknown."""
-    names, dating = Names(batch.market, table.options), date_columns(table)
+    names, dating, publisher = Names(batch.market, table.options), date_columns(table), Publisher(table)
     paired = len(set(dating.values())) > 1
     found = find_series(table, set(dating.values()), names, columns, batch.left_out)
+    nameless = len(found) == 1 and not found[0].name and not names.named(found[0].header, table.path.stem)
+    by_file = nameless and not factor and define is not False and not names.mapped(found[0].header)
+    if by_file := by_file and bool(publisher.file_name):
+        table.note(
+            f"The file does not say what it is of, so it was read as {publisher.file_name}, by its name."
+        )
+        found = [replace(found[0], name=publisher.file_name)]
     chosen = (
         only_series(table, found, factor, names, batch)
         if factor
-        else named_series(table, found, names, batch)
+        else named_series(table, found, names, publisher, batch)
     )
     calendars = {
         header: table.dates(header, required=not paired, past=True)
         for header in dict.fromkeys(dating[one.header] for one in chosen.values())
     }
     ordered = {header: bool((dates[1:] > dates[:-1]).all()) for header, dates in calendars.items()}
-    propose_factors(table, chosen, batch, define)
+    # A long table's one column serves every series.
+    cells = lru_cache(maxsize=8)(partial(quoted_cells, table))
+    column = next(filter(None, map(table.find, ("unit", "units", "quoted"))), None)
+    units = table.text(column).astype("category") if column else None
+
+    def levels(id: str, one: Found, unit: str, quoted: str, *, inverse: bool = False) -> Series:
+        dates, quoted, published = dating[one.header], quoted if unit == "bp" else "", ""
+        # Under its publisher's own name, a factor's definition says how that file is quoted.
+        if (
+            quoted not in ("", "percent")
+            and id != id_from(one.name)
+            and (known := publisher.recognise(one.name))
+        ):
+            published = as_published(known, table.numbers(one.header, quoted="percent")[one.rows])
+        values, signs = cells(
+            one.header, quoted, unit_of_rows(table, id, units, one) if quoted else "", published
+        )
+        if paired:
+            table.refuse(np.isnat(calendars[dates]) & ~np.isnan(values), one.header, "{cell} has no date.")
+        series = _observed(table, id, one, calendars[dates][one.rows], values[one.rows], ordered[dates])
+        if not len(series.dates):
+            return series
+        signed = unit == "%" and bool((signs[one.rows] != "").any())
+        if not inverse:
+            return _as_levels(table, batch, id, one.header, unit, series, signed)
+        if signed or table.options.values not in (None, "levels"):
+            raise BadInput(f"{table.path}: {id} is quoted the other way round, so only levels can extend it.")
+        return inverted(one.name or one.header, series)
+
+    sources = Sources(table, batch, names, publisher, levels)
+    read = sources.extensions(chosen, factor, by_file=by_file)
+    propose_factors(table, chosen, publisher, batch, define)
     definitions = batch.market.definitions.loc[list(chosen), ["unit", "quoted"]]
     if unquoted := list(definitions.index[np.isnan(batch.market.scales(definitions.index))]):
         raise BadInput(
             f"{table.path}: say how {listing(unquoted)} is quoted, in the drivers' `quoted` column."
         )
-    read: dict[str, tuple[str, Series]] = {}
-    # A long table's one column serves every series.
-    cells = lru_cache(maxsize=8)(partial(quoted_cells, table))
-    column = next(filter(None, map(table.find, ("unit", "units", "quoted"))), None)
-    units = table.text(column).astype("category") if column else None
     for done, ((id, one), (unit, quoted)) in enumerate(
         zip(chosen.items(), definitions.to_numpy(), strict=True)
     ):
         if progress:
             progress(done, len(chosen))
-        dates, quoted = dating[one.header], quoted if unit == "bp" else ""
-        values, signs = cells(one.header, quoted, unit_of_rows(table, id, units, one) if quoted else "")
-        if paired:
-            table.refuse(np.isnat(calendars[dates]) & ~np.isnan(values), one.header, "{cell} has no date.")
-        series = _observed(table, id, one, calendars[dates][one.rows], values[one.rows], ordered[dates])
-        if not len(series.dates):
-            batch.left_out[one.name or one.header] = "no values"
+        if len((series := levels(id, one, unit, quoted)).dates):
+            sources.check(id, one, series, told=bool(factor))
+            read[id] = one.header, series
         else:
-            signed = unit == "%" and bool((signs[one.rows] != "").any())
-            read[id] = one.header, _as_levels(table, batch, id, one.header, unit, series, signed)
+            batch.left_out[one.name or one.header] = "no values"
     if not read:
         raise BadInput(f"{table.path} has no values. Left out: {listing(batch.left_out)}.")
     return read

@@ -1,8 +1,10 @@
 """The inputs that a workspace holds, in brief."""
 
+from dataclasses import asdict
 from datetime import date
 
 from shockbook.market import Market
+from shockbook.market.standard import SERIES, standard_ids
 from shockbook.model import Model
 from shockbook.tables import Column
 from shockbook.tables.formats import (
@@ -57,3 +59,43 @@ PORTFOLIO_COLUMNS = (
     Column("By", "changed.actor", minor=True),
     Column("Digest", "digest", hidden=True),
 )
+
+
+class CatalogueEntry(Model):
+    """A standard series. The fields up to `sector` are as in the factor file."""
+
+    id: str
+    name: str
+    asset_class: str
+    unit: str
+    quoted: str
+    role: str
+    currency: str
+    tenor: str
+    pair: str
+    rate_type: str
+    region: str
+    sector: str
+    names: tuple[str, ...]
+    """What publishers call it."""
+    factors: tuple[str, ...]
+    """The workspace's factors that are this series. A leading minus marks one quoted the other way round."""
+
+
+CATALOGUE_COLUMNS = (
+    Column("Series", "id", tone="strong"),
+    Column("Name", "name"),
+    Column("Unit", "unit"),
+    Column("Here", lambda row: ", ".join(row.factors) or None, key="factors"),
+    Column("Also called", lambda row: ", ".join(row.names) or None, key="names", minor=True),
+)
+
+
+def catalogue(market: Market, search: str) -> list[CatalogueEntry]:
+    held: dict[str, list[str]] = {}
+    for id, signed in standard_ids(market).items():
+        held.setdefault(signed.removeprefix("-"), []).append("-" * signed.startswith("-") + id)
+    entries = (CatalogueEntry(**asdict(one), factors=tuple(held.get(id, ()))) for id, one in SERIES.items())
+    words = search.casefold().split()
+    texts = ((one, str(list(dict(one).values())).casefold()) for one in entries)
+    return [one for one, text in texts if all(word in text for word in words)]

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from shockbook.inputs.publishers import Recognised
 from shockbook.market import Floats
 
 _CURRENCY = (
@@ -27,6 +28,7 @@ _KINDS = (
     (r"^\d+(\.\d+)? ?(d|w|wk|m|mo|month|y|yr|year)s?$", "rates", "bp"),
     (r"\boil|dcoil|wti|brent|crude|gold|silver|copper|\bgas\b|wheat|corn|^[a-z]{2} f$", "commodity", "%"),
 )
+_LEAST_IN_BP = 30
 _TENOR = re.compile(r"(?:\b|^dgs)(\d+(?:\.\d+)?) ?(d|w|m|y)(?:k|o|r|onth|ear|eek|ay)?s?\b|^dgs(\d+)$")
 
 
@@ -67,11 +69,32 @@ def propose(id: str, name: str, about: str, values: Floats, sign: str, returns: 
         asset_class, unit, why = "other", "pt", "it has levels at or under zero"
     definition = {"id": id, "asset_class": asset_class, "unit": unit, "quoted": "", "name": "", "tenor": ""}
     if unit == "bp":
-        size = float(np.median(np.abs(values)))
-        in_percent = sign == "%" or "percent" in texts[2] or "%" in about + name
-        by_size = "bp" if size > 30 else "decimal" if np.abs(values).max() < 0.3 else "percent"
-        definition["quoted"] = "percent" if in_percent else "bp" if sign == "bp" else by_size
-        why += f", and a usual level is {size:g}"
+        definition["quoted"], reason = _quote(name, about, values, sign)
+        why += reason
         if tenor := next(filter(None, map(_TENOR.search, texts)), None):
             definition["tenor"] = f"{tenor[3]}Y" if tenor[3] else f"{tenor[1]}{tenor[2]}".upper()
     return {**definition, "name": name if " " in name else "", "why": why}
+
+
+def propose_recognised(
+    id: str, name: str, about: str, values: Floats, sign: str, known: Recognised
+) -> dict[str, str]:
+    """The catalogue's definition, under the file's id and in the file's quoting."""
+    row = {column: text for column, text in known.definition.items() if text} | {"id": id, "why": known.why}
+    if row["unit"] == "bp" and (sign or not as_published(known, values)):
+        row["quoted"], reason = _quote(name, about, values, sign)
+        row["why"] += reason
+    return row
+
+
+def as_published(known: Recognised | None, values: Floats) -> str:
+    """The publisher's quoting, unless the levels have plainly been turned into bp since."""
+    values = values[~np.isnan(values)]
+    return known.quoted if known and len(values) and np.median(np.abs(values)) <= _LEAST_IN_BP else ""
+
+
+def _quote(name: str, about: str, values: Floats, sign: str) -> tuple[str, str]:
+    size = float(np.median(np.abs(values)))
+    in_percent = sign == "%" or "percent" in about.lower() or "%" in about + name
+    by_size = "bp" if size > _LEAST_IN_BP else "decimal" if np.abs(values).max() < 0.3 else "percent"
+    return "percent" if in_percent else "bp" if sign == "bp" else by_size, f", and a usual level is {size:g}"

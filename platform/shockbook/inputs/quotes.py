@@ -22,8 +22,13 @@ def unit_of_rows(table: Table, id: str, units: pd.Series | None, one: Found) -> 
     return str(said[0]) if said else ""
 
 
-def quoted_cells(table: Table, header: str, quoted: str, row_unit: str) -> tuple[Floats, Any]:
-    """A column's numbers and signs. `quoted` is empty unless they are rates or spreads."""
+def quoted_cells(
+    table: Table, header: str, quoted: str, row_unit: str, published: str = ""
+) -> tuple[Floats, Any]:
+    """A column's numbers and signs. `quoted` is empty unless they are rates or spreads.
+
+    `published` is how their publisher quotes them, which counts if the file does not say.
+    """
     fractions = table.options.values in ("fraction", "log")
     values = table.numbers(header, quoted=quoted or ("decimal" if fractions else "percent"))
     signs = table.signs(header)
@@ -32,6 +37,7 @@ def quoted_cells(table: Table, header: str, quoted: str, row_unit: str) -> tuple
         table.options.quoted
         or _quote_in(row_unit)
         or _stated_quote(table, header, values[signs == ""], quoted)
+        or published
     )
     if written and written != quoted:
         values = np.where(signs == "", requoted(values, written, quoted), values)

@@ -12,10 +12,12 @@ from shockbook.files.naming import Names, id_from, name_key
 from shockbook.files.options import unsettled
 from shockbook.files.tables import Table
 from shockbook.inputs.batch import Batch, Define
-from shockbook.inputs.proposals import propose
+from shockbook.inputs.proposals import propose, propose_recognised
+from shockbook.inputs.publishers import Publisher, Recognised, by_name
 from shockbook.inputs.returns import RETURNS
 from shockbook.inputs.series_columns import Found
 from shockbook.market import Floats
+from shockbook.market.standard import factors_for, opposite
 
 _UNIT = re.compile(r"(?i)\s*[(\[](in )?(%|bps?|percent)[)\]]$")
 
@@ -23,31 +25,54 @@ _UNIT = re.compile(r"(?i)\s*[(\[](in )?(%|bps?|percent)[)\]]$")
 def only_series(
     table: Table, found: list[Found], factor: str, names: Names, batch: Batch
 ) -> dict[str, Found]:
-    id = names.find(factor) or factor
+    id = names.named(factor) or factor
     fitting = (
-        found if len(found) == 1 else [one for one in found if names.find(one.name) == id or one.name == id]
+        found if len(found) == 1 else [one for one in found if names.named(one.name) == id or one.name == id]
     )
+    if not fitting and (meant := names.find(factor)):
+        fitting = [one for one in found if names.find(one.name) == meant]
     if len(fitting) != 1:
         choices = listing((one.name or one.header for one in found), 20)
         raise unsettled("column", f"{table.path} has the series {choices}. Pick {factor}'s with --column.")
     batch.left_out |= {one.name or one.header: "not chosen" for one in found if one is not fitting[0]}
-    if (own := names.find(fitting[0].name)) not in (None, id):
+    if (own := names.find(fitting[0].name)) not in (None, id, names.find(factor)):
         table.note(f"The file calls this series {fitting[0].name}, which is {own}. It was read as {id}.")
     return {id: fitting[0]}
 
 
-def named_series(table: Table, found: list[Found], names: Names, batch: Batch) -> dict[str, Found]:
+def recognised(publisher: Publisher, id: str, one: Found) -> Recognised | None:
+    """What the file says that a series is, or else what its id does."""
+    return publisher.recognise(_UNIT.sub("", one.name)) or by_name(id)
+
+
+def same_series(name: str, known: Recognised | None, names: Names, batch: Batch) -> list[tuple[str, bool]]:
+    """The factors that hold this series under another id, and whether each is the other way round."""
+    if joined := names.joined(name):
+        return [joined]
+    if known is None or not known.standard:
+        return []
+    ways = ((known.standard, False), (opposite(known.standard), True))
+    return [(id, inverted) for signed, inverted in ways for id in factors_for(batch.market, signed)]
+
+
+def named_series(
+    table: Table, found: list[Found], names: Names, publisher: Publisher, batch: Batch
+) -> dict[str, Found]:
     pairs, renamed = [], []
     for one in found:
         name = one.name or one.header
-        id = names.find(name, _UNIT.sub("", name)) if one.name else names.find(name, table.path.stem)
+        id = names.named(name, _UNIT.sub("", name) if one.name else table.path.stem)
         if id is None and not one.name and not names.mapped(name):
             if len(found) == 1:
                 raise unsettled(
                     "factor", f"{table.path} does not say what {name} is of. Name it with --factor."
                 )
             batch.left_out[name] = "it does not say what it is of"
-        elif id is None and table.options.skip_unknown:
+        elif (
+            id is None
+            and table.options.skip_unknown
+            and not same_series(name, recognised(publisher, name, one), names, batch)
+        ):
             batch.left_out[name] = "no factor or driver has this name"
         else:
             pairs.append((id or names.mapped(name) or _new_id(name, batch), one))
@@ -83,7 +108,9 @@ def _new_id(name: str, batch: Batch) -> str:
     )
 
 
-def propose_factors(table: Table, chosen: dict[str, Found], batch: Batch, define: Define) -> None:
+def propose_factors(
+    table: Table, chosen: dict[str, Found], publisher: Publisher, batch: Batch, define: Define
+) -> None:
     rows, known, returns = [], batch.market.definitions.index, table.options.values in RETURNS
     cells: dict[str, tuple[Floats, Any]] = {}
     for id, one in [(id, one) for id, one in chosen.items() if id not in known]:
@@ -95,9 +122,13 @@ def propose_factors(table: Table, chosen: dict[str, Found], batch: Batch, define
             continue
         sign, about = "%" if "%" in signs else "bp" if "bp" in signs else "", table.about.get(one.header, "")
         sign = sign or {"percent": "%", "bp": "bp"}.get(table.options.quoted or "", "")
-        row = batch.suggested.get(id) or propose(
-            id, one.name, about, values[~np.isnan(values)], sign, returns
-        )
+        values, series = values[~np.isnan(values)], recognised(publisher, id, one)
+        if id in batch.suggested:
+            row = batch.suggested[id]
+        elif series and (series.definition["unit"] == "%" or not returns):
+            row = propose_recognised(id, one.name, about, values, sign, series)
+        else:
+            row = propose(id, one.name, about, values, sign, returns)
         # So that the next file with this header extends the same series.
         derived = id == id_from(one.name) and name_key(id) != name_key(one.name) and ";" not in one.name
         rows.append({**row, "aliases": one.name} if derived else row)

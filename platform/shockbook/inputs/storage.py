@@ -48,7 +48,7 @@ def _history_blob(ids: list[str], series: Mapping[str, Series]) -> Blob:
 
 
 def history_from(tables: Iterable[pa.Table]) -> History:
-    """Lay each import over the ones before it."""
+    """Lay each import over the ones before it. A series with no levels ends that id's history."""
     pieces: dict[str, list[Series]] = defaultdict(list)
     for table in tables:
         lists = table["dates"].combine_chunks()
@@ -56,7 +56,10 @@ def history_from(tables: Iterable[pa.Table]) -> History:
         dates = lists.flatten().cast(pa.int32()).to_numpy().astype("datetime64[D]")
         values = table["values"].combine_chunks().flatten().to_numpy()
         for id, start, end in zip(table["id"].to_pylist(), offsets[:-1], offsets[1:], strict=True):
-            pieces[id].append(Series(dates[start:end], values[start:end]))
+            if start == end:
+                pieces.pop(id, None)
+            else:
+                pieces[id].append(Series(dates[start:end], values[start:end]))
     return History({id: overlay(series) for id, series in pieces.items()})
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from shockbook.errors import BadInput, listing, suggestion
 from shockbook.market.history import History
+from shockbook.market.joins import former_ids
 from shockbook.market.portfolio import ExternalPnl, Portfolio
 from shockbook.market.shocks import Floats, Shocks, Step
 from shockbook.model import Settings, parse
@@ -150,6 +151,8 @@ class Market:
         if unknown := [id for id in ids if id not in self._factors.index]:
             if unknown[0] in self._definitions.index:
                 fix = f"{unknown[0]} is a driver: shock its factors, or override it."
+            elif into := former_ids(self._factors).get(unknown[0]):
+                fix = f"{unknown[0]} was joined into {into[0]}: name that{', inverting its shock' * into[1]}."
             elif self._factors.empty:
                 fix = "Define the factors first, with `shockbook factors import`."
             else:

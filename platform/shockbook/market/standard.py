@@ -88,8 +88,10 @@ def _series_of(
     if series is None or series.unit != unit:
         return ""
     if stated:
-        # Pricing goes by the pair, so that settles which way round it is.
-        return opposite(signed) if signed_id(pair or id) == opposite(signed) else signed
+        # Pricing goes by the pair, or else by the id, so those settle which rate it is.
+        if series.pair and pair:
+            return signed_id(pair)
+        return opposite(signed) if signed_id(id) == opposite(signed) else signed
     agrees = asset_class == series.asset_class and (not series.tenor or tenor in ("", series.tenor))
     return signed if agrees and (asset_class == "fx" or currency in ("", series.currency)) else ""
 
@@ -99,7 +101,12 @@ def factor_for(market: Market, series_id: str) -> str | None:
 
     Of several, one with history is preferred, then the one with the series' own id, then the first defined.
     """
-    ids = [id for id, signed in standard_ids(market).items() if signed == series_id]
+    return next(iter(factors_for(market, series_id)), None)
+
+
+def factors_for(market: Market, signed: str) -> list[str]:
+    """All of them, in that order."""
+    ids = [id for id, one in standard_ids(market).items() if one == signed]
     if len(ids) > 1:
-        ids.sort(key=lambda id: (id not in market.history.ids, id != series_id))
-    return ids[0] if ids else None
+        ids.sort(key=lambda id: (id not in market.history.ids, id != signed))
+    return ids

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 from itertools import chain
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from shockbook.components.reader import Contents
-from shockbook.errors import BadInput, listing
+from shockbook.errors import BadInput, bad_field, listing
 from shockbook.files.options import ReadOptions
 from shockbook.files.source import InputFile, Tabular
 from shockbook.files.tables import Table
@@ -17,6 +17,7 @@ from shockbook.inputs import events
 from shockbook.inputs.batch import Batch, Define
 from shockbook.inputs.columns import REFERENCES, with_known_ids
 from shockbook.inputs.events import Dataset
+from shockbook.inputs.factor_changes import FactorChange, JoinHistory, edit_factor, join_factors
 from shockbook.inputs.formats import (
     FORMAT_COLUMNS,
     OWN,
@@ -28,7 +29,15 @@ from shockbook.inputs.formats import (
 )
 from shockbook.inputs.history_file import parse_history
 from shockbook.inputs.history_merge import extend_history
-from shockbook.inputs.overview import PORTFOLIO_COLUMNS, SPAN_COLUMNS, SeriesSpan, series_spans
+from shockbook.inputs.overview import (
+    CATALOGUE_COLUMNS,
+    PORTFOLIO_COLUMNS,
+    SPAN_COLUMNS,
+    CatalogueEntry,
+    SeriesSpan,
+    catalogue,
+    series_spans,
+)
 from shockbook.inputs.portfolio_file import facts_of, parse_portfolio
 from shockbook.inputs.quality import DataQuality, flaws
 from shockbook.inputs.report import FLAW_COLUMNS, Flaw, ImportReport
@@ -104,6 +113,71 @@ class MarketApi(Api):
             ],
             "drivers": market.drivers["id"][market.drivers["factor"] == id].unique().tolist(),
         }
+
+    def standard_series(self, search: str = "") -> Rows[CatalogueEntry]:
+        """List the series that imports recognise.
+
+        Args:
+            search: Only those that have each of these words, in a name or in their definition.
+
+        Returns:
+            Each with its definition, its publishers' names, and the workspace's `factors` that are it.
+
+        Example:
+            >>> workspace.market.standard_series("DGS10")[0].factors
+            ('UST_10Y',)
+        """
+        found = catalogue(self.snapshot(), search)
+        return Rows.of(found, "series", CATALOGUE_COLUMNS, empty="No standard series matches.")
+
+    def edit_factor(
+        self, id: str, changes: Mapping[str, Any], note: str = "", *, dry_run: bool = False
+    ) -> FactorChange:
+        """Change some columns of one factor's definition. Its stored levels stay as they are.
+
+        Args:
+            id: The factor's id.
+            changes: New text by column of the factor file, or `""` to clear one. Giving `standard` also fills
+                the definition's blanks from that series.
+            note: A note for the log.
+            dry_run: Report all the same, and record nothing.
+
+        Returns:
+            Each changed column, before and after.
+
+        Example:
+            >>> workspace.market.edit_factor("AUDUSD", {"role": "commodity_fx"}).columns
+            {'role': ('major_fx', 'commodity_fx')}
+        """
+        return edit_factor(self._session, id, changes, note, dry_run)
+
+    def join_factors(
+        self, keep: str, other: str, note: str = "", *, history: JoinHistory = "merge", dry_run: bool = False
+    ) -> FactorChange:
+        """Make two ids for one series into one. History, drivers and portfolios move over, all or none.
+
+        Saved versions stay as they are, and their shock to `other` is priced as a shock to `keep`.
+
+        Args:
+            keep: The factor that stays, with its levels and its quoting.
+            other: The factor that goes. Files that name it are still read, as `keep`.
+            note: A note for the log.
+            history: `merge` adds the days that only `other` has, and is refused if their levels disagree.
+                `splice` extends `keep` at each end by the moves of `other`. `keep` takes none of its levels.
+            dry_run: Report all the same, and record nothing.
+
+        Returns:
+            What moved.
+
+        Example:
+            >>> twin = pd.DataFrame({"id": ["US_SHARES"], "asset_class": "equity", "unit": "%"})
+            >>> _ = workspace.market.import_factors(twin)
+            >>> workspace.market.join_factors("SPX", "US_SHARES").headline()
+            'Joined US_SHARES into SPX.'
+        """
+        if history not in get_args(JoinHistory):
+            raise bad_field("history", f"{history} should be merge, splice or keep.")
+        return join_factors(self._session, keep, other, history, note, dry_run)
 
     def coverage(self) -> Rows[SeriesSpan]:
         """Say how much history there is.

@@ -158,14 +158,16 @@ def _variable(name: str, block: str, unit: str) -> Variable:
         currency, tenor = _CURRENCIES.get(rate[1], rate[1]), rate[3]
         safe = rate[2] == "GOV" and currency in _SAFE
         also = (f"{_SAFE[currency]}_{tenor}",) if safe else (f"{currency}_SWAP_{tenor}",) * (rate[2] == "SW")
-        return Variable(name, id, asset_class, unit, "safe_rate" if safe else "", currency, tenor, also)
+        proxies = (f"EUR_AAA_{tenor}",) * (safe and currency == "EUR")
+        role = "safe_rate" if safe else ""
+        return Variable(name, id, asset_class, unit, role, currency, tenor, also, proxies)
     role, currency = _ROLES.get(name.upper(), ("", ""))
     return Variable(name, id, asset_class, unit, role, currency, also=_ALSO.get(name.upper(), ()))
 
 
 BOE = Reader(
     name="boe",
-    version="1",
+    version="2",
     run=read,
     reads=("scenario",),
     recognises=lambda file: (

@@ -227,7 +227,7 @@ def _is_historic(file: InputFile) -> bool:
 
 FED = Reader(
     name="fed",
-    version="1",
+    version="2",
     params=FedParams,
     run=read,
     reads=("scenario",),

@@ -13,6 +13,7 @@ from shockbook.extension.context import Context
 from shockbook.files.naming import Names
 from shockbook.files.options import ReadOptions
 from shockbook.market import Floats
+from shockbook.market.standard import SERIES, recognise, standard_ids
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ def match(
         if found and found not in ids.values():
             ids[one] = proxies[one] = found
     matches, proposals, units = [], [], context.market.definitions["unit"]
+    standard = standard_ids(context.market)
     for one in variables:
         id = ids.get(one, one.id)
         if one not in ids and id in ids.values():
@@ -80,13 +82,15 @@ def match(
             left_out[one.name] = f"it moves in {one.unit}, and {id} in {units[id]}"
         else:
             pair = factors["pair"].get(id, "") if "pair" in factors else ""
+            if not pair and (series := SERIES.get(standard.get(id, "").removeprefix("-"))):
+                pair = turned(series.pair) if standard[id].startswith("-") else series.pair
             quoted_as = re.sub("[^A-Z]", "", (pair or id).upper())
             matches.append(
                 Match(
                     one, id, one.asset_class == "fx" and turned(one.id) != "" and turned(one.id) in quoted_as
                 )
             )
-            proposals.append(definition(one, id))
+            proposals.append(_standard(one, definition(one, id)))
     direct = [
         one
         for one in matches
@@ -112,6 +116,24 @@ def _proxy(variable: Variable, names: Names, factors: pd.DataFrame) -> str | Non
     if variable.tenor:
         alike &= factors["tenor"] == variable.tenor
     return str(factors.index[alike][0]) if alike.sum() == 1 else None
+
+
+def _standard(variable: Variable, row: dict[str, str]) -> dict[str, str]:
+    """With what the catalogue knows of it, so that a later download extends it."""
+    series = recognise(variable.id, *variable.also)
+    if series is None and (other := recognise(turned(variable.id))) and other.pair:
+        role = other.role[1:] if other.role.startswith("-") else other.role and f"-{other.role}"
+        return row | {
+            "role": role,
+            "currency": other.currency,
+            "pair": variable.id,
+            "standard": f"-{other.id}",
+        }
+    if series is None or (series.unit, series.asset_class) != (variable.unit, variable.asset_class):
+        return row
+    return {column: text for column, text in series.definition().items() if text} | {
+        column: text for column, text in row.items() if text
+    }
 
 
 def definition(variable: Variable, id: str) -> dict[str, str]:

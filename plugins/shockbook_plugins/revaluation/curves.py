@@ -7,6 +7,7 @@ import pandas as pd
 
 from shockbook.errors import BadInput, listing, suggestion
 from shockbook.market import Floats
+from shockbook.market.standard import SERIES, standard_ids
 from shockbook.units import Shock
 from shockbook_plugins.revaluation.dates import Ints, add_months, days, tenor_parts
 from shockbook_plugins.revaluation.quotes import Board, Quotes
@@ -90,7 +91,12 @@ def build_curve(name: str, currency: str, board: Board) -> Curve:
         board.note(f"The curve {name} is flat, and no scenario moves it.")
         return Curve(name, np.array([DAYS_A_YEAR]), Quotes(np.array([flat]), np.zeros(1), np.array([-1])))
     nodes = _nodes(name, currency, board)
-    rate_types = nodes["rate_type"].unique().tolist()
+    stated = nodes["rate_type"]
+    if (stated != "").any() and (stated == "").any():
+        # A download has added points to a curve whose own factors never said.
+        known = {id: SERIES[one].rate_type for id, one in standard_ids(board.market).items() if one in SERIES}
+        stated = stated.mask(stated == "", [known.get(id, "") for id in nodes.index])
+    rate_types = stated.unique().tolist()
     if len(rate_types) > 1 or rate_types[0] not in _RATE_TYPES:
         raise BadInput(
             f"the factors of curve {name} need one rate_type, which is zero, par or par_annual. "

@@ -32,6 +32,7 @@ _EVENTS = {
     ),
     "inputs.events": (
         "FactorsImported",
+        "FactorsChanged",
         "DriversImported",
         "PortfolioImported",
         "HistoryImported",
