@@ -86,8 +86,8 @@ CATALOGUE_COLUMNS = (
     Column("Series", "id", tone="strong"),
     Column("Name", "name"),
     Column("Unit", "unit"),
-    Column("Here", lambda row: ", ".join(row.factors) or None, key="factors"),
-    Column("Also called", lambda row: ", ".join(row.names) or None, key="names", minor=True),
+    Column("Here", lambda row: ", ".join(row.factors) or None, name="factors"),
+    Column("Also called", lambda row: ", ".join(row.names) or None, name="names", minor=True),
 )
 
 
