@@ -105,7 +105,7 @@ def monthly_moves(sources):
     return moves[[id for id in SERIES if id in moves and moves[id].count() >= FEWEST]]
 
 
-def covariance_with_gaps(moves, rounds=40):
+def covariance_with_gaps(moves, ridge=RIDGE, rounds=40):
     """By expectation-maximisation: a short series' missing years follow from the series that have them.
 
     So one that began after 2008 does not look calmer for it, and the matrix is consistent, as one of pairwise
@@ -120,7 +120,7 @@ def covariance_with_gaps(moves, rounds=40):
         for index, gaps in enumerate(patterns):
             rows, seen = which.ravel() == index, ~gaps
             across = covariance[np.ix_(seen, gaps)]
-            betas = np.linalg.solve(covariance[np.ix_(seen, seen)] + RIDGE * np.eye(seen.sum()), across)
+            betas = np.linalg.solve(covariance[np.ix_(seen, seen)] + ridge * np.eye(seen.sum()), across)
             filled[np.ix_(rows, gaps)] = mean[gaps] + (filled[np.ix_(rows, seen)] - mean[seen]) @ betas
             unexplained[np.ix_(gaps, gaps)] += rows.sum() * (
                 covariance[np.ix_(gaps, gaps)] - across.T @ betas

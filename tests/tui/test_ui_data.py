@@ -150,3 +150,17 @@ async def test_a_window_is_named_and_a_pricer_is_asked_and_heard(ws, write, tmp_
         await ui.press("y")
         assert re.search("sell-off +1 +main +✓ yes", ui.text)
     assert [(one.id, one.file) for one in ws.external.list()] == [("sell-off", "priced.csv")]
+
+
+@in_event_loop
+async def test_a_factor_is_edited_and_joined_from_its_tab(ws):
+    ws.market.import_factors(pd.DataFrame({"id": ["GSPC"], "asset_class": "equity", "unit": "%"}))
+    async with driving(ws) as ui:
+        await ui.press("6", "right_square_bracket", "right_square_bracket")
+        await ui.press("e", "tab", "tab", "tab")
+        await ui.type("SPX")
+        await ui.press("ctrl+s", "J", "tab")
+        await ui.type("GSPC")
+        await ui.press("ctrl+s")
+        assert ui.messages == ["Edited EQ.", "Joined GSPC into EQ."]
+    assert ws.market.factor("EQ")["standard"] == "SPX"

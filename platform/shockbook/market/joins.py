@@ -18,6 +18,7 @@ def former_ids(factors: pd.DataFrame) -> dict[str, tuple[str, bool]]:
         name.removeprefix("-"): (str(id), name.startswith("-"))
         for id, names in listed[listed != ""].items()
         for name in names.split(";")
+        if name not in factors.index
     }
 
 

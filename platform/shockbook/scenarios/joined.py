@@ -3,15 +3,17 @@
 from dataclasses import replace
 
 from shockbook.components.context import Context
+from shockbook.components.pricer import Pricer
 from shockbook.market.joins import former_ids, under_todays_ids
 from shockbook.scenarios.version import Version
 
 
-def after_joins(version: Version, context: Context) -> Version:
+def after_joins(version: Version, pricer: Pricer, context: Context) -> Version:
     """The version itself if no join bears on it. This is for pricing: what was saved never changes."""
     factors = context.market.factors
     shocks, notes = under_todays_ids(version.shocks, factors)
-    if shocks is version.shocks:
+    # An outside pricer's P&L is found by the shocks that it was sent.
+    if shocks is version.shocks or pricer.engine.component.name == "external":
         return version
     for note in notes:
         context.note(note)

@@ -14,7 +14,8 @@ from shockbook.components.context import Context
 from shockbook.components.pricer import Pricer
 from shockbook.errors import BadInput, Refused, suggestion
 from shockbook.inputs.pinned import recipe_of
-from shockbook.market import Floats, Market, Portfolio
+from shockbook.market import Floats, Market, Portfolio, Shocks
+from shockbook.market.joins import former_ids, under_todays_ids
 from shockbook.sets.plan import SimulationPlan
 from shockbook.sets.statistics import Statistics
 
@@ -37,6 +38,8 @@ class Book:
     def __init__(self, context: Context, portfolio: str, engine: Choice | None, ids: pd.Index) -> None:
         self.context, self._ids = context, ids
         self.pricer: Pricer = context.pricer(portfolio, engine)
+        former = former_ids(context.market.factors)
+        self.todays_ids = ids.map(lambda id: former.get(id, (id,))[0]) if former else ids
         self.parcel: _Parcel | None = None
         self._places = ids.get_indexer(self.pricer.factors)
         self._pricers = {context.horizon: self.pricer}
@@ -76,9 +79,16 @@ class Book:
         size = max(1, _CELLS_PER_CALL // max(len(self.pricer.portfolio.table), len(market.definitions)))
         pricer = self._at(time)
         for start in range(0, len(shocks), size):
-            yield pricer.price(
-                network.apply(market.shocks(self._ids, shocks[start : start + size], "set"))
-            ).pnl
+            yield pricer.price(network.apply(self.labelled(shocks[start : start + size]))).pnl
+
+    def labelled(self, values: Floats) -> Shocks:
+        """Draws as shocks to today's factors, some of which may have been joined since the set was saved."""
+        market = self.context.market
+        shocks = Shocks.of(self._ids, market.units(self.todays_ids), values, "set")
+        shocks, notes = under_todays_ids(shocks, market.factors)
+        for note in notes:
+            self.context.note(note)
+        return shocks
 
     def totals(self, shocks: Floats, time: str) -> Floats:
         if (self._places >= 0).all() and self.pricer.quadratic is not None:

@@ -94,13 +94,13 @@ def measure(
 def _unshocked(book: Book, plan: SimulationPlan, title: str) -> dict[str, float]:
     """Pricing one unmoved draw also reads every input that the workers will need."""
     context = book.context
-    context.market.require_factors(plan.ids)
-    require_units(context.market, plan.ids, plan.units, plan.ids, title)
+    context.market.require_factors(book.todays_ids)
+    require_units(context.market, book.todays_ids, plan.units, book.todays_ids, title)
     unmoved = np.zeros((1, len(plan.ids)))
     for time, _ in plan.times:
         list(book.rows(unmoved, time))
     book.totals(unmoved, plan.times[-1].time)
-    reached = context.network().apply(context.market.shocks(plan.ids, unmoved, "set"))
+    reached = context.network().apply(book.labelled(unmoved))
     unshocked = {id: float(size) for id, size in book.pricer.sizes.items() if id not in reached}
     if len(unshocked) == len(book.pricer.sizes):
         raise BadInput(

@@ -83,7 +83,7 @@ def draft_of(template: Template, factors: "pd.DataFrame", id: str, name: str | N
     if len(missing) == len(template.moves):
         raise BadInput(
             f"No factor has a role that {template.id} moves: {_with_units(template, missing)}. "
-            "Fill in the `role` column of the factor file, and import it again."
+            "Fill in the `role` column of the factor file, or use `shockbook factors edit ID role=ROLE`."
         )
     rules, notes = [], []
     if not set(template.leads).difference(missing):

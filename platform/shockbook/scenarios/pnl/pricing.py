@@ -9,6 +9,7 @@ from shockbook.components.component import Choice
 from shockbook.components.context import Context
 from shockbook.model import Params
 from shockbook.scenarios.fills.versions import filled
+from shockbook.scenarios.joined import after_joins
 from shockbook.scenarios.pnl.coverage import Coverage, require_units, shock_coverage, version_coverage
 from shockbook.scenarios.pnl.labels import Labels
 from shockbook.scenarios.pnl.limits import limit_uses
@@ -30,6 +31,9 @@ def price_version(
     """`pinned` opens the version's own inputs, to look through its drivers. The default is `context`."""
     context.version_digest = version.digest
     pricer, market = context.pricer(portfolio, engine, params), context.market
+    if (today := after_joins(version, pricer, context)) is not version:
+        # The version's own drivers follow ids that are gone.
+        version, pinned = today, None
     require_units(market, version.shocks.ids, version.shocks.units, pricer.exposures, version.title)
     as_priced = filled(version, pricer.exposures, context) if fill else version
     unshocked, partial = shock_coverage(as_priced.shocks, pricer)
