@@ -68,7 +68,7 @@ def test_a_join_leaves_one_id_and_every_old_result_as_it_was(ws):
     ws.scenarios.save(support.scenario(shocks={"R10": "+40bp"}))
     blocks = [{"name": "rates", "select": {"id": "R10"}, "model": "historical_value"}]
     draws = {"id": "draws", "name": "Draws", "times": ["1d"], "codependence": "historical", "blocks": blocks}
-    ws.sets.simulate(draws)
+    ws.sets.simulate(draws | {"draws": 200})
     risk = ws.sets.risk("draws", "bonds").pnl
     assert ws.pnl.run("sell-off", "bonds").total == -120
     before = ws.position
@@ -76,13 +76,14 @@ def test_a_join_leaves_one_id_and_every_old_result_as_it_was(ws):
     assert not ws.market.join_factors("TEN", "R10", dry_run=True).recorded and ws.position == before
     change = ws.market.join_factors("TEN", "R10")
     assert (change.portfolios, change.drivers) == (("bonds", "main"), ("MUNI",))
+    assert change.notes[-1].endswith("recalibrated: sell-off.")
     assert "R10" not in {span.id for span in ws.market.coverage()}
     np.testing.assert_allclose(ws.market.levels("TEN"), 100 * longer("R10"))
     assert ws.market.factor("TEN")["role"] == "safe_rate"
     assert ws.market.snapshot().portfolio("bonds").facts.currency == "USD"
 
     pnl = ws.pnl.run("sell-off", "bonds")
-    assert (pnl.total, pnl.complete, pnl.by("root").to_dict()) == (-120, True, {"TEN": -120})
+    assert (pnl.total, pnl.complete, pnl.by("root")) == (-120, True, {"TEN": -120})
     assert ws.pnl.run("sell-off", "bonds", fill=True).total == -120
     np.testing.assert_allclose(ws.sets.risk("draws", "bonds").pnl, risk)
     assert ws.at(before).market.levels("R10").tolist() == LEVELS["R10"].tolist()
@@ -116,6 +117,14 @@ def test_a_cross_gamma_between_the_two_prices_as_before(ws):
     ws.scenarios.save(support.scenario(shocks={"EQ": "-10%", "TWIN": "-10%"}))
     ws.market.join_factors("EQ", "TWIN")
     assert ws.pnl.run("sell-off", "cross").total == 3 * 10 * 10
+
+
+def test_a_draft_from_before_a_join_can_still_be_approved(ws):
+    add(ws, "TWIN")
+    ws.scenarios.save(support.scenario())
+    ws.market.join_factors("TWIN", "EQ")
+    assert support.approve(ws, "sell-off").status == "approved"
+    assert ws.audit.replay().ok
 
 
 def test_an_inverted_rate_joins_with_its_levels_and_shocks_inverted(ws):

@@ -1,14 +1,15 @@
 """What a series of a history file is, by its name or, where that means nothing alone, by its file."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 
 from shockbook.files.tables import Table
 from shockbook.market.standard import NOT_STANDARD, SERIES, definition_of, signed_id
 
-_TREASURY_HEADER = re.compile(r"(\d+(?:\.\d+)?) (Mo|Month|Yr)")
-_TREASURY_HEADERS = {"3 Mo", "6 Mo", "1 Yr", "2 Yr", "3 Yr", "5 Yr", "7 Yr", "10 Yr"}
+_TREASURY_HEADER = re.compile(r"(\d+(?:\.\d+)?) (MO|MONTH|YR)")
+_TREASURY_HEADERS = {"3 MO", "6 MO", "1 YR", "2 YR", "3 YR", "5 YR", "7 YR", "10 YR"}
 _NOT_TREASURY = re.compile(
     r"gilt|bund|jgb|swap|\bois\b|\b(uk|gbp|eur|euro|jpy|cad|aud|chf|real|tips|zero|muni|corp\w*)\b"
     r"|german|japan|canad|austral|brit|sterling"
@@ -36,9 +37,13 @@ class Recognised:
         return "" if self.definition["standard"] == NOT_STANDARD else self.definition["standard"]
 
 
+def _plain(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).upper().replace("_", " ").split())
+
+
 def needs_context(name: str) -> bool:
     """Whether it is a bare tenor or currency, which is another series in another publisher's file."""
-    return bool(_RELATIVE.fullmatch(name)) and (not name.isalpha() or f"EUR{name}" in SERIES)
+    return bool(_RELATIVE.fullmatch(name := _plain(name))) and (not name.isalpha() or f"EUR{name}" in SERIES)
 
 
 def delivery(*names: str) -> str:
@@ -65,12 +70,13 @@ class Publisher:
     def __init__(self, table: Table) -> None:
         self._table = table
         self._stem = table.path.stem.lower().replace("_", " ")
-        self._headers = set(table.columns)
+        self._headers = set(map(_plain, table.columns))
         self.of_another_issuer = bool(_NOT_TREASURY.search(self._stem))
         """Whether the file's name says that its tenors are not the US Treasury's par curve."""
 
     def recognise(self, name: str) -> Recognised | None:
         if needs_context(name):
+            name = _plain(name)
             return self._treasury(name) or self._ecb(name) or self._bank_of_england(name)
         return by_name(name) or (by_name("RWTC") if name == "Spot" and "rwtc" in self._stem else None)
 
@@ -82,7 +88,7 @@ class Publisher:
 
     def _treasury(self, name: str) -> Recognised | None:
         # Its file of real yields has the same name, but no bills.
-        named = "treasury" in self._stem and "3 Mo" in self._headers
+        named = "treasury" in self._stem and "3 MO" in self._headers
         ours = (named or self._headers >= _TREASURY_HEADERS) and not self.of_another_issuer
         if not ours or not (found := _TREASURY_HEADER.fullmatch(name)):
             return None
@@ -97,7 +103,7 @@ class Publisher:
 
     def _bank_of_england(self, name: str) -> Recognised | None:
         title = next((one.text for one in self._table.skipped if one.text.startswith("UK ")), "")
-        if "years:" not in self._headers or "curve" not in title or not name.replace(".", "").isdigit():
+        if "YEARS:" not in self._headers or "curve" not in title or not name.replace(".", "").isdigit():
             return None
         months, why = round(12 * float(name)), f"the Bank of England's {title}"
         tenor = f"{months}M" if months % 12 else f"{months // 12}Y"

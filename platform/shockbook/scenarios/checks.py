@@ -8,6 +8,7 @@ from shockbook.components.component import Component
 from shockbook.components.context import Context
 from shockbook.errors import ShockbookError
 from shockbook.governance.review_events import FINDING_COLUMNS, Finding, verdict
+from shockbook.scenarios.joined import after_joins
 from shockbook.scenarios.plausibility import assess, plausibility_tables
 from shockbook.scenarios.version import Version
 from shockbook.tables import (
@@ -57,7 +58,7 @@ def check(version: Version, context: Context) -> Check:
     ]
     context.notes.clear()
     try:
-        result = assess(version, context)
+        result = assess(after_joins(version, context), context)
     except ShockbookError as error:
         remarks, plausibility = [f"Not measured. {error}"], None
     else:
@@ -68,7 +69,7 @@ def check(version: Version, context: Context) -> Check:
 
 def findings_of(version: Version, context: Context, validators: Sequence[str] | None = None) -> list[Finding]:
     """What the named validators find or, by default, all that are installed. Errors come first."""
-    findings = _missing_documentation(version)
+    version, findings = after_joins(version, context), _missing_documentation(version)
     if validators is not None:
         findings += [finding for name in validators for finding in _run(name, version, context)]
     else:

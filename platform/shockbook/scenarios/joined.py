@@ -8,12 +8,12 @@ from shockbook.market.joins import former_ids, under_todays_ids
 from shockbook.scenarios.version import Version
 
 
-def after_joins(version: Version, pricer: Pricer, context: Context) -> Version:
-    """The version itself if no join bears on it. This is for pricing: what was saved never changes."""
+def after_joins(version: Version, context: Context, pricer: Pricer | None = None) -> Version:
+    """The version itself if no join bears on it. For pricing and checks: what was saved never changes."""
     factors = context.market.factors
     shocks, notes = under_todays_ids(version.shocks, factors)
     # An outside pricer's P&L is found by the shocks that it was sent.
-    if shocks is version.shocks or pricer.engine.component.name == "external":
+    if shocks is version.shocks or (pricer and pricer.engine.component.name == "external"):
         return version
     for note in notes:
         context.note(note)

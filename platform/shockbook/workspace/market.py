@@ -17,7 +17,8 @@ from shockbook.inputs import events
 from shockbook.inputs.batch import Batch, Define
 from shockbook.inputs.columns import REFERENCES, with_known_ids
 from shockbook.inputs.events import Dataset
-from shockbook.inputs.factor_changes import FactorChange, JoinHistory, edit_factor, join_factors
+from shockbook.inputs.factor_changes import FactorChange, edit_factor
+from shockbook.inputs.factor_join import JoinHistory, join_factors, texts_in
 from shockbook.inputs.formats import (
     FORMAT_COLUMNS,
     OWN,
@@ -177,7 +178,13 @@ class MarketApi(Api):
         """
         if history not in get_args(JoinHistory):
             raise bad_field("history", f"{history} should be merge, splice or keep.")
-        return join_factors(self._session, keep, other, history, note, dry_run)
+        saved = (stream.partition("/")[2] for stream in self._session.view().streams("scenario"))
+        naming = [id for id in saved if other in texts_in(self._load(id).scenario.to_json())]
+        change = join_factors(self._session, keep, other, history, note, dry_run)
+        stale = f"These scenarios still price, but must name {keep} to be saved or recalibrated: "
+        return change.model_copy(
+            update={"notes": (*change.notes, *[f"{stale}{listing(naming, 50)}."] * bool(naming))}
+        )
 
     def coverage(self) -> Rows[SeriesSpan]:
         """Say how much history there is.

@@ -67,7 +67,7 @@ def require_distinct(names: list[str]) -> None:
 
 def price_totals(pricer: Pricer, version: Version, context: Context) -> tuple[Floats, list[str]]:
     """The P&L at each step of the version, and the exposures that it gives no shock."""
-    version = after_joins(version, pricer, context)
+    version = after_joins(version, context, pricer)
     shocks, held = version.shocks, {id: size for id, size in pricer.sizes.items() if size}
     require_units(context.market, shocks.ids, shocks.units, held, version.title)
     unshocked, partial = ([id for id in held if id in found] for found in shock_coverage(shocks, pricer))

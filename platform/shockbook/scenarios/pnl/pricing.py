@@ -31,7 +31,7 @@ def price_version(
     """`pinned` opens the version's own inputs, to look through its drivers. The default is `context`."""
     context.version_digest = version.digest
     pricer, market = context.pricer(portfolio, engine, params), context.market
-    if (today := after_joins(version, pricer, context)) is not version:
+    if (today := after_joins(version, context, pricer)) is not version:
         # The version's own drivers follow ids that are gone.
         version, pinned = today, None
     require_units(market, version.shocks.ids, version.shocks.units, pricer.exposures, version.title)
