@@ -66,7 +66,7 @@ async def test_a_newcomer_goes_from_an_empty_folder_to_four_imports(write):
 
             await ui.press("tab", "e", "down", "enter", "end", "ctrl+u")
             await ui.type("UST_10Y")
-            await ui.press("down", "down", "down", "down")
+            await ui.press("down", "down", "down", "down", "end", "ctrl+u")
             await ui.type("safe_rate")
             await ui.press("ctrl+s", "ctrl+s")
             assert " UST_10Y (rates, bp, percent)" in ui.text
