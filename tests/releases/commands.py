@@ -117,6 +117,7 @@ def _write_inputs():
         "factors.csv": support.FACTORS,
         "book.csv": support.PORTFOLIO + "steel,equity,ACME,0.5,0\nvega,equity,VOL,0.1,0\n",
         "drivers.csv": _DRIVERS,
+        "twin.csv": "id,asset_class,unit\nTWIN,equity,%\n",
         "shocks.csv": "factor,shock\nEQ,-20%\nR2,-50bp\nR10,-30bp\n",
         "view.csv": "factor,A,B,C\nA,1,,\nB,0.9,1,\nC,0.9,-0.5,1\n",
         "jump.csv": "date,OIL\n2020-01-02,9000\n",

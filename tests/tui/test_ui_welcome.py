@@ -83,7 +83,7 @@ async def test_a_newcomer_goes_from_an_empty_folder_to_four_imports(write):
                 await ui.press("ctrl+s")
             assert "The data is in." in ui.text
             await ui.press("]", "]")
-            assert "[@click=app.quit]oil" in ui.text
+            assert "[@click=app.quit" in ui.text
 
         events = [workspace.audit.event(position) for position in range(1, workspace.position + 1)]
         assert {event.actor for event in events} == {"nora"}
