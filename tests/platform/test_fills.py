@@ -264,3 +264,13 @@ def test_a_template_reaches_the_whole_of_a_real_book(real):
 def test_a_hidden_factor_is_filled_nearer_to_its_true_move_than_zero_is():
     found = errors(["covid"]).groupby("evidence")[["filled", "zero"]].mean()
     assert len(found) == 2 and (found["filled"] < 0.6 * found["zero"]).all()
+
+
+def test_weights_that_replace_money_are_not_shown_as_money(ws, write):
+    book = pd.DataFrame({"position": ["a"], "factor": "EQ", "delta": 1.0})
+    ws.market.import_portfolio(book, "fund", currency="USD", scale=1e6)
+    weights = write(
+        "weights.csv", "Ticker,Name,Sector,Weight (%)\nAAA,Alpha,Energy,60\nBBB,Beta,Utilities,40\n"
+    )
+    ws.market.import_portfolio(weights, "fund", define=True)
+    assert ws.market.snapshot().portfolio("fund").facts.money(-12.5) == "-12.50"

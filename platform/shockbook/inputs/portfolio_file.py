@@ -78,7 +78,8 @@ def facts_of(name: str, given: Mapping[str, Any], stated: PortfolioFacts, contex
     """
     market, given = context.market, {key: value for key, value in given.items() if value is not None}
     was = market.portfolio(name).facts if name in market.portfolio_names() else PortfolioFacts()
-    kept = was.model_dump(include={"currency", "scale", "benchmark"})
+    # A file that gives its own net assets gives them in its own units, which may be percent.
+    kept = was.model_dump(include={"benchmark"} if stated.nav else {"currency", "scale", "benchmark"})
     facts = parse(PortfolioFacts, kept | stated.model_dump(exclude_defaults=True) | given)
     if stated.currency not in ("", facts.currency):
         raise bad_field(
