@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from shockbook.scenarios.definition import Scenario
     from shockbook.scenarios.version import Version
     from shockbook.workspace import Workspace
+    from shockbook.workspace.stress import stress
 
 __all__ = [
     "BadInput",
@@ -26,6 +27,7 @@ __all__ = [
     "Workspace",
     "hookimpl",
     "restore",
+    "stress",
     "verify_export",
 ]
 
@@ -37,6 +39,7 @@ _HOMES = {
     "Workspace": "workspace",
     "hookimpl": "components.hooks",
     "restore": "governance.copies",
+    "stress": "workspace.stress",
     "verify_export": "governance.copies",
 }
 

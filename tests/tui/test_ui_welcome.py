@@ -105,7 +105,7 @@ async def test_a_newcomer_goes_from_an_empty_folder_to_four_imports(write):
 @in_event_loop
 async def test_a_passphrase_must_be_typed_twice_and_then_locks_the_key(tmp_path):
     async with running(WelcomeApp("shockbook.db", "nora")) as ui:
-        await ui.press("down", "enter", "enter")
+        await ui.press("down", "down", "enter", "enter")
         await ui.type("correct horse")
         await ui.press("enter", "ctrl+s")
         assert "The two passphrases differ." in ui.text and "horse" not in ui.text

@@ -34,24 +34,29 @@ def fragment(headline: str, tables: Iterable[Table], notes: Iterable[str], most:
 
 
 def page(headline: str, tables: Iterable[Table], notes: Iterable[str]) -> str:
-    title = _text(headline.partition("\n")[0] or "Shockbook")
+    return document(headline.partition("\n")[0] or "Shockbook", fragment(headline, tables, notes))
+
+
+def document(title: str, body: str) -> str:
+    """`body` is HTML already."""
     policy = "default-src 'none'; style-src 'unsafe-inline'"
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
-        f'<meta http-equiv="Content-Security-Policy" content="{policy}"><title>{title}</title></head>'
-        f'<body style="margin:2em">{fragment(headline, tables, notes)}</body></html>\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
+        f"<title>{escaped(title)}</title></head>"
+        f'<body style="margin:2em">{body}</body></html>\n'
     )
 
 
 def _table(table: Table, most: int | None) -> str:
     columns, (rows, hidden) = table.visible_columns, table.visible_rows(most)
-    head = "".join(f'<th class="{_side(column)}">{_text(column.title)}</th>' for column in columns)
+    head = "".join(f'<th class="{_side(column)}">{escaped(column.title)}</th>' for column in columns)
     body = "".join(f"<tr>{''.join(_cell(column, row) for column in columns)}</tr>" for row in rows)
     drawn = f"<table>{f'<thead><tr>{head}</tr></thead>' * table.header}<tbody>{body}</tbody></table>"
     more = [f"and {hidden:,} more, which a data frame or a workbook has"] * bool(hidden)
     return "".join(
         [
-            f"<h4>{_text(table.title)}</h4>" * bool(table.title),
+            f"<h4>{escaped(table.title)}</h4>" * bool(table.title),
             drawn if body else _paragraph(table.empty),
             *(_paragraph(note, "muted") for note in (*more, *table.notes)),
         ]
@@ -59,7 +64,7 @@ def _table(table: Table, most: int | None) -> str:
 
 
 def _cell(column: Column, row: object) -> str:
-    return f'<td class="{_side(column)} {column.tone_of(row)}">{_text(column.text_of(row))}</td>'
+    return f'<td class="{_side(column)} {column.tone_of(row)}">{escaped(column.text_of(row))}</td>'
 
 
 def _side(column: Column) -> str:
@@ -67,8 +72,8 @@ def _side(column: Column) -> str:
 
 
 def _paragraph(text: str, tone: str = "plain") -> str:
-    return f'<p class="{tone}">{_text(text)}</p>' if text else ""
+    return f'<p class="{tone}">{escaped(text)}</p>' if text else ""
 
 
-def _text(text: str) -> str:
+def escaped(text: str) -> str:
     return escape(plain(text))

@@ -64,11 +64,14 @@ class Result:
 
     def to_html(self, path: str | Path | None = None) -> str:
         """A page that stands alone, also written to `path` if that is given."""
-        text = page.page(self.headline(), self.tables().values(), self.footnotes())
+        text = self._page()
         if path is not None:
             with replacing(_named(path, ".html", ".htm")) as draft:
                 draft.write_text(text, encoding="utf-8")
         return text
+
+    def _page(self) -> str:
+        return page.page(self.headline(), self.tables().values(), self.footnotes())
 
     def to_excel(self, path: str | Path) -> None:
         """Write a workbook with every row of each table, after a sheet for the headline and the notes."""

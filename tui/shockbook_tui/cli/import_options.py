@@ -89,19 +89,22 @@ class ImportOptions:
 
 
 def reads_files(
-    *, defines: bool = True, only_tables: bool = False
+    *, defines: bool = True, only_tables: bool = False, records: bool = True
 ) -> Callable[[Callable[..., Shown]], Callable[..., Shown]]:
     """Put an option for each field of `ReadOptions`, and the rest, in place of a command's `reading`.
 
     With `only_tables` there is no choice of format, and no option that is about dates or series.
+    A command that `records` nothing has no --dry-run.
     """
     names = [name for name in _READING if not (only_tables and name in _ABOUT_SERIES)]
 
     def decorate(function: Callable[..., Shown]) -> Callable[..., Shown]:
-        def run(call: Call, *, dry_run: bool, **given: Any) -> Shown:
+        def run(call: Call, **given: Any) -> Shown:
             options = {name: value for name in names if (value := given.pop(name)) is not None}
             options["names"] = dict(_pair(text, "--map", "NAME=ID") for text in options.get("names", ()))
-            arguments: dict[str, Any] = {"options": options, "dry_run": dry_run}
+            arguments: dict[str, Any] = {"options": options}
+            if records:
+                arguments["dry_run"] = given.pop("dry_run")
             if not only_tables:
                 arguments |= {"format": given.pop("format"), "params": parameters(given.pop("assignments"))}
             if defines:
@@ -110,7 +113,7 @@ def reads_files(
             return function(call, reading=ImportOptions(arguments), **given)
 
         shared: list[tuple[str, Any, Any]] = [
-            ("dry_run", DryRunOption, False),
+            *[("dry_run", DryRunOption, False)] * records,
             *([("define", _DEFINE, False), ("amend", _AMEND, None)] if defines else []),
             *([] if only_tables else [("format", _FORMAT, None), ("assignments", SetOption, None)]),
             *map(_option, names),

@@ -1,5 +1,6 @@
 """All drivers' rules as one map from factors to drivers."""
 
+from collections import deque
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
@@ -28,7 +29,7 @@ class Network:
         self._groups: list[RuleGroup] = link(context, rules, self._ids)
         self._adjustments = adjustments(context, rules, self._ids)
         self._factor_count = int((self._defined["tier"] == 3).sum())
-        self._last: tuple[pd.Index, PropagationPlan] | None = None
+        self._plans: deque[tuple[pd.Index, PropagationPlan]] = deque(maxlen=3)
         if self._groups and (inherits := self.graph.inherits_add_on).any():
             context.note(
                 "These take their add-on from a driver that they follow, and not a second time: "
@@ -55,12 +56,13 @@ class Network:
         """Like `apply`, with drivers set by hand: a value for each row, or NaN where its own rule stands."""
         if not self._groups:
             return Propagated(factors, {})
-        if not held and self._last and self._last[0].equals(factors.ids):
-            return self._last[1].run(factors, held)
+        for ids, kept in () if held else tuple(self._plans):
+            if ids.equals(factors.ids):
+                return kept.run(factors, held)
         plan = self.plan(factors.ids, held)
         self._report(plan)
         if not held:
-            self._last = factors.ids, plan
+            self._plans.appendleft((factors.ids, plan))
         return plan.run(factors, held)
 
     def plan(

@@ -4,12 +4,13 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
 from shockbook.components.context import Context
-from shockbook.market import Floats, Shocks
+from shockbook.market import Floats, Market, Shocks
 from shockbook.market.roles import turned
 from shockbook.market.selection import years_of
 from shockbook.market.standard import SERIES, standard_ids
@@ -21,6 +22,7 @@ from shockbook.scenarios.fills.records import FILL, Fill
 from shockbook.scenarios.fills.settings import FillRules, Proxies
 
 _MOST_TERMS = 8
+_points: WeakKeyDictionary[Market, dict[str, "_Point"]] = WeakKeyDictionary()
 _Found = Iterator[tuple[Fill, Floats]]
 
 
@@ -146,7 +148,9 @@ class _Filler:
 
     @cached_property
     def _points(self) -> dict[str, "_Point"]:
-        return {one.id: one for one in _curve_points(self.factors, self._standard)}
+        if self.market not in _points:
+            _points[self.market] = {one.id: one for one in _curve_points(self.factors, self._standard)}
+        return _points[self.market]
 
     @cached_property
     def _curves(self) -> dict[tuple[str, ...], list["_Point"]]:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -23,6 +23,9 @@ from shockbook_tui.screens.welcome.new_workspace import Founding
 from shockbook_tui.widgets.jobs import Cancelled, compute
 from shockbook_tui.widgets.text import Toned, bar, lines, literal
 
+if TYPE_CHECKING:
+    from shockbook.workspace.stress import Stress
+
 
 class _Way(NamedTuple):
     key: str
@@ -32,6 +35,7 @@ class _Way(NamedTuple):
 
 
 _WAYS = (
+    _Way("s", "stress", "Stress a portfolio", "From a holdings file to its loss in every named crisis"),
     _Way("d", "demo", "Explore the demo", "Real market history, sample scenarios and four users to act as"),
     _Way("n", "new", "Start a new workspace", "Then import your own history and portfolio"),
     _Way("o", "open", "Open a workspace file", "One that you or a colleague made"),
@@ -94,6 +98,25 @@ class Welcome(Screen[None]):
             return self._busy
         return not (self._busy and action in (way.action for way in _WAYS))
 
+    def action_stress(self) -> None:
+        about = "A fund's or a broker's holdings, a Form N-PORT, or sensitivities. Nothing is recorded."
+        self.app.push_screen(FilePicker("Stress a portfolio", about=about), self._stress)
+
+    def _stress(self, path: Path | None) -> None:
+        def run(progress: Progress) -> "Stress":
+            from shockbook.workspace.stress import stress
+
+            return stress(path or (), progress=progress)
+
+        def show(result: "Stress") -> None:
+            from shockbook_tui.screens.welcome.stress import StressScreen
+
+            self._say(Toned(""))
+            self.app.push_screen(StressScreen(result, self._location, self._user))
+
+        if path is not None:
+            self._work(f"Stressing {path.name}…", run, show)
+
     def action_demo(self) -> None:
         def build(progress: Progress) -> Workspace:
             from shockbook.workspace.demo.build import open_demo
@@ -121,7 +144,9 @@ class Welcome(Screen[None]):
     def action_stop(self) -> None:
         self._stop_asked = True
 
-    def _work(self, label: str, work: Callable[[Progress], Workspace]) -> None:
+    def _work(
+        self, label: str, work: Callable[[Progress], Any], then: Callable[[Any], None] | None = None
+    ) -> None:
         gauge = self.query_one(ProgressBar)
         gauge.update(total=None, progress=0)
         self._stop_asked = False
@@ -129,7 +154,7 @@ class Welcome(Screen[None]):
         compute(
             self,
             work,
-            self.app.exit,
+            then or self.app.exit,
             group="open",
             stop_asked=lambda: self._stop_asked,
             failed=self._failed,
@@ -139,6 +164,7 @@ class Welcome(Screen[None]):
     def _failed(self, error: Exception) -> None:
         # The advice that follows is about commands, and the same choices are on this screen.
         text = self.app.explain(error).partition(" Create one with `")[0]
+        text += " Those options are for the command `shockbook stress FILE`." * (" --" in text)
         self._say(
             Toned(f"{text} Nothing was left behind.", "muted")
             if isinstance(error, Cancelled)

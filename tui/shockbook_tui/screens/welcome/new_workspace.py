@@ -2,6 +2,7 @@
 
 import getpass
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, ClassVar
 
@@ -52,8 +53,11 @@ class Founding(ModalScreen[Workspace | None]):
     if TYPE_CHECKING:
         app = getters.app(Resilient[Workspace])
 
-    def __init__(self, location: str, user: str | None) -> None:
+    def __init__(
+        self, location: str, user: str | None, create: Callable[..., Workspace] = Workspace.create
+    ) -> None:
         super().__init__()
+        self._create = create
         self._fields = {
             "Your name": Input(user or _login(), "as it will stand in the log", compact=True),
             "Passphrase": Input(placeholder="optional", password=True, compact=True),
@@ -94,7 +98,7 @@ class Founding(ModalScreen[Workspace | None]):
             self._problem.update(literal(Toned("Creating…", "muted")))
             compute(
                 self,
-                lambda _: Workspace.create(location, user=name, passphrase=passphrase or None),
+                lambda _: self._create(location, user=name, passphrase=passphrase or None),
                 self.dismiss,
                 group="create",
                 failed=self._failed,

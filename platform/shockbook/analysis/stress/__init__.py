@@ -1,0 +1,1 @@
+"""A portfolio in every named crisis and a few standard shocks."""

@@ -1,0 +1,195 @@
+"""Telling a stress test's files apart by their content, and importing them."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from shockbook import display
+from shockbook.analysis.stress.scenarios import WITNESSES
+from shockbook.components.component import Bound
+from shockbook.components.reader import Reader
+from shockbook.components.registry import Registry
+from shockbook.errors import BadInput, PluginError, by_reason, listing
+from shockbook.files.options import ReadOptions
+from shockbook.files.source import InputFile
+from shockbook.inputs.columns import REFERENCES
+from shockbook.inputs.formats import OWN
+from shockbook.inputs.report import ImportReport
+from shockbook.market.standard import definition_of, signed_id, standard_ids
+from shockbook.model import Params
+from shockbook.workspace import Workspace
+
+_ABOUT_SERIES = {"date_order", "date_column", "duplicates", "values", "quoted", "names", "skip_unknown"}
+_OWN_LAYOUTS = (
+    ("portfolio", {"factor", "delta"}),
+    ("portfolio", {"position", "instrument"}),
+    ("drivers", {"id", "asset_class", "unit", "method"}),
+    ("factors", {"id", "asset_class", "unit"}),
+)
+_KINDS = ("factors", "drivers", "history", "portfolio")
+_WANTED = (
+    "Give one portfolio (holdings, Form N-PORT, sensitivities or positions), and any history or factors."
+)
+
+
+class Request(NamedTuple):
+    files: tuple[Path, ...]
+    options: ReadOptions
+    format: str | None
+    params: Params
+    arguments: Mapping[str, Any]
+    """More of `import_portfolio`'s."""
+
+
+class Imported(NamedTuple):
+    portfolio: str
+    notes: tuple[str, ...]
+    digests: tuple[str, ...]
+
+
+def import_all(workspace: Workspace, request: Request) -> Imported:
+    """The portfolio comes last, so that its reader can use the rest."""
+    given, market = request.options.model_dump(exclude_defaults=True), workspace.market
+    of_series = ReadOptions(**{key: value for key, value in given.items() if key in _ABOUT_SERIES})
+    of_book = ReadOptions(
+        **{key: value for key, value in given.items() if key not in _ABOUT_SERIES - {"names"}}
+    )
+    book, format, others = _sorted(request, of_book, workspace.plugins)
+    reports, notes = [], []
+    for kind, path in others:
+        with _options_are_not_for(path, kind):
+            if kind == "factors":
+                reports.append(market.import_factors(path))
+            elif kind == "drivers":
+                _define_standard(workspace, _ids_in(InputFile(path)))
+                reports.append(market.import_drivers(path, define=True))
+            else:
+                reports.append(market.import_history(path, options=of_series, define=True))
+        notes += _of_other(reports[-1], workspace)
+    if format == OWN:
+        _define_standard(workspace, _ids_in(InputFile(book, of_book)), of_book.names)
+    name = re.sub(r"[^A-Za-z0-9]+", "-", book.stem).strip("-").lower()[:40].rstrip("-") or "portfolio"
+    try:
+        report = market.import_portfolio(
+            book,
+            name,
+            options=of_book,
+            format=format,
+            params=request.params,
+            define=True,
+            **request.arguments,
+        )
+    except BadInput as error:
+        advice = "Use the ids of standard series, or give a factor file that defines them"
+        error.args = (str(error).replace("Define them first", advice),)
+        raise
+    present = {signed.removeprefix("-") for signed in standard_ids(market.snapshot()).values()}
+    _define_standard(workspace, [id for id in WITNESSES if id not in present])
+    left_out = (f"Left out ({why}): {listing(what, 3)}." for why, what in by_reason(report.left_out).items())
+    digests = tuple(one.sha256 for one in (*reports, report))
+    return Imported(name, (*report.notes, *left_out, *notes), digests)
+
+
+def _sorted(
+    request: Request, options: ReadOptions, registry: Registry
+) -> tuple[Path, str | None, list[tuple[str, Path]]]:
+    """The portfolio's file and its format, and the others in the order that they must be imported."""
+    found = {path: _kind(path, options, registry) for path in request.files}
+    books = [path for path, (kind, _) in found.items() if kind == "portfolio"]
+    unknown = [path for path, (kind, _) in found.items() if not kind]
+    if not books and (len(unknown) == 1 or (request.format and len(found) == 1)):
+        # Its reader says best what it lacks.
+        books, unknown = unknown or list(found), []
+    for path, (kind, _) in found.items():
+        if path in unknown or (path not in books and kind not in _KINDS):
+            what = f"is a {kind}" if kind else "has neither a portfolio's columns nor dates"
+            raise BadInput(f"{path} {what}. {_WANTED}")
+    if not books:
+        seen = "".join(f" {path} holds {kind}." for path, (kind, _) in found.items())
+        raise BadInput(f"There is no portfolio to stress.{seen} {_WANTED}")
+    if len(books) > 1:
+        raise BadInput(f"{listing(map(str, books))} are each a portfolio. Stress one at a time.")
+    others = [(kind, path) for path, (kind, _) in found.items() if path != books[0]]
+    others.sort(key=lambda one: (_KINDS.index(one[0]), one[1].name))
+    return books[0], request.format or found[books[0]][1], others
+
+
+def _kind(path: Path, options: ReadOptions, registry: Registry) -> tuple[str, str | None]:
+    """What a file holds, or empty text, and the format to read it in if it is the portfolio."""
+    for file in (InputFile(path), *[InputFile(path, options)] * (options != ReadOptions())):
+        if not file.data:
+            raise BadInput(f"{path} is empty.")
+        for plugin, reader in registry.offers(Reader.kind):
+            if isinstance(reader, Reader) and reader.recognises:
+                with suppress(BadInput, PluginError), Bound(reader, plugin, None).guard():
+                    if reader.recognises(file):
+                        return "portfolio" if "portfolio" in reader.reads else reader.reads[0], None
+        for line in file.head.splitlines()[:30]:
+            cells = {"_".join(re.findall(r"\w+", cell)) for cell in re.split(r"[,;|\t]", line)}
+            for kind, columns in _OWN_LAYOUTS:
+                if columns <= cells or columns <= set(line.split()):
+                    return kind, OWN
+    days = re.compile(r"""^\W*(\d{8}|\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}|[a-z]{3} \d{1,2}, \d{4})\b""", re.M)
+    # Series have a date at the start of each row, or say which column has it.
+    if len(days.findall(file.head)) > 1 or re.search(
+        r"(^|[,;\t])\W*(date|time_period)\W*[,;\t\n]", file.head
+    ):
+        return "history", None
+    return "", "holdings"
+
+
+@contextmanager
+def _options_are_not_for(path: Path, kind: str) -> Iterator[None]:
+    try:
+        yield
+    except BadInput as error:
+        advised = {flag.replace("-", "_") for flag in re.findall(r"--([a-z-]+)", str(error))}
+        if advised - ({*_ABOUT_SERIES, "map"} if kind == "history" else set()):
+            error.args = (
+                f"{error} That option is for `shockbook {kind} import`: stress the other files with --keep, "
+                f"then import {path.name} into that workspace.",
+            )
+        raise
+
+
+def _ids_in(file: InputFile) -> list[str]:
+    """Those that a table in Shockbook's own layout refers to. If it cannot be read, its import says why."""
+    with suppress(BadInput):
+        table = file.table(expect=("position", "id", *REFERENCES))
+        return [id for column in REFERENCES if table.find(column) for id in table.text(column).unique()]
+    return []
+
+
+def _define_standard(
+    workspace: Workspace, ids: Iterable[str], names: Mapping[str, str] | None = None
+) -> None:
+    """Define those of `ids` that name a standard series and are not defined yet."""
+    known = workspace.market.snapshot().definitions.index
+    wanted = dict.fromkeys((names or {}).get(id, id) for id in ids)
+    rows = [
+        definition_of(signed) | {"id": id}
+        for id in wanted
+        if id not in known and re.fullmatch(r"[\w.]+", id) and (signed := signed_id(id))
+    ]
+    if rows:
+        workspace.market.import_factors(pd.DataFrame(rows))
+
+
+def _of_other(report: ImportReport, workspace: Workspace) -> list[str]:
+    """What a file other than the portfolio's needs said. A guess or a doubt may move a total."""
+    said = []
+    if report.proposed:
+        standard = standard_ids(workspace.market.snapshot())
+        if guessed := [one.id for one in report.proposed if one.id not in standard]:
+            said.append(f"not standard series, so their units are guessed: {listing(guessed, 5)}")
+    if report.flaws:
+        said.append(
+            f"{display.count(len(report.flaws), 'doubt')}, which `shockbook history import` would list"
+        )
+    if report.left_out:
+        said.append(f"left out {listing(report.left_out, 5)}")
+    return [f"{report.file}: {'; '.join(said)}."] * bool(said)
