@@ -1,6 +1,7 @@
 """The newcomer's job, from an empty folder."""
 
 from contextlib import asynccontextmanager
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -128,3 +129,20 @@ def test_only_a_missing_workspace_is_welcomed(write, monkeypatch):
     with pytest.raises(BadInput, match=r"notes\.txt is not a Shockbook workspace"):
         launch.launch(str(write("notes.txt", "Not a database.")), None)
     assert shown == ["welcome", "library"]
+
+
+@in_event_loop
+async def test_a_newcomer_stresses_a_file_writes_the_page_and_keeps_it(write):
+    write("book.csv", "position,factor,delta\n[/x]shares,SPX,10\n")
+    async with running(WelcomeApp("shockbook.db", "nora")) as ui:
+        await ui.press("enter")
+        await pick(ui, "bo")
+        await ui.until(lambda: "What drives bear-2008" in ui.text)
+        await ui.press("down", "b")
+        assert "What drives dotcom, by position" in ui.text and "[/x]shares" in ui.text
+        await ui.press("w", "enter")
+        await ui.until(Path("book-stress.html").exists)
+        await ui.press("K")
+        await finish(ui, "ctrl+s")
+    with ui.app.return_value as workspace:
+        assert workspace.pnl.preview("equities-down-20pct", "book").total == -200

@@ -89,7 +89,10 @@ class StressLoss:
     def columns(self) -> list[str]:
         """The breakdowns that say something of this portfolio."""
         table = self.pnl.portfolio.table
-        return ["factor", *["sector"] * ("sector" in table and table["sector"].nunique() > 2), "position"]
+        sectors = "sector" in table and table["sector"].nunique() > 2
+        # A name gathers an issuer's bonds.
+        named = "name" in table and (table["name"] != "").all()
+        return ["factor", *["sector"] * sectors, "name" if named else "position"]
 
     def by(self, column: str) -> list[Part]:
         """The total by `factor`, through any drivers, or by a column such as `sector`. Largest first."""

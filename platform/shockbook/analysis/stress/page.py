@@ -12,7 +12,7 @@ Row = tuple[StressLoss, str, str]
 """A loss, its label and its dates."""
 
 _STYLE = """
-main{font:14px/1.45 system-ui,sans-serif;color:#1d2430;max-width:68em;margin:auto;print-color-adjust:exact}
+main{font:14px/1.45 system-ui,sans-serif;color:#1d2430;max-width:72em;margin:auto;print-color-adjust:exact}
 h1{font-size:1.7em;margin:0}h2{font-size:1.1em;margin:1.8em 0 .4em}
 small,.about,li{color:#5b6472}.about{margin:.2em 0 1.2em}li{font-size:13px;margin:.2em 0}
 ul{padding-left:1.2em}
@@ -21,12 +21,14 @@ ul{padding-left:1.2em}
 .losses{border-collapse:collapse;width:100%}.losses tr{break-inside:avoid}
 .losses th{font-size:12px;color:#5b6472;text-align:left}
 .losses td,.losses th{padding:3px 8px;border-bottom:1px solid #e6e8ec}
-.losses .n{text-align:right;white-space:nowrap;font-variant-numeric:tabular-nums}.when{white-space:nowrap}
+.losses .n{text-align:right;white-space:nowrap;font-variant-numeric:tabular-nums}
+small{white-space:nowrap}
 .bar{width:24%;min-width:6em}.bar div{height:12px;min-width:1px;background:#c0392b}
 .bar .gain{background:#1a8a4a}
 .bar .warning{background:repeating-linear-gradient(45deg,#b87400 0 3px,#f3dfb8 3px 6px)}
 .flag{color:#9a6100;font-weight:600}
-.parts{display:flex;flex-wrap:wrap;gap:0 2em}.parts>div{flex:1 1 26em}.parts .shockbook table{width:100%}
+.parts{display:flex;flex-wrap:wrap;gap:1em 2em}.parts>div{flex:0 1 calc(50% - 1em);min-width:22em}
+.parts .shockbook table{width:100%}
 """
 
 
@@ -65,7 +67,7 @@ def _losses(title: str, rows: Sequence[Row], high: float, low: float) -> str:
         flag = f'<div class="flag">{answer.flag}</div>' * (not answer.complete)
         lines.append(
             f"<tr><td>{escaped(loss.scenario.name)} <small>{escaped(label)}</small>{flag}</td>"
-            f'<td class="when"><small>{escaped(when)}</small></td>'
+            f"<td><small>{escaped(when)}</small></td>"
             f'<td class="n">{escaped(answer.money(answer.total))}</td>'
             f'<td class="n"><b>{"" if answer.percent is None else signed_percent(answer.percent)}</b></td>'
             f'<td class="bar"><div class="{answer.tone}" style="margin-left:{left:.1f}%;width:{width:.1f}%">'
