@@ -10,10 +10,10 @@ from shockbook import BadInput, Refused, Workspace
 from tests import stress_record
 from tests.support import SHARED
 
-BOOK = "position,factor,delta\n<b>shares</b>,SPX,10\nbonds,UST_10Y,-2\nyen,USDJPY,-3\n"
+BOOK = "position,factor,delta\n<b>shares</b>,SPX,10\nbonds,UST_10Y,-2\nyen,JPY=X,-3\n"
 FUND = """Ticker,Name,Sector,Asset Class,Market Value,Weight (%),Location,Currency
 AAA,<script>A</script>,Energy,Equity,600,60,United States,USD
-BBB,B,Financials,Equity,400,40,United States,USD
+BBB,B,Financials,Equity,400,40,Japan,JPY
 """
 
 
@@ -84,6 +84,7 @@ def test_keeping_is_whole_or_nothing(write, tmp_path):
         (["date,SPX\n2020-01-02,1\n2020-01-03,2\n"], "no portfolio"),
         ([BOOK, "dear,reader\nhello,there\n"], "neither a portfolio's columns nor dates"),
         (["position,factor,delta\na,MINE,1\n"], "give a factor file"),
+        (["position,instrument,underlying,quantity,currency\na,equity,SPX,1,USD\n"], "give their history"),
     ],
 )
 def test_files_that_make_no_stress_test_are_refused(write, texts, said):
@@ -100,6 +101,12 @@ def test_two_funds_lose_about_what_they_really_did():
         assert bonds.answer.percent < 0 and bonds.answer.percent == pytest.approx(price, abs=7)
     bonds, price = record["taper-2013"][1]
     assert bonds.answer.percent == pytest.approx(price, abs=2)
+
+
+@pytest.mark.realdata
+def test_a_filing_that_lists_no_holdings_claims_no_loss():
+    result = shockbook.stress(SHARED / "data" / "sec" / "nport_no_holdings_2022-12-30.xml")
+    assert result.incomplete == list(result.scenarios) and "losses are not known" in result.headline()
 
 
 @pytest.mark.realdata

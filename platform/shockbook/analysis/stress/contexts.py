@@ -14,12 +14,12 @@ from shockbook.model import Params
 class SharedWork:
     """Only for scenarios of the default date and propagation that are not saved: recipes lack what is shared.
 
-    Betas and sensitivities do not depend on the horizon. Other rules and engines may, and are not shared.
+    Betas, compounding and sensitivities do not depend on the horizon. Other rules and engines may.
     """
 
     def __init__(self, market: Market, registry: Registry) -> None:
         self.base = Context(market, registry)
-        self.only_betas = bool((market.drivers["method"] == "beta").all())
+        self.timeless = bool(market.drivers["method"].isin(["beta", "compound"]).all())
         self.pricers: dict[str, Pricer] = {}
 
     def context(self, as_of: date | None, horizon: str | None) -> Context:
@@ -32,14 +32,14 @@ class _Sharing(Context):
         self._shared = shared
 
     def network(self) -> Network:
-        return self._shared.base.network() if self._shared.only_betas else super().network()
+        return self._shared.base.network() if self._shared.timeless else super().network()
 
     def pricer(self, portfolio: str, engine: str | Choice | None = None, params: Params = None) -> Pricer:
         shared = self._shared
         if (
             engine
             or params
-            or not shared.only_betas
+            or not shared.timeless
             or self.market.portfolio(portfolio).kind != "sensitivities"
         ):
             return super().pricer(portfolio, engine, params)

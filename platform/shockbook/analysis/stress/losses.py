@@ -13,7 +13,6 @@ from shockbook.analysis.stress.contexts import SharedWork
 from shockbook.analysis.stress.scenarios import ONLY_IF_A_LOSS, crisis_replays, standard_shocks
 from shockbook.components.context import Context
 from shockbook.components.registry import Registry
-from shockbook.errors import BadInput
 from shockbook.market import Market
 from shockbook.model import Progress
 from shockbook.risk.crises import Crises
@@ -141,7 +140,7 @@ def _factor_sizes(context: Context, portfolio: str) -> dict[str, float]:
     pricer, defined = context.pricer(portfolio), context.market.definitions.index
     ids = [id for id, size in pricer.sizes.items() if size and id in defined]
     if not ids:
-        raise BadInput(f"Nothing in {portfolio} has a market risk that could be mapped to a factor.")
+        return {}
     factors, weights = links_of(ids, context)
     sizes = (abs(weights).T @ np.array([pricer.sizes[id] for id in ids])) * standard_moves(factors, context)
     shares = (sizes / (sizes.sum() or 1)).tolist()

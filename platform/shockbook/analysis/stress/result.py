@@ -69,6 +69,10 @@ class StressTest(Result):
 
     def headline(self) -> str:
         worst, count = self.worst, len(self.incomplete)
+        if not any(one.answer.total or one.holes for one in self.scenarios):
+            return f"{self.subject}. It holds nothing that these scenarios move, so every total is zero."
+        if not any(one.answer.coverage for one in self.scenarios):
+            return f"{self.subject}. INCOMPLETE: none of it could be priced, so its losses are not known."
         answer = f"{self.subject}. Worst: {worst.answer.text} in {worst.id}"
         warning = (
             f"\n{count} of {len(self.scenarios)} totals are INCOMPLETE, and the true losses may be larger."
@@ -83,7 +87,14 @@ class StressTest(Result):
             Column("Scenario", "id", text=lambda loss: loss.id + " ~" * is_rough(loss)),
             Column("P&L", "answer.total", money_in(self.facts), tone=tone),
             Column("Of net assets", "answer.percent", _OF_NAV, tone=tone, if_any=True),
-            Column("", lambda loss: loss.answer.flag or None, tone="warning", name="flag", if_any=True),
+            Column(
+                "",
+                lambda loss: loss.answer.flag or None,
+                Format(str),
+                tone="warning",
+                name="flag",
+                if_any=True,
+            ),
             Column("Dates", dates, tone="muted", minor=True),
             Column("What happens", "scenario.name"),
             Column("Coverage", "answer.coverage", share(1), hidden=True),
@@ -129,7 +140,7 @@ class StressTest(Result):
             fix = " Give their history with the portfolio." * (
                 holes != ["UNMAPPED"] and bool(self.incomplete)
             )
-            said.append(f"Totals cover {least} of the risk or more. Some leave out {listing(holes, 5)}.{fix}")
+            said.append(f"Coverage falls to {least}, for want of a shock to {listing(holes, 5)}.{fix}")
         if not self.facts.nav:
             said.append("The file gives no net assets. Give them with --nav, to see losses in percent.")
         said += [*self.assumptions, *_each(note for one in every for note in one.pnl.notes)]

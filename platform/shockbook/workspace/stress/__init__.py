@@ -119,7 +119,14 @@ def stress(
         book = stored.portfolio(read.portfolio)
         # In memory, so that the result outlives the workspace.
         market = Market.of(stored.factors.reset_index(), stored.history, stored.drivers, [book])
-    losses = tuple(stress_losses(market, plugins, book.name, progress))
+    try:
+        losses = tuple(stress_losses(market, plugins, book.name, progress))
+    except BadInput as error:
+        if book.kind != "positions":
+            raise
+        problem = re.sub(r"The workspace has no history.*", "There is no history.", str(error))
+        fix = "Positions are priced from today's levels: give their history files with the portfolio."
+        raise BadInput(f"{problem} {fix}") from None
     return Stress(book.name, book.facts, losses, read.notes, request, read.digests, plugins)
 
 

@@ -87,8 +87,7 @@ def import_all(workspace: Workspace, request: Request) -> Imported:
         advice = "Use the ids of standard series, or give a factor file that defines them"
         error.args = (str(error).replace("Define them first", advice),)
         raise
-    present = {signed.removeprefix("-") for signed in standard_ids(market.snapshot()).values()}
-    _define_standard(workspace, [id for id in WITNESSES if id not in present])
+    _define_standard(workspace, WITNESSES)
     left_out = (f"Left out ({why}): {listing(what, 3)}." for why, what in by_reason(report.left_out).items())
     digests = tuple(one.sha256 for one in (*reports, report))
     return Imported(name, (*report.notes, *left_out, *notes), digests)
@@ -104,8 +103,10 @@ def _sorted(
     if not books and (len(unknown) == 1 or (request.format and len(found) == 1)):
         # Its reader says best what it lacks.
         books, unknown = unknown or list(found), []
+    # A workbook's dates may be on any sheet, so its import is the judge.
+    found |= {path: ("history", None) for path in unknown if books and InputFile(path).sheets}
     for path, (kind, _) in found.items():
-        if path in unknown or (path not in books and kind not in _KINDS):
+        if path not in books and kind not in _KINDS:
             what = f"is a {kind}" if kind else "has neither a portfolio's columns nor dates"
             raise BadInput(f"{path} {what}. {_WANTED}")
     if not books:
@@ -168,13 +169,11 @@ def _define_standard(
     workspace: Workspace, ids: Iterable[str], names: Mapping[str, str] | None = None
 ) -> None:
     """Define those of `ids` that name a standard series and are not defined yet."""
-    known = workspace.market.snapshot().definitions.index
-    wanted = dict.fromkeys((names or {}).get(id, id) for id in ids)
-    rows = [
-        definition_of(signed) | {"id": id}
-        for id in wanted
-        if id not in known and re.fullmatch(r"[\w.]+", id) and (signed := signed_id(id))
-    ]
+    market = workspace.market.snapshot()
+    known, present = market.definitions.index, set(standard_ids(market).values())
+    wanted = {(names or {}).get(id, id) for id in ids}.difference(known)
+    rows = [definition_of(signed) for signed in sorted(set(map(signed_id, wanted)) - present) if signed]
+    rows = [row for row in rows if row["id"] not in known]
     if rows:
         workspace.market.import_factors(pd.DataFrame(rows))
 

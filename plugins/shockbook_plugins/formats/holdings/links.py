@@ -162,6 +162,7 @@ class Links:
             return next(iter(powers), "")
         id = f"FX_{currency}_{self.currency}"
         row = {"id": id, "asset_class": "fx", "unit": "%", "method": "compound", "currency": currency}
+        row["name"] = f"{currency} against {self.currency}"
         self._drivers[id] = [row | {"factor": factor, "beta": str(power)} for factor, power in powers.items()]
         return id
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from textwrap import wrap
 from typing import TYPE_CHECKING, ClassVar
 
 from textual import getters
@@ -75,7 +76,8 @@ class StressScreen(Screen[None]):
         column, warning = loss.columns[self._column % len(loss.columns)], caveat(loss)
         story = ", ".join(filter(None, (loss.scenario.name, dates(loss))))
         self._sheet.border_title = literal(f"What drives {loss.id}, by {column}")
-        most = max(self._sheet.content_size.height, 7) - 3 - bool(warning)
+        width, height = max(self._sheet.content_size.width, 76), max(self._sheet.content_size.height, 7)
+        most = max(height - 2 - sum(len(wrap(text, width)) for text in (story, warning)), 1)
         parts = replace(self._result.drivers(loss, column, most), title="")
         self._sheet.write([story, Toned(warning, "warning") if warning else None, parts])
 
