@@ -14,7 +14,9 @@ from shockbook.risk.plausibility import score
 from shockbook.scenarios.definition import Outcome
 from shockbook.scenarios.pinned import current_context
 from shockbook.scenarios.plausibility import subject_of
+from shockbook.scenarios.pnl.coverage import with_advice
 from shockbook.scenarios.pnl.runs import price
+from shockbook.scenarios.pnl.total import Answered, PnlTotal, total_columns
 from shockbook.scenarios.sizing import share
 from shockbook.scenarios.storage import load_version
 from shockbook.scenarios.version import Version
@@ -27,7 +29,6 @@ from shockbook.tables import (
 )
 from shockbook.tables.formats import (
     COUNT,
-    MONEY,
     SCORE,
     SHOCK,
     STATUS,
@@ -48,7 +49,7 @@ GROUP_COLUMNS = (
 )
 
 
-class GroupMember(Model):
+class GroupMember(Answered):
     id: str
     name: str
     version: int
@@ -64,6 +65,8 @@ class GroupMember(Model):
     pnl: float | None
     unshocked: tuple[str, ...] = ()
     """The portfolio's exposures that it gives no shock."""
+    warning: str = ""
+    """What an incomplete P&L leaves out, and how to mend it."""
 
 
 class FactorRow(Model):
@@ -81,13 +84,11 @@ class GroupComparison(Result, Model):
     expected_pnl: float | None
     """Weighted by probability. None unless every member has one and they add up to 100%."""
     findings: tuple[Finding, ...]
+    expected: PnlTotal | None = None
+    """`expected_pnl` as a result. It covers no more than the member that covers least."""
 
     def headline(self) -> str:
-        weighted = (
-            ""
-            if self.expected_pnl is None
-            else f": P&L weighted by probability {display.money(self.expected_pnl)}"
-        )
+        weighted = f": P&L weighted by probability {self.expected.text}" if self.expected else ""
         return f"{self.event}{f' on {self.portfolio}' * bool(self.portfolio)}{weighted}"
 
     def tables(self) -> dict[str, Table]:
@@ -96,7 +97,7 @@ class GroupComparison(Result, Model):
             Column("Scenario", "id"),
             Column("Chance", "probability", formats.share(None)),
             Column("Z", "z", SCORE, missing="–"),
-            Column("P&L", "pnl", MONEY),
+            *total_columns("P&L", name="pnl"),
             Column("Status", "status", STATUS, minor=True),
             Column("Version", "version", COUNT, minor=True),
             Column("Severity", "severity", minor=True),
@@ -160,6 +161,8 @@ def _member(version: Version, portfolio: str | None, session: Session) -> GroupM
         why_no_z=why,
         pnl=pnl.total if pnl else None,
         unshocked=tuple(pnl.unshocked) if pnl else (),
+        warning=with_advice(pnl.coverage_detail.warning) if pnl else "",
+        **(pnl.answer.model_dump() if pnl else {}),
     )
 
 
@@ -181,8 +184,7 @@ def compare(
         for one in versions
         for id, unit in zip(one.factor_shocks.ids, one.factor_shocks.units, strict=True)
     }
-    weighted = [(one.probability, one.pnl) for one in members if one.probability and one.pnl is not None]
-    whole = len(weighted) == len(members) and math.isclose(sum(chance for chance, _ in weighted), 1)
+    expected = _expected(members)
     return GroupComparison(
         event=event,
         portfolio=portfolio,
@@ -191,10 +193,22 @@ def compare(
             FactorRow(factor=id, unit=unit, shocks=tuple(row.get(id) for row in rows))
             for id, unit in units.items()
         ),
-        expected_pnl=sum(chance * pnl for chance, pnl in weighted) if whole else None,
+        expected_pnl=expected.total if expected else None,
+        expected=expected,
         findings=tuple(
             Finding(rule="group", level="warning", message=text) for text in _doubts(versions, members)
         ),
+    )
+
+
+def _expected(members: Sequence[GroupMember]) -> PnlTotal | None:
+    weighted = [(one.probability, one.answer) for one in members if one.probability and one.answer]
+    if len(weighted) < len(members) or not math.isclose(sum(chance for chance, _ in weighted), 1):
+        return None
+    least = min((answer for _, answer in weighted), key=lambda answer: answer.coverage)
+    keys = ("total", "filled", *["percent"] * (least.percent is not None))
+    return least.model_copy(
+        update={key: sum(chance * getattr(answer, key) for chance, answer in weighted) for key in keys}
     )
 
 
@@ -220,5 +234,7 @@ def _doubts(versions: Sequence[Version], members: Sequence[GroupMember]) -> Iter
             if tail.probability and downside.probability and tail.probability > downside.probability:
                 yield f"The tail, {tail.id}, is said to be likelier than the downside, {downside.id}."
     for one in members:
-        if one.unshocked:
+        if one.warning:
+            yield f"The P&L of {one.id} is {one.warning}"
+        elif one.unshocked:
             yield f"{one.id} gives no shock to {listing(one.unshocked)}, so its P&L leaves that out."

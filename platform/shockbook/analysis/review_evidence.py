@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from shockbook.errors import listing
@@ -15,7 +16,9 @@ from shockbook.scenarios.definition import Waiver
 from shockbook.scenarios.diff import FieldChange, ShockChange, all_new, change_tables, diff
 from shockbook.scenarios.pinned import current_context
 from shockbook.scenarios.plausibility import plausibility_tables
+from shockbook.scenarios.pnl.coverage import with_advice
 from shockbook.scenarios.pnl.matrix import Cell, price_all
+from shockbook.scenarios.pnl.total import PnlTotal, amount_column, total_columns
 from shockbook.scenarios.storage import load_version
 from shockbook.scenarios.version import OVERRIDE_COLUMNS, AppliedOverride, Version, waiver_table
 from shockbook.sets.description import findings_of
@@ -24,9 +27,6 @@ from shockbook.tables import (
     Column,
     Result,
     Table,
-)
-from shockbook.tables.formats import (
-    MONEY,
 )
 
 
@@ -45,11 +45,20 @@ class PortfolioEffect(Model):
         return self.new.total - self.old.total
 
     @property
+    def doubtful(self) -> PnlTotal | None:
+        """The less complete of the two totals, by which their difference must be judged."""
+        answers = [one.answer for one in (self.new, self.old) if one and one.answer]
+        return min(answers, key=lambda one: one.coverage, default=None)
+
+    @property
     def remark(self) -> str:
         """What the totals alone would hide."""
         cell = self.new
         remarks = [
             "limit breached" if cell.breached else "",
+            cell.answer.flag if cell.answer else "",
+            f"{cell.answer.money(cell.filled)} from fills" if cell.answer and cell.filled else "",
+            "the earlier total is INCOMPLETE" if self.old and self.old.incomplete else "",
             f"unshocked: {listing(cell.unshocked)}" if cell.unshocked else "",
             f"partly shocked: {listing(cell.partial)}" if cell.partial else "",
             cell.problem or (self.old.problem if self.old else ""),
@@ -98,9 +107,12 @@ class ReviewEvidence(Result):
         compared = any(one.old for one in self.effects)
         effects = (
             Column("Portfolio", "portfolio", tone="strong"),
-            Column("Was", "old.total", MONEY, missing="not priced", name="old", hidden=not compared),
-            Column("Now", "new.total", MONEY, missing="not priced", name="new"),
-            Column("Change", "change", MONEY, hidden=not compared),
+            replace(
+                total_columns("Was", lambda row: row.old and row.old.answer, "old", "not priced")[0],
+                hidden=not compared,
+            ),
+            total_columns("Now", attrgetter("new.answer"), "new", "not priced")[0],
+            amount_column("Change", "change", attrgetter("doubtful"), hidden=not compared),
             Column("Note", "remark", tone="warning"),
         )
         return {
@@ -134,6 +146,14 @@ def _of_set(session: Session, standing: ReviewStatus) -> ReviewEvidence:
     return ReviewEvidence(standing, version, fields, findings_of(version), notes=version.outcome.notes)
 
 
+def _gaps(cells: Sequence[Cell]) -> list[str]:
+    return [
+        f"The P&L of {one.portfolio} is INCOMPLETE. {with_advice(one.qualifiers[0])}"
+        for one in cells
+        if one.incomplete
+    ]
+
+
 def _of_scenario(session: Session, standing: ReviewStatus, progress: Progress | None) -> ReviewEvidence:
     load = partial(load_version, session.ledger, session.view(), standing.id)
     new, old = load(standing.record.number), load(standing.baseline) if standing.baseline else None
@@ -154,5 +174,5 @@ def _of_scenario(session: Session, standing: ReviewStatus, progress: Progress | 
             )
             for place, name in enumerate(matrix.portfolios)
         ],
-        notes=list(dict.fromkeys((*new.notes, *matrix.notes))),
+        notes=list(dict.fromkeys((*new.notes, *_gaps(matrix.cells[0]), *matrix.notes))),
     )

@@ -1,6 +1,6 @@
 """Running the validators."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,10 @@ from shockbook.components.context import Context
 from shockbook.errors import ShockbookError
 from shockbook.governance.review_events import FINDING_COLUMNS, Finding, verdict
 from shockbook.scenarios.joined import after_joins
+from shockbook.scenarios.pinned import book_changed
 from shockbook.scenarios.plausibility import assess, plausibility_tables
+from shockbook.scenarios.pnl.coverage import with_advice
+from shockbook.scenarios.pnl.pricing import price_version
 from shockbook.scenarios.version import Version
 from shockbook.tables import (
     Result,
@@ -56,6 +59,9 @@ def check(version: Version, context: Context) -> Check:
         Finding(rule="upgrade", level="warning", message=f"{text} Save it again to use the new one.")
         for text in context.registry.corrections(version.recipe.components)
     ]
+    findings += [
+        Finding(rule="own_loss", level="warning", message=one) for one in _own_loss(version, context)
+    ]
     context.notes.clear()
     try:
         result = assess(after_joins(version, context), context)
@@ -65,6 +71,22 @@ def check(version: Version, context: Context) -> Check:
         remarks, plausibility = result.remarks(), result.to_json()
     findings += [Finding(rule="plausibility", level="info", message=message) for message in remarks]
     return Check(version, tuple(findings), plausibility)
+
+
+def _own_loss(version: Version, context: Context) -> Iterator[str]:
+    """Doubts about a loss that the scenario was solved for, as a reverse or a 1-in-N-year one is."""
+    for name in context.market.portfolio_names():
+        if f"portfolio/{name}" not in version.recipe.inputs:
+            continue
+        if changed := book_changed(version, name, context):
+            yield changed
+        try:
+            coverage = price_version(version, name, None, context).coverage_detail
+        except ShockbookError as error:
+            yield f"How much of {name} its own loss covers is not known. {error}"
+        else:
+            if not coverage.complete:
+                yield f"Its own loss on {name} is {with_advice(coverage.warning)}"
 
 
 def findings_of(version: Version, context: Context, validators: Sequence[str] | None = None) -> list[Finding]:

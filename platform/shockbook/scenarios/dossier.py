@@ -15,6 +15,7 @@ from shockbook.inputs.pinned import open_context
 from shockbook.market import Market
 from shockbook.scenarios.checks import Check, check
 from shockbook.scenarios.drivers.table import DriverTable, driver_table
+from shockbook.scenarios.fills.versions import fill_table
 from shockbook.scenarios.library.comments import Comment, comments_on
 from shockbook.scenarios.library.events import Lineage, Origin
 from shockbook.scenarios.library.names import library_name
@@ -24,6 +25,7 @@ from shockbook.scenarios.pnl.events import PnlRecorded
 from shockbook.scenarios.pnl.report import Pnl
 from shockbook.scenarios.pnl.runs import price
 from shockbook.scenarios.version import Version, portfolios_of
+from shockbook.tables import Table
 
 
 class Run(NamedTuple):
@@ -74,6 +76,11 @@ class Dossier:
         return driver_table(self.market, self.version, self.version.peak)
 
     @property
+    def fills(self) -> Table:
+        """The factors that the version filled, each with its shock at the peak and its evidence."""
+        return fill_table(self.version, self.market, self.version.peak)
+
+    @property
     def library_name(self) -> str:
         return library_name(self.version.id, self.version.scenario.to_json(), self.version.number)
 
@@ -99,7 +106,7 @@ class Dossier:
     def pnl(self, portfolio: str) -> tuple[Pnl, Run | None]:
         """The P&L on the portfolio as it stands, with the last recorded run, whose engine it takes."""
         run, engine = next(self._runs(portfolio), (None, None))
-        return price(self._session, self.version, portfolio, engine), run
+        return price(self._session, self.version, portfolio, engine).advising(), run
 
     def _runs(self, portfolio: str) -> Iterator[tuple[Run, Choice]]:
         """Newest first."""

@@ -5,7 +5,7 @@ from functools import partial
 from shockbook.components.context import Context
 from shockbook.errors import BadInput, listing
 from shockbook.governance.session import Session
-from shockbook.inputs.pinned import context_at, open_context
+from shockbook.inputs.pinned import context_at, open_context, recipe_of
 from shockbook.scenarios.version import Version
 
 
@@ -21,6 +21,19 @@ def pinned_context(session: Session, version: Version) -> Context:
         lambda as_of, horizon: context_at(
             session.ledger, view, session.registry, as_of, horizon, version.recipe
         )
+    )
+
+
+def book_changed(version: Version, name: str, context: Context) -> str:
+    """Says so, if the version was worked out from this portfolio and it has been replaced since."""
+    if (was := version.recipe.inputs.get(f"portfolio/{name}")) is None:
+        return ""
+    context.market.portfolio(name)
+    if recipe_of(context).inputs.get(f"portfolio/{name}", was) == was:
+        return ""
+    return (
+        f"The portfolio {name} has changed since {version.title} was worked out from it, so the scenario's "
+        "own loss is that of the old one. Save a new version to aim at today's."
     )
 
 

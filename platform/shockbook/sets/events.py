@@ -97,6 +97,7 @@ class RiskRun(State):
     var: float = 0.0
     expected_shortfall: float = 0.0
     stamp: Stamp | None = None
+    complete: bool = True
 
 
 class RiskRecorded(Event):
@@ -129,6 +130,7 @@ class RiskRecorded(Event):
             portfolio=self.request["portfolio"],
             confidence=self.request["confidence"],
             stamp=stamp,
+            complete=self.figures.get("complete", True),
             **{key: self.figures[key] for key in ("time", "var", "expected_shortfall")},
         )
 
@@ -139,7 +141,7 @@ class RiskRecorded(Event):
         return (
             f"measured {self.request['portfolio']} on the set {self.id} version {self.version}: "
             f"{display.percent(self.request['confidence'], None)} VaR {number(self.figures['var'])}"
-        )
+        ) + " INCOMPLETE" * (not self.figures.get("complete", True))
 
 
 SET_COLUMNS = (
@@ -158,5 +160,6 @@ RISK_RUN_COLUMNS = (
     Column("Confidence", "confidence", share(None)),
     Column("VaR", "var", NUMBER),
     Column("Shortfall", "expected_shortfall", NUMBER),
+    Column("", lambda row: None if row.complete else "INCOMPLETE", tone="warning", name="flag", if_any=True),
     Column("Recorded (UTC)", "stamp.time", TIME, name="recorded"),
 )

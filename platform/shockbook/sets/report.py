@@ -10,7 +10,14 @@ from shockbook import display
 from shockbook.components.component import Choice
 from shockbook.components.network.rules import Propagation
 from shockbook.market import Floats
+from shockbook.market.portfolio import PortfolioFacts
 from shockbook.model import Model, Record
+from shockbook.scenarios.pnl.coverage import Coverage
+from shockbook.scenarios.pnl.total import (
+    PnlTotal,
+    money_in,
+    signed_percent,
+)
 from shockbook.sets.measures import Distribution, Fan, Histogram
 from shockbook.sets.pooling import Pooling
 from shockbook.sets.version import SetVersion
@@ -21,16 +28,11 @@ from shockbook.tables import (
     Table,
 )
 from shockbook.tables.details import FrameRows
-from shockbook.tables.formats import (
-    MONEY,
-    NUMBER,
-)
 from shockbook.units import Horizon, PortfolioName
 
 BINS = 40
 
 _MOST_ROWS = 30
-_LOSSES = (Column("VaR", "var", NUMBER), Column("Shortfall", "expected_shortfall", NUMBER))
 
 
 class RiskRequest(Model):
@@ -89,6 +91,9 @@ class RiskFigures(Record):
     """Of the P&L, where a loss is negative."""
     unshocked: dict[str, float]
     """Exposures with no shock, each with its gross size in money per unit."""
+    coverage: float = 1.0
+    """The share of the portfolio's gross size that the set simulates."""
+    complete: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +113,18 @@ class SetRisk(Result):
     """The loss under each. Unless the portfolio is linear, that of the tail's mean is not the shortfall."""
     pooling: Pooling | None
     notes: tuple[str, ...]
+    facts: PortfolioFacts
+    coverage_detail: Coverage
+
+    @property
+    def flag(self) -> str:
+        return PnlTotal.of(0.0, self.facts, self.coverage_detail).flag
+
+    def loss_text(self, loss: float) -> str:
+        """`$2.49bn (8.0%)`."""
+        percent = self.facts.percent(loss)
+        of_nav = "" if percent is None else f" ({signed_percent(percent).lstrip('+')})"
+        return self.facts.money(loss, signed=False) + of_nav
 
     def histogram(self, bins: int = BINS) -> Histogram:
         """Of the P&L at the time measured."""
@@ -123,6 +140,10 @@ class SetRisk(Result):
             "confidence": self.request.confidence,
             **self.figures.model_dump(mode="json"),
             "unshocked": list(self.figures.unshocked),
+            "currency": self.facts.currency or None,
+            "scale": self.facts.scale,
+            "percent": self.facts.percent(self.figures.var),
+            "holes": [one.model_dump() for one in self.coverage_detail.holes],
             "by": self.request.by,
             "contributions": self.contributions.to_dict("records"),
             "histogram": self.histogram().model_dump(mode="json"),
@@ -134,12 +155,14 @@ class SetRisk(Result):
         found, level = self.figures, display.percent(self.request.confidence, None)
         return (
             f"{self.request.portfolio} over {found.time} at {level}, by {self.engine}: "
-            f"VaR {display.number(found.var)}, expected shortfall {display.number(found.expected_shortfall)}"
-            f"\n{self.version.status_line}"
+            f"VaR {self.loss_text(found.var)}, expected shortfall {self.loss_text(found.expected_shortfall)}"
+            f"{f'; {self.flag}' * bool(self.flag)}\n{self.version.status_line}"
         )
 
     def tables(self) -> dict[str, Table]:
         found, rest = self.figures, self.contributions.iloc[_MOST_ROWS:]
+        money = money_in(self.facts, signed=False)
+        losses = (Column("VaR", "var", money), Column("Shortfall", "expected_shortfall", money))
         measures = [
             ("VaR", found.var, found.var_error),
             ("Expected shortfall", found.expected_shortfall, found.expected_shortfall_error),
@@ -151,24 +174,25 @@ class SetRisk(Result):
         )
         profile = (
             Column("Time", "time"),
-            Column("Mean P&L", "mean", MONEY),
-            *_LOSSES,
-            Column("Expected exposure", "expected_exposure", NUMBER),
-            Column("Potential exposure", "potential_exposure", NUMBER),
+            Column("Mean P&L", "mean", money_in(self.facts), tone=None if found.complete else "warning"),
+            *losses,
+            Column("Expected exposure", "expected_exposure", money),
+            Column("Potential exposure", "potential_exposure", money),
         )
-        exposure = f"Expected positive exposure: {display.number(found.expected_positive_exposure)}"
+        exposure = f"Expected positive exposure: {money.text(found.expected_positive_exposure)}"
         return {
             "measures": Table(
                 "",
-                (Column("Measure", 0), Column("Loss", 1, NUMBER), Column("Standard error", 2, NUMBER)),
+                (Column("Measure", 0), Column("Loss", 1, money), Column("Standard error", 2, money)),
                 measures,
             ),
             "contributions": Table(
                 "Contributions",
-                (Column(self.request.by.capitalize(), "key"), *_LOSSES),
+                (Column(self.request.by.capitalize(), "key"), *losses),
                 rows,
                 brief=rows[:_MOST_ROWS] + others,
             ),
+            "holes": self.coverage_detail.table(),
             "profile": Table("Through time", profile, found.profile, notes=[exposure]),
             **(self.pooling.tables() if self.pooling else {}),
         }

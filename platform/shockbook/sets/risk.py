@@ -6,8 +6,9 @@ from numpy.typing import NDArray
 
 from shockbook.components.context import Context
 from shockbook.errors import BadInput, bad_field, listing, suggestion, within
-from shockbook.market import Floats, Portfolio
-from shockbook.scenarios.pnl.coverage import require_units
+from shockbook.market import Floats, Portfolio, Shocks
+from shockbook.scenarios.fills.holes import Reach
+from shockbook.scenarios.pnl.coverage import Coverage, coverage_of, require_units
 from shockbook.sets.executors import Runner
 from shockbook.sets.measures import Distribution, fan
 from shockbook.sets.plan import SimulationPlan
@@ -28,7 +29,7 @@ def measure(
         at = plan.place_of_time(request.time)
     context.horizon, context.propagation = plan.times[at].time, request.propagation
     book = Book(context, request.portfolio, request.engine, plan.ids)
-    unshocked = _unshocked(book, plan, version.title)
+    reached, unshocked = _reach(book, plan, version.title)
     with within("by"):
         groups, keys = grouping(book.pricer.portfolio, request.by)
     totals = Totals(plan, book, *_netting(request, book.pricer.portfolio))
@@ -61,6 +62,7 @@ def measure(
         )
     group, days = _independent_group(plan, context), np.array([0, *(one.days for one in profile)])
     expected = [np.maximum(totals.values, 0).sum(), *(one.expected_exposure for one in profile)]
+    coverage = _coverage(book, reached)
     figures = RiskFigures(
         **profile[at].model_dump(include={"time", "var", "expected_shortfall", "mean", "sd"}),
         var_error=losses.quantile_error(level, group),
@@ -72,6 +74,8 @@ def measure(
         expected_positive_exposure=float(np.trapezoid(expected, days) / days[-1]),
         fan=fan(plan.times, pnl, weights),
         unshocked=unshocked,
+        coverage=coverage.share,
+        complete=coverage.complete,
     )
     stand_ins = -book.totals(tails.to_numpy().T, plan.times[at].time)
     tail_losses = dict(zip(tails.columns, stand_ins.tolist(), strict=True))
@@ -88,10 +92,12 @@ def measure(
         tail_losses,
         pooling,
         tuple(context.notes),
+        book.pricer.portfolio.facts,
+        coverage,
     )
 
 
-def _unshocked(book: Book, plan: SimulationPlan, title: str) -> dict[str, float]:
+def _reach(book: Book, plan: SimulationPlan, title: str) -> tuple[Shocks, dict[str, float]]:
     """Pricing one unmoved draw also reads every input that the workers will need."""
     context = book.context
     context.market.require_factors(book.todays_ids)
@@ -109,7 +115,21 @@ def _unshocked(book: Book, plan: SimulationPlan, title: str) -> dict[str, float]
         )
     if unshocked:
         context.note(f"The set does not shock {listing(unshocked)}, so their risk is not in these figures.")
-    return unshocked
+    return reached, unshocked
+
+
+def _coverage(book: Book, reached: Shocks) -> Coverage:
+    """A VaR speaks for all of a portfolio's risk, so no asset class is left alone by design."""
+    context = book.context
+    wanting = dict.fromkeys(context.market.factors.index, "the set does not simulate it")
+    # What is simulated moves, though this draw of it does not.
+    moving = reached.with_values(np.ones_like(reached.values))
+    found = coverage_of(Reach(context.market, moving, wanting), book.pricer, context)
+    if found.holes and found.holes[0].id in context.market.definitions.index:
+        found = found.model_copy(update={"fix": "Add blocks for them, or for the factors that they follow."})
+    if not found.complete:
+        context.note(found.warning)
+    return found
 
 
 def _netting(request: RiskRequest, portfolio: Portfolio) -> tuple[NDArray[np.intp] | None, Floats]:

@@ -92,12 +92,15 @@ class DesignApi(Api):
         """
         return Rows.of(named_crises(self._context().market), "named crisis", CRISIS_COLUMNS)
 
-    def crisis(self, name: str, figures: Literal["measured", "reference"] = "measured") -> Version:
+    def crisis(
+        self, name: str, figures: Literal["measured", "reference"] = "measured", *, fill: bool = False
+    ) -> Version:
         """Work out every factor's move in a named window.
 
         Args:
             name: One of `crises`.
             figures: `measured` from the history, or the window's rounded `reference` values.
+            fill: Fill the factors that have no history for it, from reference figures where there are any.
 
         Returns:
             A preview, with each move in its factor's unit. To keep it, save its `scenario`.
@@ -106,7 +109,7 @@ class DesignApi(Api):
             >>> workspace.design.crisis("lehman").shocks["SPX"].round(1)
             array([-23.9])
         """
-        return self._preview(name, "historical", {"crisis": name, "figures": figures})
+        return self._preview(name, "historical", {"crisis": name, "figures": figures}, fill=fill)
 
     def add_crisis(
         self,
@@ -201,6 +204,7 @@ class DesignApi(Api):
         horizon: str = "1M",
         engine: str | Choice | None = None,
         params: Params = None,
+        fill: bool = False,
     ) -> Ladder:
         """Price a portfolio at each size of one factor's shock. With no sizes, that is -4sd to +4sd.
 
@@ -215,6 +219,8 @@ class DesignApi(Api):
             horizon: What a standard deviation is over.
             engine: A P&L engine. The default is `delta_gamma`, or `full` for positions.
             params: The engine's parameters.
+            fill: With `correlated`, fill the holes that have evidence. Without it, other factors are meant to
+                stay still, and are no holes.
 
         Returns:
             Each rung's shock, in the factor's unit, and its P&L in the portfolio's money.
@@ -226,8 +232,9 @@ class DesignApi(Api):
         if not (low or high or step or rungs):
             low, high, step = "-4sd", "+4sd", "1sd"
         ladder = {"factor": factor, "low": low, "high": high, "step": step, "rungs": several(rungs)}
-        version = self._preview("ladder", "hypothetical", {"ladder": ladder, "imply": correlated}, horizon)
-        return ladder_of(factor, price(self._session, version, portfolio, engine, params))
+        method, still = {"ladder": ladder, "imply": correlated}, None if correlated else dict[str, Any]()
+        version = self._preview("ladder", "hypothetical", method, horizon, unchanged=still)
+        return ladder_of(factor, price(self._session, version, portfolio, engine, params, fill=fill))
 
     def curves(self, scenario: Named, version: Which = None, *, time: str | None = None) -> Rows[Curve]:
         """Show each shocked curve before and after, from the levels that the version pinned.
@@ -318,7 +325,7 @@ class DesignApi(Api):
         return compare(event, versions, portfolio, self._session, progress)
 
     def _preview(
-        self, name: str, generator: str, params: Mapping[str, Any], horizon: str | None = None
+        self, name: str, generator: str, params: Mapping[str, Any], horizon: str | None = None, **keys: Any
     ) -> Version:
         given = {"id": generator, "name": name, "horizon": horizon, "generator": generator, "params": params}
-        return preview(self._session, given)
+        return preview(self._session, given | keys)

@@ -18,8 +18,11 @@ from shockbook.market import Portfolio
 from shockbook.market.portfolio import fingerprint
 from shockbook.model import parse
 from shockbook.scenarios.export import export
+from shockbook.scenarios.pnl.coverage import Coverage, with_advice
 from shockbook.scenarios.pnl.external import IMPORTED_COLUMNS, ImportedPnl, PricerReceipt, PricerRequest
 from shockbook.scenarios.pnl.external_file import expected_rows, parse_pnl, template
+from shockbook.scenarios.pnl.runs import price
+from shockbook.scenarios.pnl.total import PnlTotal
 from shockbook.scenarios.storage import load_version
 from shockbook.tables import RowTuple
 from shockbook.workspace.api import (
@@ -132,6 +135,13 @@ class ExternalApi(Api):
             notes.append(
                 f"With no portfolio_digest, the file is taken to be for {portfolio} as it now stands."
             )
+        # The pricer was sent the version's shocks, so its P&L has the same holes. Those of positions are unseen.
+        coverage = (
+            price(self._session, chosen, portfolio).coverage_detail
+            if book.kind == "sensitivities"
+            else Coverage()
+        )
+        notes += [with_advice(coverage.warning)] * (not coverage.complete)
         about: dict[str, Any] = {
             "id": id,
             "version": chosen.number,
@@ -156,9 +166,9 @@ class ExternalApi(Api):
                 pricer=pricer,
             )
             self._session.record(event, blobs=[blob])
-        total = float(rows.groupby("time")["pnl"].sum().min())
+        answer = PnlTotal.of(float(rows.groupby("time")["pnl"].sum().min()), book.facts, coverage)
         return PricerReceipt(
-            **about, status=chosen.status, total=total, recorded=recorded, notes=tuple(notes)
+            **about, **answer.model_dump(), status=chosen.status, recorded=recorded, notes=tuple(notes)
         )
 
     def list(self) -> RowTuple[ImportedPnl]:

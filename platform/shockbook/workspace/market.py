@@ -504,7 +504,7 @@ class MarketApi(Api):
 
         Args:
             source: A file's path, or a data frame.
-            keys: The scenario's own keys, such as `id`, `horizon` or `description`.
+            keys: The scenario's own keys, such as `id`, `horizon`, `description` or `fill`.
             column: Picks one of several scenarios in a table.
             note: A note for the log.
             options: How to read the file, where it does not say. `BadInput.fields` names the option that is

@@ -32,6 +32,7 @@ def render(params: EvidenceParams, dossier: Dossier, context: Context) -> str:
         "waivers": bounds.first(scenario.waivers, "Waivers", many),
         "summary": _summary(dossier, context),
         "period": _period(dossier),
+        "fills": bounds.draw(dossier.fills, many),
         "method": _method(dossier, bounds),
         "notes": bounds.first(version.notes, "Notes", many),
         "checks": checks(dossier, bounds),
@@ -101,7 +102,9 @@ def _method(dossier: Dossier, bounds: PageLimits) -> list[Drawn]:
     written = version.scenario.model_dump(mode="json", include=own, exclude_defaults=True)
     # A generator's details often repeat what it calibrated.
     fitted = [item for values in version.calibrations.values() for item in values.items()]
-    details = {key: value for key, value in version.details.items() if (key, value) not in fitted}
+    details = {
+        key: value for key, value in version.details.items() if (key, value) not in fitted and key != "fills"
+    }
     tables = bounds.tables("Parameters", _compact(version.params) | written, exact=True)
     for name, values in version.calibrations.items():
         tables += bounds.tables(f"Calibration of {display.words(name)}", values)
@@ -158,7 +161,9 @@ def _environment() -> Environment:
         "shock": lambda value, unit: (
             "–" if value is None or math.isnan(value) else _minus(display.shock(value, unit))
         ),
-        "signed": lambda value: _minus(display.money(value)),
+        "minus": _minus,
+        "money": lambda value, answer: _minus(answer.money(value)),
+        "of_assets": lambda percent: _minus(display.fixed(percent, 2, signed=True)) + "%",
         "number": lambda value: _minus(display.number(value)),
         "count": display.count,
         "percent": display.percent,

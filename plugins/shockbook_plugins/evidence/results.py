@@ -61,14 +61,23 @@ def _book(name: str, by: str | None, dossier: Dossier, bounds: PageLimits) -> di
     for column in dict.fromkeys((own, "root")):
         bars = pnl.waterfall(column, _MOST_BARS)
         ends = [bar.end for bar in bars]
-        falls.append((column, [(bar, span(bar.start, bar.end, min(ends), max(ends))) for bar in bars]))
+        falls.append(
+            (
+                column,
+                pnl.names(column),
+                [(bar, span(bar.start, bar.end, min(ends), max(ends))) for bar in bars],
+            )
+        )
+    tables = pnl.shown_by("part").tables()
     return {
+        "answer": pnl.answer,
+        "qualifiers": pnl.qualifiers(),
+        "holes": bounds.draw(tables["holes"], what=f"Holes in {name}"),
+        "left_alone": [id for id, _ in tables["unshocked"].rows],
         "name": name,
         "pnl": pnl,
         "run": run,
         "waterfalls": falls,
-        "limits": bounds.draw(
-            pnl.shown_by("part").tables()["limits"].without("Scenario"), what=f"Limits of {name}"
-        ),
+        "limits": bounds.draw(tables["limits"].without("Scenario"), what=f"Limits of {name}"),
         "path": over_steps(dossier, f"P&L on {name}", "", pnl.totals, pnl.row) if pnl.time else None,
     }

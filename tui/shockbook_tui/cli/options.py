@@ -1,6 +1,5 @@
 """The arguments and options that several commands share."""
 
-import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +7,7 @@ from typing import Annotated
 import typer
 
 from shockbook import BadInput
+from shockbook_tui.amounts import typed_amount
 
 IdArgument = Annotated[str, typer.Argument(metavar="ID", help="The scenario's id.")]
 
@@ -79,12 +79,10 @@ def conditions(given: Iterable[str] | None) -> dict[str, str]:
 
 
 def _amount(text: str) -> float:
-    """A comma is taken only between thousands, since elsewhere it may be a decimal mark."""
-    sizes = {"": 1.0, "k": 1e3, "m": 1e6, "bn": 1e9}
-    found = re.fullmatch(r"(\d+|\d{1,3}(?:,\d{3})+)(\.\d+)?(e\+?\d+)? ?(k|m|bn|)", str(text).strip().lower())
-    if not found:
-        raise typer.BadParameter(f"{text!r} is not an amount. Write it like 250000000, 250m or 1.2bn.")
-    return float(found[1].replace(",", "") + (found[2] or "") + (found[3] or "")) * sizes[found[4]]
+    try:
+        return typed_amount(text)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
 
 
 NavOption = Annotated[

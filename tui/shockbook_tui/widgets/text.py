@@ -1,12 +1,15 @@
 """Text for screens. All users' text passes through here, so none of it is ever read as markup."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from textual.content import Content
 
 from shockbook import display
 from shockbook.tables import Column, Tone
 from shockbook.tables.formats import MONEY, STATUS
+
+if TYPE_CHECKING:
+    from shockbook.scenarios.pnl.total import PnlTotal
 
 STYLES: dict[Tone, str] = {
     "plain": "",
@@ -59,8 +62,14 @@ def cell(column: Column, row: object) -> Toned:
     return Toned(f"{_MARKS.get(tone, '·')} {text}" if column.format.marked and text else text, tone)
 
 
-def money(value: float) -> Toned:
-    return cell(_MONEY, value)
+def money(value: float, of: "PnlTotal | None" = None) -> Toned:
+    """As a part of a total, it is in the same money, and never green if that is incomplete."""
+    plain = cell(_MONEY, value)
+    return Toned(of.money(value), plain.tone if of.complete or value < 0 else "warning") if of else plain
+
+
+def total(answer: "PnlTotal") -> Toned:
+    return Toned(answer.text, answer.tone)
 
 
 def status(name: str, *, automatic: bool = False) -> Toned:

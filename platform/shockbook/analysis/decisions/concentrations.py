@@ -15,7 +15,9 @@ from shockbook.components.engine import Quadratic
 from shockbook.components.pricer import Pricer
 from shockbook.errors import BadInput, listing, suggestion
 from shockbook.market import Floats, Shocks
+from shockbook.market.portfolio import PortfolioFacts
 from shockbook.risk.materiality import Profile, links_of, profile_of, standard_moves, unmeasured
+from shockbook.scenarios.pnl.total import money_in
 from shockbook.tables import (
     Column,
     Result,
@@ -24,7 +26,6 @@ from shockbook.tables import (
 )
 from shockbook.tables.formats import (
     MONEY,
-    NUMBER,
     SHOCK,
     Format,
 )
@@ -98,6 +99,7 @@ class Concentrations(Result):
     threshold: float
     """The loss from which one is material."""
     notes: tuple[str, ...]
+    facts: PortfolioFacts
 
     def to_json(self) -> dict[str, Any]:
         rows = [row.to_json() for row in self.rows]
@@ -112,12 +114,18 @@ class Concentrations(Result):
         columns = (
             Column("Loses on", "title"),
             Column("Move", _move, Format(str)),
-            Column("Loss", "loss", NUMBER, tone=lambda row: "strong" if row.material else "muted"),
+            Column(
+                "Loss",
+                "loss",
+                money_in(self.facts, signed=False),
+                tone=lambda row: "strong" if row.material else "muted",
+            ),
             Column("Share", "share", formats.share(1)),
             Column("Material", "material", minor=True),
             Column("Key", "key", tone="muted", minor=True),
         )
-        notes = [f"They overlap, so shares do not add up. Material from {display.number(self.threshold)}."]
+        least = self.facts.money(self.threshold, signed=False)
+        notes = [f"They overlap, so shares do not add up. Material from {least}."]
         return {
             "concentrations": Table(
                 "", columns, self.rows, empty="It has no such concentration.", notes=notes
@@ -175,7 +183,8 @@ class ConcentrationFinder:
             raise BadInput(f"{kind} is not a kind of concentration. {suggestion(kind, KINDS)}")
         found = [one for one in self._found if kind in (None, one.kind)]
         rows, notes = tuple(map(self._whole, found[:top])), tuple(self._context.notes)
-        return Concentrations(self.pricer.portfolio.name, rows, len(found), self.profile.threshold, notes)
+        book = self.pricer.portfolio
+        return Concentrations(book.name, rows, len(found), self.profile.threshold, notes, book.facts)
 
     def material(self) -> list[Concentration]:
         return [self._whole(one) for one in self._found if one.loss >= self.profile.threshold]

@@ -1,5 +1,6 @@
 """The smallest hedge that holds every approved scenario's loss within a limit."""
 
+from dataclasses import replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -8,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from shockbook import display
 from shockbook.analysis.decisions.constraints import NamedConstraint, conflict, minimise
 from shockbook.analysis.decisions.events import BINDS, Pin, decision_notes
-from shockbook.analysis.decisions.holdings import Holding, price_totals, require_distinct
+from shockbook.analysis.decisions.holdings import Holding, Totals, price_totals, require_distinct
 from shockbook.analysis.decisions.inputs import DecisionInputs
 from shockbook.components.component import Choice
 from shockbook.components.context import Context
@@ -16,7 +17,9 @@ from shockbook.errors import bad_field, listing, within
 from shockbook.market import Floats
 from shockbook.model import Identifier, Model
 from shockbook.risk.materiality import profile_of
+from shockbook.scenarios.pnl.coverage import with_advice
 from shockbook.scenarios.pnl.limits import LossLimits
+from shockbook.scenarios.pnl.total import Answered, amount_column
 from shockbook.scenarios.version import Version
 from shockbook.tables import (
     Column,
@@ -25,7 +28,6 @@ from shockbook.tables import (
 )
 from shockbook.tables.formats import (
     COUNT,
-    MONEY,
     NUMBER,
     Format,
 )
@@ -59,6 +61,8 @@ class HedgeProblem(Model):
     """Minimise the sum of the trades' sizes, which makes few, or of their squares, which spreads them."""
     engine: Choice | None = None
     """How the portfolio is priced. The default is its own."""
+    fill: bool = False
+    """Fill the scenarios' holes that have evidence, as `pnl --fill` does."""
 
     @field_validator("instruments")
     @classmethod
@@ -80,8 +84,11 @@ class Trade(Model):
     size: float
 
 
-class HedgedScenario(Model):
-    """One scenario's P&L, at the worst step of a path. A loss is negative."""
+class HedgedScenario(Answered):
+    """One scenario's P&L, at the worst step of a path. A loss is negative.
+
+    Its `total` is `after`, and covers no more than the portfolio or any instrument that is traded.
+    """
 
     id: str
     version: int
@@ -89,6 +96,8 @@ class HedgedScenario(Model):
     after: float
     limit: float | None
     binding: bool
+    warning: str = ""
+    """What an incomplete P&L leaves out, and how to mend it."""
 
 
 class Hedge(Result, Model):
@@ -105,9 +114,22 @@ class Hedge(Result, Model):
     """The event that records it, if one does."""
 
     def to_json(self) -> dict[str, Any]:
-        return {"ok": True, **self.model_dump(mode="json")}
+        return {"ok": True, "complete": self.complete, **self.model_dump(mode="json")}
+
+    @property
+    def complete(self) -> bool:
+        """Whether every limit was held on a complete P&L."""
+        return not self._unchecked
+
+    @property
+    def _unchecked(self) -> list[str]:
+        return [one.id for one in self.scenarios if one.incomplete and one.limit is not None]
 
     def headline(self) -> str:
+        if not self.complete:
+            traded = any(one.units for one in self.trades)
+            doubt = "Do not rely on this hedge" if traded else "It may need a hedge, though none was found"
+            return f"INCOMPLETE: part of the P&L of {self.portfolio} is missing in {listing(self._unchecked)}. {doubt}."
         if any(one.units for one in self.trades):
             return f"The smallest hedge of {self.portfolio} has a size of {display.number(self.objective)}"
         return f"{self.portfolio} is within its limits, and needs no hedge."
@@ -121,20 +143,22 @@ class Hedge(Result, Model):
         scenarios = (
             Column("Scenario", "id"),
             Column("Version", "version", COUNT, minor=True),
-            Column("Before", "before", MONEY),
-            Column("After", lambda row: round(row.after, 9), MONEY),
-            Column("Loss limit", "limit", NUMBER, missing="none"),
-            BINDS,
+            amount_column("Before", "before"),
+            amount_column("After", "after"),
+            amount_column("Loss limit", "limit", signed=False, missing="none"),
+            replace(BINDS, value=lambda row: "INCOMPLETE" if row.incomplete else BINDS.value_of(row)),
         )
+        rows = [one.model_copy(update={"after": round(one.after, 9)}) for one in self.scenarios]
         return {
             "trades": Table(
                 "Trades", trades, [one for one in self.trades if one.units], empty="None is needed."
             ),
-            "scenarios": Table("P&L in each approved scenario", scenarios, self.scenarios),
+            "scenarios": Table("P&L in each approved scenario", scenarios, rows),
         }
 
     def footnotes(self) -> list[str]:
-        return decision_notes(self.library, self.notes, self.position)
+        gaps = [f"{one.id} is {one.warning}" for one in self.scenarios if one.warning]
+        return decision_notes(self.library, [*gaps, *self.notes], self.position)
 
 
 class HedgeOptimiser:
@@ -155,7 +179,12 @@ class HedgeOptimiser:
         self._sizes = np.array([_size(at, one, context) for at, one in enumerate(self._instruments)])
         self._versions = _versions(problem, inputs)
         self._bounds = _bounds(problem, self._versions, context)
-        self._pnl = [self._price(version) for version in self._versions]
+        self._priced = [self._price(version) for version in self._versions]
+        premiums = [one.premium for one in self._instruments]
+        self._pnl = [
+            (book.steps, np.column_stack([one.steps for one in each]) - premiums)
+            for book, *each in self._priced
+        ]
         money = max(float(np.abs(book).max()) for book, _ in self._pnl) or 1.0
         # Each variable is a trade's size over the largest P&L, so that all of them are near 1.
         self._scaled, self._per_unit = cp.Variable(len(self._sizes)), self._sizes / money
@@ -198,8 +227,11 @@ class HedgeOptimiser:
                 after=(book + hedges @ units).min(),
                 limit=bound,
                 binding=f"{version.id}: loss" in binding,
+                **_hedged(priced, units, book + hedges @ units),
             )
-            for version, bound, (book, hedges) in zip(self._versions, self._bounds, self._pnl, strict=True)
+            for version, bound, (book, hedges), priced in zip(
+                self._versions, self._bounds, self._pnl, self._priced, strict=True
+            )
         ]
         return Hedge(
             id=self.problem.id,
@@ -214,22 +246,26 @@ class HedgeOptimiser:
             notes=self._inputs.notes,
         )
 
-    def _price(self, version: Version) -> tuple[Floats, Floats]:
-        """The portfolio's P&L at each step, and a column of the same for one unit of each instrument."""
-        context = version.prepare(self._inputs.context)
-        book, unshocked = price_totals(
-            context.pricer(self.problem.portfolio, self.problem.engine), version, context
-        )
-        columns = []
-        for one in self._instruments:
-            totals, missing = price_totals(one.pricer(context), version, context)
-            columns.append(totals - one.premium)
-            unshocked += missing
-        if unshocked:
-            context.note(
-                f"{version.title} has no shock for {listing(dict.fromkeys(unshocked))}: no P&L is counted."
-            )
-        return book, np.column_stack(columns)
+    def _price(self, version: Version) -> list[Totals]:
+        """The portfolio's P&L, and then that of one unit of each instrument."""
+        context, problem = version.prepare(self._inputs.context), self.problem
+        pricers = [
+            context.pricer(problem.portfolio, problem.engine),
+            *(one.pricer(context) for one in self._instruments),
+        ]
+        priced = [price_totals(pricer, version, context, problem.fill) for pricer in pricers]
+        if unshocked := dict.fromkeys(id for one in priced for id in one.unshocked):
+            context.note(f"{version.title} has no shock for {listing(unshocked)}: no P&L is counted.")
+        return priced
+
+
+def _hedged(priced: list[Totals], units: Floats, steps: Floats) -> dict[str, Any]:
+    """The keys of a result, for the portfolio with these trades."""
+    held = [(count, one) for count, one in zip([1.0, *units], priced, strict=True) if count]
+    least = min((one.coverage for _, one in held), key=lambda coverage: coverage.share)
+    fills = np.sum([count * one.filled for count, one in held], axis=0)
+    answer = priced[0]._replace(steps=steps, coverage=least, filled=fills).worst
+    return {**answer.model_dump(), "warning": with_advice(least.warning, "Give the hedge `fill: true`")}
 
 
 def _size(place: int, instrument: Instrument, context: Context) -> float:

@@ -1,6 +1,6 @@
 """What can be bought or sold: a few sensitivities, or a whole imported portfolio."""
 
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -9,9 +9,17 @@ from shockbook.components.context import Context
 from shockbook.components.pricer import Pricer
 from shockbook.errors import listing
 from shockbook.market import Floats, Portfolio
+from shockbook.market.portfolio import PortfolioFacts
 from shockbook.model import Model, Prose
+from shockbook.scenarios.fills.versions import filled, fills_of, unfilled
+from shockbook.scenarios.pnl.coverage import (
+    Coverage,
+    require_units,
+    shock_coverage,
+    version_coverage,
+)
+from shockbook.scenarios.pnl.total import PnlTotal
 from shockbook.scenarios.joined import after_joins
-from shockbook.scenarios.pnl.coverage import require_units, shock_coverage
 from shockbook.scenarios.version import Version
 from shockbook.units import PortfolioName, TargetId
 
@@ -65,14 +73,37 @@ def require_distinct(names: list[str]) -> None:
         raise ValueError(f"{listing(twice)} is listed twice. Give each its own name.")
 
 
-def price_totals(pricer: Pricer, version: Version, context: Context) -> tuple[Floats, list[str]]:
-    """The P&L at each step of the version, and the exposures that it gives no shock."""
+class Totals(NamedTuple):
+    steps: Floats
+    """The P&L at each step of the version."""
+    unshocked: list[str]
+    coverage: Coverage
+    filled: Floats
+    """The part of each that comes from fills."""
+    facts: PortfolioFacts
+
+    @property
+    def worst(self) -> PnlTotal:
+        at = self.steps.argmin()
+        return PnlTotal.of(float(self.steps[at]), self.facts, self.coverage, float(self.filled[at]))
+
+
+def price_totals(pricer: Pricer, version: Version, context: Context, fill: bool = False) -> Totals:
+    """The totals alone, which some engines find much sooner than each position's P&L."""
     version = after_joins(version, context, pricer)
     shocks, held = version.shocks, {id: size for id, size in pricer.sizes.items() if size}
     require_units(context.market, shocks.ids, shocks.units, held, version.title)
-    unshocked, partial = ([id for id in held if id in found] for found in shock_coverage(shocks, pricer))
+    priced = filled(version, pricer.exposures, context) if fill else version
+    gaps = shock_coverage(priced.shocks, pricer)
+    unshocked, partial = ([id for id in held if id in found] for found in gaps)
     if partial:
         context.note(f"{version.title} shocks only some of the factors of {listing(partial)}.")
     # The engine `external` finds its P&L by this.
     context.version_digest = version.digest
-    return pricer.sums(shocks), unshocked
+    coverage = version_coverage(priced, pricer, context, fill) if any(gaps) else Coverage()
+    steps = pricer.sums(priced.shocks)
+    own = steps if priced is version else pricer.sums(shocks)
+    # An outside pricer has no P&L for any other shocks.
+    if fills_of(version) and pricer.engine.component.name != "external":
+        own = pricer.sums(unfilled(version, context))
+    return Totals(steps, unshocked, coverage, steps - own, pricer.portfolio.facts)

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from shockbook import display
 from shockbook.analysis.decisions.concentrations import Concentration, ConcentrationFinder
 from shockbook.analysis.decisions.holdings import price_totals
 from shockbook.analysis.decisions.inputs import DecisionInputs
@@ -24,6 +23,8 @@ from shockbook.risk.materiality import links_of, standard_moves
 from shockbook.risk.severity import SEVERITIES, SeverityMultiples
 from shockbook.scenarios.definition import Scenario
 from shockbook.scenarios.pipeline import build
+from shockbook.scenarios.pnl.coverage import with_advice
+from shockbook.scenarios.pnl.total import PnlTotal
 from shockbook.scenarios.version import Version
 from shockbook.tables import (
     Result,
@@ -47,6 +48,8 @@ class Proposal(Result):
     """The concentration's own loss under it."""
     resemblance: Resemblance
     notes: tuple[str, ...]
+    answer: PnlTotal
+    """`total`, with all that must stand beside it."""
 
     def write(self, path: str | Path) -> None:
         with replacing(Path(path)) as draft:
@@ -57,7 +60,7 @@ class Proposal(Result):
             "concentration": self.concentration.to_json(),
             "scenario": self.version.scenario.to_json(),
             "shocks": self.version.to_json()["shocks"],
-            "total": self.total,
+            **self.answer.model_dump(),
             "target_loss": self.target_loss,
             "resemblance": self.resemblance.to_json(),
             "notes": list(self.notes),
@@ -66,8 +69,8 @@ class Proposal(Result):
     def headline(self) -> str:
         return (
             f"A draft aimed at {self.concentration.key}: {self.concentration.title}\n"
-            f"The concentration loses {number(self.target_loss)}. "
-            f"The whole portfolio's P&L is {display.money(self.total)}."
+            f"The concentration loses {self.answer.money(self.target_loss, signed=False)}. "
+            f"The whole portfolio's P&L is {self.answer.text}."
         )
 
     def tables(self) -> dict[str, Table]:
@@ -126,11 +129,15 @@ def propose(
     version = _built(draft, _written(factors, multiple, context), inputs, context)
     like = resemblance(version, inputs, 3)
     pricing = version.prepare(inputs.context)
-    totals, unshocked = price_totals(pricing.pricer(portfolio, engine), version, pricing)
-    if unshocked:
-        context.note(f"The draft has no shock for {listing(unshocked)}. Add those that matter.")
+    totals = price_totals(pricing.pricer(portfolio, engine), version, pricing)
+    if warning := totals.coverage.warning:
+        context.note(with_advice(warning))
+    elif totals.unshocked:
+        context.note(f"The draft has no shock for {listing(totals.unshocked)}. Add those that matter.")
     notes = tuple(dict.fromkeys([*context.notes, *version.notes, *pricing.notes, *like.notes]))
-    return Proposal(target, version, float(totals.min()), target.loss_under(version.shocks), like, notes)
+    return Proposal(
+        target, version, totals.worst.total, target.loss_under(version.shocks), like, notes, totals.worst
+    )
 
 
 def _behind(drivers: dict[str, float], target: Concentration, context: Context) -> dict[str, float]:

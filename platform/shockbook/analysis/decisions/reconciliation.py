@@ -9,23 +9,26 @@ import numpy as np
 
 from shockbook import display
 from shockbook.analysis.decisions.concentrations import Concentration, ConcentrationFinder
-from shockbook.analysis.decisions.holdings import price_totals
+from shockbook.analysis.decisions.holdings import Totals, price_totals
 from shockbook.analysis.decisions.inputs import DecisionInputs
 from shockbook.analysis.decisions.standards import BottomUp
 from shockbook.components.component import Choice
 from shockbook.errors import BadInput, listing
 from shockbook.market import Floats
-from shockbook.model import Model, Progress
+from shockbook.market.portfolio import PortfolioFacts
+from shockbook.model import Progress
 from shockbook.risk.periods import past_periods
 from shockbook.risk.severity import SEVERITIES
+from shockbook.scenarios.pnl.coverage import with_advice
+from shockbook.scenarios.pnl.total import Answered, money_in
 from shockbook.scenarios.version import Version
 from shockbook.tables import (
     Column,
     Result,
     Table,
+    Tone,
 )
 from shockbook.tables.formats import (
-    NUMBER,
     VERDICT,
 )
 
@@ -52,7 +55,7 @@ class MaterialRisk:
         }
 
 
-class SeverityFit(Model):
+class SeverityFit(Answered):
     """A scenario's loss against the portfolio's own past losses over the same horizon."""
 
     id: str
@@ -66,6 +69,9 @@ class SeverityFit(Model):
     aimed_elsewhere: bool
     """It names portfolios, and not this one, so a light loss here is no fault."""
     verdict: Literal["fits", "too light", "too heavy", "unknown"] = "unknown"
+    """No label is judged on an incomplete loss."""
+    warning: str = ""
+    """What an incomplete loss leaves out, and how to mend it."""
     low: float | None = None
     """The loss at which its label begins."""
     high: float | None = None
@@ -88,6 +94,12 @@ class Reconciliation(Result):
     unsized: tuple[str, ...]
     """Exposures to ids that are not defined, which no scenario can stress."""
     notes: tuple[str, ...]
+    facts: PortfolioFacts
+
+    @property
+    def incomplete(self) -> tuple[SeverityFit, ...]:
+        """The scenarios that are meant for this portfolio, and leave out too much of it to be judged."""
+        return tuple(fit for fit in self.fits if fit.incomplete and not fit.aimed_elsewhere)
 
     @property
     def unstressed(self) -> tuple[MaterialRisk, ...]:
@@ -99,7 +111,7 @@ class Reconciliation(Result):
 
     @property
     def ok(self) -> bool:
-        return not (self.unstressed or self.misfits or self.unsized)
+        return not (self.unstressed or self.misfits or self.unsized or self.incomplete)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -107,6 +119,7 @@ class Reconciliation(Result):
             "ok": self.ok,
             "unstressed": [risk.concentration.key for risk in self.unstressed],
             "misfits": [fit.id for fit in self.misfits],
+            "incomplete": [fit.id for fit in self.incomplete],
             "unsized": list(self.unsized),
             "risks": [risk.to_json() for risk in self.risks],
             "scenarios": [fit.model_dump(mode="json") for fit in self.fits],
@@ -117,9 +130,10 @@ class Reconciliation(Result):
         return (
             f"{self.portfolio}: {len(self.unstressed):,} of {len(self.risks):,} material risks are not "
             f"stressed, and {len(self.misfits):,} of {len(self.fits):,} losses do not fit their label"
-        )
+        ) + f"; {len(self.incomplete):,} INCOMPLETE" * bool(self.incomplete)
 
     def tables(self) -> dict[str, Table]:
+        money = money_in(self.facts, signed=False)
         risks = (
             Column(
                 "Stressed",
@@ -128,24 +142,24 @@ class Reconciliation(Result):
                 tone=lambda row: "gain" if row.stressed else "loss",
             ),
             Column("Loses on", "concentration.title"),
-            Column("Standard loss", "concentration.loss", NUMBER),
+            Column("Standard loss", "concentration.loss", money),
             Column("Worst scenario", "worst", missing="none"),
-            Column("Loss in it", lambda row: row.losses.get(row.worst), NUMBER),
+            Column("Loss in it", lambda row: row.losses.get(row.worst), money),
             Column("Key", "concentration.key", tone="muted", minor=True),
         )
         fits = (
             Column("Scenario", "id"),
             Column("Label", "severity"),
-            Column("Loss", "loss", NUMBER),
+            Column("Loss", "loss", money),
             Column(
                 "Verdict",
                 _verdict,
                 VERDICT,
-                tone=lambda row: "loss" if row.at_fault else "gain" if row.verdict == "fits" else "muted",
+                tone=_tone,
             ),
             Column("Looks", lambda row: None if row.verdict == "unknown" else row.suggests or "under mild"),
-            Column("Band from", "low", NUMBER, minor=True),
-            Column("To", "high", NUMBER, minor=True),
+            Column("Band from", "low", money, minor=True),
+            Column("To", "high", money, minor=True),
             Column("Horizon", "horizon", minor=True),
         )
         return {
@@ -157,12 +171,25 @@ class Reconciliation(Result):
 
     def footnotes(self) -> list[str]:
         return [
-            *(f"{fit.id} has no shock for {listing(fit.unshocked)}." for fit in self.fits if fit.unshocked),
+            *(f"{fit.id} is {fit.warning}" for fit in self.fits if fit.warning),
+            *(
+                f"{fit.id} has no shock for {listing(fit.unshocked)}."
+                for fit in self.fits
+                if fit.unshocked and not fit.warning
+            ),
             *self.notes,
         ]
 
 
+def _tone(fit: SeverityFit) -> Tone:
+    if fit.incomplete:
+        return "warning"
+    return "loss" if fit.at_fault else "gain" if fit.verdict == "fits" else "muted"
+
+
 def _verdict(fit: SeverityFit) -> str:
+    if fit.incomplete:
+        return "INCOMPLETE"
     return "aimed elsewhere" if fit.verdict == "too light" and fit.aimed_elsewhere else fit.verdict
 
 
@@ -182,9 +209,9 @@ def reconcile(
     fits = []
     for version in versions:
         pricing = version.prepare(inputs.context)
-        totals, unshocked = price_totals(pricing.pricer(portfolio, engine), version, pricing)
-        missed = tuple(id for id in unshocked if id in material)
-        fits.append(_fit(version, portfolio, -float(totals.min()) + 0.0, missed, past, rule))
+        totals = price_totals(pricing.pricer(portfolio, engine), version, pricing)
+        missed = tuple(id for id in totals.unshocked if id in material)
+        fits.append(_fit(version, portfolio, totals, missed, past, rule))
         if progress:
             progress(len(fits), len(versions))
     risks = []
@@ -193,18 +220,19 @@ def reconcile(
         most = max(losses.values(), default=0.0)
         worst = max(losses, key=losses.__getitem__) if most > 0 else None
         risks.append(MaterialRisk(one, losses, worst, most >= rule.stressed_share * one.loss))
-    return Reconciliation(portfolio, tuple(risks), tuple(fits), profile.unknown, inputs.notes)
+    facts = survey.pricer.portfolio.facts
+    return Reconciliation(portfolio, tuple(risks), tuple(fits), profile.unknown, inputs.notes, facts)
 
 
 def _fit(
     version: Version,
     portfolio: str,
-    loss: float,
+    totals: Totals,
     unshocked: tuple[str, ...],
     past: Callable[[str], Floats | None],
     rule: BottomUp,
 ) -> SeverityFit:
-    scenario = version.scenario
+    scenario, loss = version.scenario, 0.0 - totals.worst.total
     aims = {*scenario.portfolios, *filter(None, [str(version.params.get("portfolio") or "")])}
     fit = SeverityFit(
         id=version.id,
@@ -214,7 +242,11 @@ def _fit(
         loss=loss,
         unshocked=unshocked,
         aimed_elsewhere=bool(aims) and portfolio not in aims,
+        warning=with_advice(totals.coverage.warning),
+        **totals.worst.model_dump(),
     )
+    if fit.incomplete:
+        return fit
     if not scenario.horizon or not scenario.severity or (losses := past(scenario.horizon)) is None:
         return fit
     percentiles = [getattr(rule.percentiles, name) for name in SEVERITIES]

@@ -63,7 +63,12 @@ def solve_again(event: DecisionRecorded, replay: Replay) -> list[str]:
         return ["its answer does not have a figure for each holding"]
     again = programme.result(np.array(answer))
     found = [f"its answer breaks the limit on {name}" for name in programme.broken(np.array(answer))]
-    before, now = (one.model_dump(mode="json") for one in (was, again))
+    # An old record is not held to figures that it never had, nor any to the words of its advice.
+    advice = {"scenarios": {"__all__": {"warning"}}}
+    before, now = (
+        was.model_dump(mode="json", exclude_unset=True, exclude=advice),
+        again.model_dump(mode="json"),
+    )
     found += [text for key in [*exact, "library"] for text in differences(key, before[key], now[key])]
     if not np.isclose(best.objective, was.objective, rtol=_SOLVER_TOLERANCE, atol=1e-7):
         found.append(f"its objective was {was.objective:.10g}, and the best is {best.objective:.10g}")

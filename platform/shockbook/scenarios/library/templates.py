@@ -107,6 +107,7 @@ def draft_of(template: Template, factors: "pd.DataFrame", id: str, name: str | N
         "narrative": template.narrative | {"sources": " ".join([_SOURCES.format(id=template.id), *notes])},
         "generator": "hypothetical",
         "params": {"rules": rules},
+        "fill": True,
     }
     origin = Origin(kind="template", id=template.id, digest=digest_of(template.to_json()))
     caution = "Its sizes are illustrative. Calibrate them before you submit it."

@@ -23,6 +23,8 @@ from shockbook.scenarios.version import Version
 from shockbook.tables import Column, Table
 from shockbook.tables.formats import NUMBER, share
 
+_TRY_FILLS = "Price it with fills (--fill), or give the scenario `fill: true`."
+
 
 def require_units(market: Market, ids: pd.Index, units: ArrayLike, held: Collection[str], title: str) -> None:
     """Refuse a version whose shocks to what is `held` are no longer in the unit that it moves in."""
@@ -92,6 +94,11 @@ class Coverage(Model):
         return Table("Holes: left out of the total", columns, self.holes, most=most)
 
 
+def with_advice(text: str, how: str = "") -> str:
+    """For a place that has no `--fill`. `how` is its own way to ask for fills, if it has one."""
+    return text.replace(_TRY_FILLS, f"{f'{how}, or give' if how else 'Give'} the scenario `fill: true`.")
+
+
 def covered(share: float) -> str:
     """Rounded down, so that 94.96% never reads as the 95% that it falls short of."""
     return display.percent(math.floor(share * 1000 + 1e-9) / 1000, None)
@@ -139,7 +146,7 @@ def _fix(largest: str, context: Context, filled: bool) -> str:
     if largest not in context.market.definitions.index:
         return f"Define {largest}, and save a new version."
     if not filled:
-        return "Price it with fills (--fill), or give the scenario `fill: true`."
+        return _TRY_FILLS
     return (
         "Import history for what has none, record a proxy (`shockbook proxy add`), or list it as `unchanged`."
     )

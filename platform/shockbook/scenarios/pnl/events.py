@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-from shockbook import display
 from shockbook.components.recipe import Recipe
 from shockbook.errors import listing
 from shockbook.governance.log.event import Event, Stamp, State, States
@@ -81,9 +80,9 @@ class PnlRecorded(Event):
         return (self.table,)
 
     def describe(self) -> str:
-        total = display.money(self.total) + (
-            "" if (self.answer or {}).get("complete", True) else ", incomplete"
-        )
+        from shockbook.scenarios.pnl.total import PnlTotal
+
+        total = PnlTotal.model_validate(self.answer or {"total": self.total}).text
         over = f", over the limit of {listing(self.breaches)}" if self.breaches else ""
         how = " with fills" * self.fill
         return f"priced {self.id} version {self.version} on {self.portfolio}{how}: {total}{over}"

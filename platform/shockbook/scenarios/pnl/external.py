@@ -12,6 +12,7 @@ from shockbook.inputs.replay import Replay
 from shockbook.market.portfolio import fingerprint
 from shockbook.model import Model
 from shockbook.scenarios.pnl.external_file import expected_rows
+from shockbook.scenarios.pnl.total import Answered, PnlTotal
 from shockbook.scenarios.storage import load_version
 from shockbook.tables import (
     Column,
@@ -48,7 +49,7 @@ class PricerRequest(_About):
         )
 
 
-class PricerReceipt(_About):
+class PricerReceipt(_About, Answered):
     """What was read from a pricer's file. On a path, `total` is the worst step's."""
 
     status: str
@@ -59,10 +60,14 @@ class PricerReceipt(_About):
     recorded: bool
     notes: tuple[str, ...]
 
+    @property
+    def total_text(self) -> str:
+        return (self.answer or PnlTotal(total=self.total)).text
+
     def headline(self) -> str:
         return (
             f"Read {self.rows:,} rows for {self.id} version {self.version} ({display.words(self.status)}) "
-            f"on {self.portfolio}, with a total of {display.money(self.total)}: "
+            f"on {self.portfolio}, with a total of {self.total_text}: "
             f"{'imported' if self.recorded else 'nothing was recorded'}."
         )
 

@@ -16,7 +16,7 @@ from shockbook.model import Model, Params, Progress
 from shockbook.scenarios.pnl.limits import LimitUse, limit_table
 from shockbook.scenarios.pnl.report import Pnl
 from shockbook.scenarios.pnl.runs import price
-from shockbook.scenarios.pnl.total import PnlTotal, total_columns
+from shockbook.scenarios.pnl.total import Answered, total_columns
 from shockbook.scenarios.storage import load_version
 from shockbook.scenarios.version import Version
 from shockbook.tables import (
@@ -34,7 +34,7 @@ from shockbook.tables.formats import (
 )
 
 
-class Cell(Model):
+class Cell(Answered):
     scenario: str
     portfolio: str
     total: float | None = None
@@ -45,23 +45,9 @@ class Cell(Model):
     limits: tuple[LimitUse, ...] = ()
     breached: bool = False
     problem: str = ""
-    percent: float | None = None
-    currency: str | None = None
-    coverage: float | None = None
-    complete: bool = False
-    filled: float = 0.0
-    scale: float = 1.0
     qualifiers: tuple[str, ...] = ()
     """What must be read with the total."""
     notes: tuple[str, ...] = ()
-
-    @property
-    def answer(self) -> PnlTotal | None:
-        return (
-            None
-            if self.total is None
-            else PnlTotal(**{key: getattr(self, key) for key in PnlTotal.model_fields})
-        )
 
     @property
     def flags(self) -> str:

@@ -21,6 +21,7 @@ from shockbook.scenarios.pnl.coverage import (
     Coverage,
     shock_coverage,
     version_coverage,
+    with_advice,
 )
 from shockbook.scenarios.pnl.labels import Labels
 from shockbook.scenarios.pnl.limits import LimitUse, limit_table
@@ -159,6 +160,10 @@ class Pnl(Result):
         """What `by` takes: the portfolio's columns, its factors' attributes, `root`, `origin` and `part`."""
         return self._labels.columns
 
+    def names(self, column: str) -> Mapping[str, str]:
+        """The names of the ids in one of `columns`, where they have any."""
+        return self._labels.names(column)
+
     def separates(self, column: str) -> bool:
         """Whether each position has one value of the column, so that `within` can take it."""
         return not self._labels.cuts_across(column)
@@ -166,6 +171,12 @@ class Pnl(Result):
     def at(self, time: str | None) -> "Pnl":
         """The same P&L, at one step of the path. None leaves the step as it is."""
         return self if time is None else replace(self, _row=row_of(self.version, time))
+
+    def advising(self, how: str = "") -> "Pnl":
+        """The same P&L, for a place that has no `--fill`. `how` is its own way to ask for fills, if any."""
+        coverage = self.coverage_detail.model_copy(update={"fix": with_advice(self.coverage_detail.fix, how)})
+        limits = (use.model_copy(update={"remark": with_advice(use.remark, how)}) for use in self.limits)
+        return replace(self, coverage_detail=coverage, limits=tuple(limits))
 
     def shown_by(self, columns: str | Sequence[str]) -> "Pnl":
         """The same P&L, whose main table and data frame are by these columns."""
@@ -289,7 +300,7 @@ class Pnl(Result):
         columns = [
             Column(display.words(name).capitalize(), at, name=name) for at, name in enumerate(self._by)
         ]
-        facts, names = self.portfolio.facts, self._labels.names(self._by[-1])
+        facts, names = self.portfolio.facts, self.names(self._by[-1])
         money, total = money_in(facts), f"Total{'' if self.complete else ', INCOMPLETE'}"
         columns += (
             [Column("Name", lambda row: names.get(row[-2]), if_any=True)]

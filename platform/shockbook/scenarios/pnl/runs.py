@@ -18,7 +18,7 @@ from shockbook.market.lookup import places_of
 from shockbook.model import Params
 from shockbook.scenarios.fills.versions import fills_of
 from shockbook.scenarios.library.schedule import schedule_of
-from shockbook.scenarios.pinned import current_context, pinned_context
+from shockbook.scenarios.pinned import book_changed, current_context, pinned_context
 from shockbook.scenarios.pnl.events import PnlRecorded
 from shockbook.scenarios.pnl.limits import scenarios_in_use
 from shockbook.scenarios.pnl.pricing import price_version
@@ -49,7 +49,7 @@ def price(
     pinned, library = partial(pinned_context, session, version), lambda: scenarios_in_use(session.view())
     context = context or current_context(session, version)
     result = price_version(version, portfolio, engine, context, params, pinned, fill=fill, library=library)
-    notes, benchmark = [], None
+    notes, benchmark = list(filter(None, [book_changed(version, portfolio, context)])), None
     if version.number == version.in_force and (dates := schedule_of(session, version.id, version.number)):
         notes += dates.remarks
     corrections = session.registry.corrections(version.recipe.components)

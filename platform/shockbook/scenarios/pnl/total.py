@@ -1,6 +1,8 @@
 """A total as it must always be given: in money, in percent of net assets, and with how much it covers."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from operator import attrgetter
 from typing import Any
 
 from shockbook import display
@@ -8,7 +10,7 @@ from shockbook.market.portfolio import PortfolioFacts
 from shockbook.model import Model
 from shockbook.scenarios.pnl.coverage import Coverage, covered
 from shockbook.tables import Column, Tone
-from shockbook.tables.formats import MONEY, Format
+from shockbook.tables.formats import MONEY, NUMBER, Format
 
 
 class PnlTotal(Model):
@@ -60,6 +62,27 @@ class PnlTotal(Model):
         return "loss" if self.total < 0 else "gain" if self.total else "muted"
 
 
+class Answered(Model):
+    """For a row that holds a total's keys among its own. With no `total`, it was not priced."""
+
+    total: float | None = None
+    percent: float | None = None
+    currency: str | None = None
+    coverage: float | None = None
+    complete: bool = False
+    filled: float = 0.0
+    scale: float = 1.0
+
+    @property
+    def answer(self) -> PnlTotal | None:
+        keys = PnlTotal.model_fields
+        return None if self.total is None else PnlTotal(**{key: getattr(self, key) for key in keys})
+
+    @property
+    def incomplete(self) -> bool:
+        return self.total is not None and not self.complete
+
+
 def signed_percent(percent: float) -> str:
     """One decimal, or two where one would hide it."""
     return f"{display.fixed(percent, 1 if abs(percent) >= 0.95 else 2, signed=bool(percent))}%"
@@ -70,8 +93,28 @@ def money_in(facts: PortfolioFacts, *, signed: bool = True) -> Format:
     return Format(lambda value: facts.money(value, signed=signed), excel=MONEY.excel, by_sign=signed)
 
 
+def amount_column(
+    title: str,
+    key: str,
+    of: Callable[[Any], PnlTotal | None] = attrgetter("answer"),
+    *,
+    signed: bool = True,
+    **more: Any,
+) -> Column:
+    """Another amount of a row that has a total: in the same money, and never green if that is incomplete."""
+    plain = Column(title, key, MONEY if signed else NUMBER, **more)
+
+    def text(row: Any) -> str:
+        return one.money(plain.value_of(row), signed=signed) if (one := of(row)) else plain.text_of(row)
+
+    def tone(row: Any) -> Tone:
+        return "warning" if signed and (one := of(row)) and not one.complete else plain.tone_of(row)
+
+    return replace(plain, text=text, tone=tone)
+
+
 def total_columns(
-    title: str, of: Callable[[Any], PnlTotal | None], name: str = "", missing: str = ""
+    title: str, of: Callable[[Any], PnlTotal | None] = attrgetter("answer"), name: str = "", missing: str = ""
 ) -> list[Column]:
     """A total, which people see with its percentage, and then the word incomplete if it is."""
 

@@ -15,7 +15,9 @@ from shockbook.model import Record
 from shockbook.risk.covariance import estimate
 from shockbook.scenarios.pinned import current_context, pinned_context
 from shockbook.scenarios.plausibility import subject_of
+from shockbook.scenarios.pnl.coverage import with_advice
 from shockbook.scenarios.pnl.runs import price
+from shockbook.scenarios.pnl.total import Answered, PnlTotal
 from shockbook.scenarios.version import Version, portfolios_of
 
 MOST_CORRELATED = 10
@@ -35,8 +37,8 @@ class Correlation(Record):
     new: float
 
 
-class PnlEffect(Record):
-    """On the portfolio as it stands, so that only the scenario differs."""
+class PnlEffect(Answered):
+    """On the portfolio as it stands, so that only the scenario differs. Its `total` is the new one."""
 
     portfolio: str
     old: float
@@ -46,6 +48,13 @@ class PnlEffect(Record):
     new: float
     change: float
     """From `old`."""
+    was: PnlTotal | None = None
+    """`old` as a result."""
+
+    @property
+    def doubtful(self) -> PnlTotal | None:
+        """The less complete of the two totals, by which the change must be judged."""
+        return min(filter(None, (self.answer, self.was)), key=lambda one: one.coverage, default=None)
 
 
 def figures(old: Version, new: Version) -> tuple[Figure, ...]:
@@ -111,7 +120,10 @@ def pnl_effects(
             continue
         was, lately, now = (priced[one].total for one in (old, in_force, new))
         change = 0.0 if math.isclose(was, now) else now - was
-        effects.append(PnlEffect(portfolio=name, old=was, in_force=lately, new=now, change=change))
-        if unshocked := priced[new].unshocked:
+        answers = {"was": priced[old].answer, **priced[new].answer.model_dump()}
+        effects.append(PnlEffect(portfolio=name, old=was, in_force=lately, new=now, change=change, **answers))
+        if warning := priced[new].coverage_detail.warning:
+            notes.append(f"The P&L on {name} is {with_advice(warning)}")
+        elif unshocked := priced[new].unshocked:
             notes.append(f"The P&L on {name} leaves out, with no shock: {listing(unshocked)}.")
     return tuple(effects)

@@ -12,6 +12,7 @@ import pandas as pd
 from shockbook import display
 from shockbook.scenarios.diff import SHOCK_COLUMNS
 from shockbook.scenarios.drivers.calibration import BETA_COLUMNS, BetaFit
+from shockbook.scenarios.pnl.total import amount_column, total_columns
 from shockbook.scenarios.recalibration.comparison import Correlation, Figure, PnlEffect
 from shockbook.scenarios.recalibration.dates import MovedDate
 from shockbook.scenarios.recalibration.drift import Drift
@@ -25,7 +26,6 @@ from shockbook.tables import (
 from shockbook.tables.details import records
 from shockbook.tables.formats import (
     COUNT,
-    MONEY,
     SIGNED_SCORE,
     TEXT,
     VERDICT,
@@ -44,6 +44,12 @@ _OUTCOMES: dict[str, tuple[str, str, Tone]] = {
     "applied": ("applied automatically", "would apply automatically", "gain"),
     "unchanged": ("unchanged", "", "muted"),
 }
+_PNL_COLUMNS = (
+    Column("Portfolio", "portfolio"),
+    *total_columns("Was", lambda row: row.was, "old"),
+    *total_columns("Now", name="new"),
+    amount_column("Change", "change", lambda row: row.doubtful),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,9 +113,7 @@ class ScenarioChange(Result):
         return {
             "shocks": Table("Shocks", shocks, moved),
             "betas": Table("Betas", BETA_COLUMNS, betas),
-            "pnl": changes(
-                "P&L", Column("Portfolio", "portfolio"), MONEY, self.pnl, Column("Change", "change", MONEY)
-            ),
+            "pnl": Table("P&L", _PNL_COLUMNS, self.pnl),
             "dates": changes("Dates", Column("Field", "field"), TEXT, self.dates),
             "figures": changes(
                 "Fitted figures", Column("Figure", "name"), Format(display.value), self.figures

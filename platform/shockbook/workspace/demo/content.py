@@ -51,7 +51,7 @@ def _inputs(workspace: Workspace, scratch: Path) -> None:
     market.import_history(data / "year-end-levels.csv")
     market.import_drivers(data / "drivers.csv")
     for name, file in (("main", "main"), ("treasury", "treasury"), ("derivatives", "positions")):
-        market.import_portfolio(data / f"{file}.csv", name)
+        market.import_portfolio(data / f"{file}.csv", name, currency="USD", scale=1e6)
     workspace.acting_as("risk").settings.change("loss_limits", {"limits": _LIMITS}, "This year's limits")
 
 

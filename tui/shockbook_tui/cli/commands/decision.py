@@ -11,6 +11,7 @@ from shockbook import BadInput
 from shockbook_tui.cli.call import Call, Shown, command
 from shockbook_tui.cli.options import (
     AtOption,
+    FillOption,
     NoteOption,
 )
 from shockbook_tui.cli.output import progress
@@ -53,14 +54,15 @@ def hedge(
         list[str] | None,
         typer.Option("--with", metavar="ID", help="A factor or driver to trade. The default is those held."),
     ] = None,
+    fill: FillOption = False,
     record: RecordOption = False,
     note: NoteOption = "",
 ) -> Shown:
     """The smallest hedge that holds every approved scenario's loss. Exits with 1 if there is none."""
     options: dict[str, Any] = {"portfolio": portfolio, "limit": limit, "instruments": instruments or None}
-    options = {key: value for key, value in options.items() if value is not None}
+    options = {key: value for key, value in {**options, "fill": fill or None}.items() if value is not None}
     if bool(file) == bool(options):
-        raise BadInput("Give either a file, or --portfolio with any of --limit and --with.")
+        raise BadInput("Give either a file, or --portfolio with any of --limit, --with and --fill.")
     with _conflicts(call):
         result = call.workspace.decisions.hedge(file or options, record=_recording(record, note), note=note)
     return Shown(result)

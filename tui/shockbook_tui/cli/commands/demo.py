@@ -27,6 +27,7 @@ def demo(
     ] = False,
 ) -> None:
     """Build a workspace on real market data, then open it."""
+    from shockbook.scenarios.pnl.total import total_columns
     from shockbook.tables import Column, Report, Table, formats
     from shockbook.workspace.demo.build import open_demo
 
@@ -38,16 +39,16 @@ def demo(
             launch(workspace.location, call.actor or "analyst")
             return
         listed = workspace.scenarios.list()
-        totals = {row.id: workspace.pnl.preview(row.id, "main").total for row in listed}
+        totals = {row.id: workspace.pnl.preview(row.id, "main").answer for row in listed}
     columns = (
         Column("Id", "id"),
         Column("Generator", "labels.generator"),
         Column("Status", "status", formats.STATUS),
-        Column("P&L", "pnl", formats.MONEY),
+        *total_columns("P&L", lambda row: totals[row["id"]], "pnl"),
         Column("Name", "name"),
     )
-    rows = [{**row.model_dump(mode="json"), "pnl": totals[row.id]} for row in listed]
-    title = f"The demo is at {workspace.location}. P&L is of the portfolio main, in millions of dollars."
+    rows = [{**row.model_dump(mode="json"), "pnl": totals[row.id].total} for row in listed]
+    title = f"The demo is at {workspace.location}. P&L is of the portfolio main."
     tables = {"scenarios": Table("", columns, rows, notes=_NEXT)}
     Shown(Report(title, tables, data={"workspace": workspace.location, "scenarios": rows})).deliver(
         call, None

@@ -5,6 +5,7 @@ import typer
 from shockbook_tui.cli.call import Call, Shown, command
 from shockbook_tui.cli.options import (
     EngineOption,
+    FillOption,
     PortfolioOption,
 )
 from shockbook_tui.cli.parameters import SetOption, parameters
@@ -25,6 +26,7 @@ def ladder(
         bool, typer.Option("--correlated", help="The other factors follow, as they usually do.")
     ] = False,
     horizon: Annotated[str, typer.Option(metavar="TIME", help="What a standard deviation is over.")] = "1M",
+    fill: FillOption = False,
     engine: EngineOption = None,
     assignments: SetOption = None,
 ) -> Shown:
@@ -41,6 +43,7 @@ def ladder(
         horizon=horizon,
         engine=engine,
         params=params,
+        fill=fill,
     )
 
     moving = f"All else follows {factor}." if correlated else f"Only {factor} and its drivers move."

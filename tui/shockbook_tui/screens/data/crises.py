@@ -14,6 +14,7 @@ from shockbook.scenarios.version import Version
 from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Confirm
 from shockbook_tui.screens.form_dialog import FormDialog
+from shockbook_tui.screens.library.drafts import open_editor
 from shockbook_tui.screens.page import Page
 from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.jobs import compute
@@ -37,6 +38,7 @@ class _Window(Model):
 
 class CrisesTab(LazyPane[list[NamedCrisis]]):
     BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("s", "scenario", "Scenario", tooltip="Open a draft that replays it, in the editor"),
         Binding("n", "name(False)", "New", tooltip="Name a window"),
         Binding("e", "name(True)", "Edit", tooltip="Change the window's dates or title"),
         Binding("delete", "remove", "Remove", show=False, tooltip="Saved versions keep their dates"),
@@ -79,16 +81,13 @@ class CrisesTab(LazyPane[list[NamedCrisis]]):
         figures: Literal["measured", "reference"] = (
             "reference" if self._reference and crisis.reference else "measured"
         )
-        title = f"{crisis.name}: {figures} moves"
-        more = "\nPress f for its commonly quoted reference values." * (
-            bool(crisis.reference) and not self._reference
-        )
+        title = f"{crisis.name}: {figures if crisis.factors else 'reference'} moves"
         compute(
             self,
-            lambda _: workspace.design.crisis(crisis.name, figures),
+            lambda _: workspace.design.crisis(crisis.name, figures, fill=figures == "measured"),
             lambda version: self._draw(title, version),
             group="moves",
-            failed=lambda error: self._draw(title, self.app.explain(error) + more),
+            failed=lambda error: self._draw(title, self.app.explain(error)),
         )
 
     def _draw(self, title: str, found: Version | str) -> None:
@@ -104,9 +103,16 @@ class CrisesTab(LazyPane[list[NamedCrisis]]):
         crisis = self._current
         if action == "figures":
             return bool(crisis and crisis.reference)
+        if action == "scenario":
+            return crisis is not None and self.app.may("analyst")
         if action in ("name", "remove"):
             return self.app.may(*SettingsChanged.roles) and (crisis is not None or parameters == (False,))
         return True
+
+    def action_scenario(self) -> None:
+        if crisis := self._current:
+            arguments = {"definition": crisis.replay(), "notes": ["Give it a severity before you submit it."]}
+            open_editor(cast(Page[Any], self.screen), lambda _: arguments)
 
     def action_figures(self) -> None:
         self._reference = not self._reference

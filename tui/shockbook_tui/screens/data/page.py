@@ -14,6 +14,7 @@ from shockbook_tui.screens.data.history import SeriesTab
 from shockbook_tui.screens.data.import_page import start_import
 from shockbook_tui.screens.data.portfolios import PortfoliosTab
 from shockbook_tui.screens.data.pricer import PricerTab
+from shockbook_tui.screens.data.proxies import ProxiesTab
 from shockbook_tui.screens.data.steps import Steps
 from shockbook_tui.screens.page import Page
 from shockbook_tui.widgets.tabs import TabSet
@@ -27,7 +28,7 @@ class DataPage(Page[None]):
 
     History charts the highlighted series, and marks gaps, jumps and other doubts. Betas fits the drivers to
     their history. Crises are the named windows that scenarios replay, which an admin or risk may edit. Pricer
-    sends shocks to your own system and takes its P&L back.
+    sends shocks to your own system and takes its P&L back. Proxies say what a factor with no shock follows.
     """
 
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -45,6 +46,7 @@ class DataPage(Page[None]):
                 "Portfolios": PortfoliosTab(),
                 "Crises": CrisesTab(),
                 "Pricer": PricerTab(),
+                "Proxies": ProxiesTab(),
             }
         )
 

@@ -21,7 +21,7 @@ from shockbook_tui.screens.page import Page
 from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.sheet import Entry, Sheet, note_rows
 from shockbook_tui.widgets.tabs import LazyPane
-from shockbook_tui.widgets.text import lines, literal, money
+from shockbook_tui.widgets.text import lines, literal
 
 _STEPS = (
     Entry("1  Press x", "Write a version's shocks, and a file with a row for each position."),
@@ -148,7 +148,7 @@ class PricerTab(LazyPane[tuple[ImportedPnl, ...]]):
                     "Importing",
                     partial(_import, path, asked.model_copy(update={"version": seen.version})),
                     lambda receipt: self.app.tell(
-                        f"Imported a total of {money(receipt.total).text}."
+                        f"Imported a total of {receipt.total_text}."
                         if receipt.recorded
                         else "Nothing has changed."
                     ),
@@ -157,5 +157,5 @@ class PricerTab(LazyPane[tuple[ImportedPnl, ...]]):
 
         version = f"{seen.id} v{seen.version} ({display.words(seen.status)})"
         about = f"{seen.rows:,} rows for {version} on {seen.portfolio}"
-        question = lines(literal(about, ", with a total of ", money(seen.total), "."), *seen.notes)
+        question = lines(literal(about, ", with a total of ", seen.total_text, "."), *seen.notes)
         self.app.push_screen(Confirm("Record this P&L?", question), record)

@@ -6,14 +6,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, Field, create_model
+from pydantic import BaseModel, Field, create_model, field_validator
 
 from shockbook import BadInput, Workspace
 from shockbook.display import words
 from shockbook.files.options import ReadOptions
 from shockbook.inputs.report import ImportReport
 from shockbook.model import Identifier, Model, Progress
-from shockbook.units import Horizon, TargetId
+from shockbook.units import Horizon, PortfolioName, TargetId
+from shockbook_tui.amounts import typed_amount
 
 Edits = Mapping[str, Mapping[str, str]]
 """Changes to the proposed definitions, by id, or `*` for all."""
@@ -31,8 +32,23 @@ class _History(ReadOptions):
 class _Portfolio(ReadOptions):
     name: Identifier
     """The portfolio to add, or to replace if the workspace has one of this name."""
+    currency: str | None = None
+    """Of its amounts, such as USD. Left blank, it is the file's, or else the one that it had."""
+    nav: str | None = Field(default=None, title="Net assets")
+    """Such as 250m, in the file's own units. Results are then also given in percent of it."""
+    scale: float | None = Field(default=None, gt=0)
+    """1e6 if its amounts are in millions."""
+    benchmark: PortfolioName | None = None
+    """A portfolio to measure it against."""
     keep_unknown: bool = False
     """Keep the rows on ids that the workspace does not know, as exposures with no shock."""
+
+    @field_validator("nav")
+    @classmethod
+    def _an_amount(cls, given: str | None) -> str | None:
+        if given and not typed_amount(given):
+            raise ValueError("Net assets must be more than zero.")
+        return given
 
 
 class _Scenario(ReadOptions):
@@ -44,10 +60,12 @@ class _Scenario(ReadOptions):
     """Which one to read, where the table holds several scenarios."""
     define: bool = False
     """Define the factors that the workspace lacks. Otherwise their shocks are left out and listed."""
+    fill: bool = False
+    """Give a shock to the factors that the file lacks, where there is evidence for one."""
 
 
 _MODELS: dict[str, type[ReadOptions]] = {"history": _History, "portfolio": _Portfolio, "scenario": _Scenario}
-ALWAYS_ASKED = {"portfolio": ("name",), "scenario": ("id", "horizon")}
+ALWAYS_ASKED = {"portfolio": ("name", "currency", "nav"), "scenario": ("id", "horizon", "fill")}
 
 
 @cache
@@ -112,11 +130,13 @@ def run_import(
         return market.import_factors(path, **shared)
     shared["define"] = own.pop("define", not own.get("keep_unknown")) and (edits or True)
     if target == "scenario":
-        keys = {key: own[key] for key in ("id", "horizon") if own[key]}
+        keys = {key: own[key] for key in ("id", "horizon", "fill") if own[key]}
         done = market.import_scenario(path, keys=keys, column=own["column"], **shared)
         notes = f"Factors shocked: {done.version.factor_count:,}.", *done.report.notes, *done.version.notes
         return done.report.model_copy(update={"what": f"scenario/{done.version.scenario.id}", "notes": notes})
     if target == "history":
         return market.import_history(path, **own, **shared, progress=progress)
+    if target == "portfolio":
+        own["nav"] = typed_amount(own["nav"]) if own["nav"] else None
     importer = market.import_portfolio if target == "portfolio" else market.import_drivers
     return importer(path, **own, **shared)

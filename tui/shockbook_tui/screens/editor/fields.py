@@ -18,7 +18,7 @@ _PLACED = {
     "story": ("id", "name", "severity", "horizon", "narrative", "themes"),
     "method": ("generator", "params"),
     "sizing": ("as_of", "regime", "measured_on", "sizing", "covariance"),
-    "overrides": ("portfolios", "overrides", "waivers"),
+    "overrides": ("portfolios", "fill", "unchanged", "overrides", "waivers"),
     "drivers": ("propagation",),
     "library": ("category", "theme", "tags", "effective_date", "next_review"),
 }

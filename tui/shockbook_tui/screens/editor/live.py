@@ -15,6 +15,7 @@ from textual.widgets import Static
 
 from shockbook import BadInput, ShockbookError, Version, Workspace, display
 from shockbook.errors import MissingHorizon, bad_field, listing
+from shockbook.market.portfolio import fingerprint
 from shockbook.model import Progress
 from shockbook_tui.screens.editor.fields import place
 from shockbook_tui.widgets.form import readable
@@ -22,10 +23,11 @@ from shockbook_tui.widgets.jobs import compute
 from shockbook_tui.widgets.panes.check import findings, plausibility, verdict
 from shockbook_tui.widgets.panes.shocks import ShocksPane
 from shockbook_tui.widgets.sheet import Entry, Heading, Sheet, note_rows
-from shockbook_tui.widgets.text import Toned, lines, literal, money
+from shockbook_tui.widgets.text import Toned, lines, literal, money, total
 
 if TYPE_CHECKING:
     from shockbook.scenarios.checks import Check
+    from shockbook.scenarios.pnl.total import PnlTotal
     from shockbook_tui.app import ShockbookApp
 
 _PAUSE_SECONDS = 0.25
@@ -35,11 +37,9 @@ _MOST_IN_A_LINE = 14
 
 @dataclass(frozen=True)
 class LivePnl:
-    total: float | None
+    answer: "PnlTotal | None"
     parts: dict[str, float]
     remarks: list[Entry]
-    gaps: bool = False
-    """Some exposure has no shock, or only part of one."""
 
 
 @dataclass(frozen=True)
@@ -80,14 +80,18 @@ def _price(workspace: Workspace, version: Version, portfolio: str) -> LivePnl:
         pnl = workspace.pnl.preview(version, portfolio)
     except ShockbookError as error:
         return LivePnl(None, {}, [Entry(Toned("✗ not priced", "loss"), str(error))])
+    holes = {one.id for one in pnl.coverage_detail.holes}
     said = {
-        Toned("! no shock", "warning"): listing(pnl.unshocked, 30),
+        Toned("about it", "muted") if pnl.complete else Toned("! incomplete", "warning"): " ".join(
+            pnl.advising().qualifiers()
+        ).replace("Give the scenario `fill: true`", "Tick Fill, under Overrides"),
+        Toned("left alone", "muted"): listing((id for id in pnl.unshocked if id not in holes), 30),
         Toned("! part shocked", "warning"): listing(pnl.partial, 30),
         Toned("✗ limits", "loss"): f"{len(pnl.breaches)} breached" if pnl.breaches else "",
     }
     remarks = [Entry(label, text) for label, text in said.items() if text]
     remarks += note_rows(pnl.notes)
-    return LivePnl(pnl.total, pnl.parts, remarks, bool(pnl.unshocked or pnl.partial))
+    return LivePnl(pnl.answer, pnl.parts, remarks)
 
 
 def _headline(figures: LiveFigures) -> Content:
@@ -95,9 +99,8 @@ def _headline(figures: LiveFigures) -> Content:
     z = Toned(display.fixed(measured["z"]), "strong") if measured else Toned("not measured", "muted")
     parts = [literal(Toned("Z ", "muted"), z)]
     if priced:
-        total = Toned("✗ not priced", "loss") if priced.total is None else money(priced.total)
-        gaps = Toned(" (with gaps)" * priced.gaps, "warning")
-        parts.append(literal(Toned(f"P&L of {figures.portfolio} ", "muted"), total, gaps))
+        figure = total(priced.answer) if priced.answer else Toned("✗ not priced", "loss")
+        parts.append(literal(Toned(f"P&L of {figures.portfolio} ", "muted"), figure))
     return Content("   ").join([*parts, literal(verdict(figures.check.findings))])
 
 
@@ -134,6 +137,8 @@ class Results(Vertical):
         """For the page to place where it is always in view."""
         self.problem: BadInput | None = None
         """Why the newest draft has no figures."""
+        self.fingerprint = ""
+        """Of the newest draft's shocks, once they are worked out."""
         self.turn, self._ticket = threading.Lock(), 0
         self.shocks, self._sheet = ShocksPane(classes="box"), Sheet(classes="box")
 
@@ -152,7 +157,7 @@ class Results(Vertical):
         self, draft: Mapping[str, Any], portfolio: str | None, then: Callable[[Exception | None], object]
     ) -> None:
         """Work out a draft's figures, and drop those of any earlier draft."""
-        self._ticket, self.problem = self._ticket + 1, None
+        self._ticket, self.problem, self.fingerprint = self._ticket + 1, None, ""
         ticket, workspace = self._ticket, self.app.workspace
 
         def arrived(outcome: LiveFigures | Exception) -> None:
@@ -162,6 +167,7 @@ class Results(Vertical):
                 self.fail(outcome)
                 self.problem = outcome if isinstance(outcome, BadInput) else None
             else:
+                self.fingerprint = fingerprint(outcome.version.shocks)
                 self._show(outcome)
             then(outcome if isinstance(outcome, Exception) else None)
 
@@ -192,8 +198,11 @@ class Results(Vertical):
         if priced is None:
             items.append(Toned("There is no portfolio to price. Import one in section 6, Data.", "muted"))
         else:
-            totals = {} if priced.total is None else {"total": priced.total, **priced.parts}
-            items += [Entry(display.words(name).capitalize(), money(one)) for name, one in totals.items()]
+            items += [Entry("Total", total(priced.answer))] if priced.answer else []
+            items += [
+                Entry(display.words(name).capitalize(), money(one, priced.answer))
+                for name, one in priced.parts.items()
+            ]
             items += priced.remarks
         if measured:
             items += [Heading("Plausibility"), plausibility(measured, 2)]

@@ -17,7 +17,7 @@ from shockbook_tui.screens.editor.conflict import Conflict
 from shockbook_tui.screens.editor.fields import Fields
 from shockbook_tui.screens.editor.recovery import Work
 from shockbook_tui.screens.editor.storage import Surroundings
-from shockbook_tui.screens.editor.submission import Waivers, submit
+from shockbook_tui.screens.editor.submission import Remedy, submit
 from shockbook_tui.screens.page import Page
 from shockbook_tui.widgets.form import Form
 from shockbook_tui.widgets.priced_on import priced_on
@@ -126,8 +126,8 @@ class EditorPage(Page[Surroundings]):
         else:
             self.unsaved = self.work.definition != self._opened_with
         self._copy()
-        self._describe()
         self._recompute(self._fields)
+        self._describe()
 
     def _copy(self) -> None:
         location = self.app.workspace.location
@@ -139,6 +139,12 @@ class EditorPage(Page[Surroundings]):
         except OSError as error:
             self._uncopied = f"No recovery copy is kept ({error}). Save often, or set SHOCKBOOK_STATE."
 
+    @property
+    def _outdated(self) -> bool:
+        """Nothing was edited, and yet the figures on show are not the saved version's."""
+        saved, now = self.data.fingerprint if self.data else "", self.results.fingerprint
+        return bool(saved and now) and saved != now and not self.unsaved
+
     def _describe(self) -> None:
         work = self.work
         source = f" from {work.origin}" if work.origin else ""
@@ -146,11 +152,17 @@ class EditorPage(Page[Surroundings]):
             source = f" from {work.base_id} version {work.base_version}"
         what = f"new scenario{source}" if work.is_new else f"editing version {work.base_version}"
         state = Toned("● unsaved", "warning") if self.unsaved or work.is_new else Toned("✓ saved", "gain")
+        if self._outdated:
+            state = Toned("● not as saved", "warning")
         title = literal(
             Toned(work.id or "No id yet", "strong"), "  ", state, Toned(f"  {what} · f1 help", "muted")
         )
         self.query_one("#title", Static).update(title, layout=False)
         alerts = [self._uncopied]
+        if self._outdated:
+            alerts.append(
+                f"On today's data its shocks differ from version {work.base_version}'s. Saving would make a new version."
+            )
         if self.data and (newer := self.data.overtaken(work)):
             alerts.append(f"{newer.saved.actor} has saved version {newer.number}. Ctrl+L shows what changed.")
         elif self.data and self.data.newest and self.data.newest.stage and not work.is_new:
@@ -165,7 +177,12 @@ class EditorPage(Page[Surroundings]):
     def _recompute(self, fields: Fields) -> None:
         clash = storage.id_clash(self.work, self.data.lookups) if self.data else None
         portfolio = priced_on(self.work.definition, self._portfolio, self._portfolios())
-        self.results.follow(self.work.definition, portfolio, lambda error: fields.flag(error or clash))
+
+        def arrived(error: Exception | None) -> None:
+            fields.flag(error or clash)
+            self._describe()
+
+        self.results.follow(self.work.definition, portfolio, arrived)
 
     def _portfolios(self) -> Sequence[str]:
         return self.data.lookups.names["portfolio"] if self.data else ()
@@ -211,12 +228,15 @@ class EditorPage(Page[Surroundings]):
 
     def action_submit(self) -> None:
         def send(note: str) -> None:
-            submit(self, self.work.id, self.work.base_version, note, mend=self._waive, done=self._leave)
+            submit(self, self.work.id, self.work.base_version, note, mend=self._mend, done=self._leave)
 
         self._ask_and_save("Save and submit", send)
 
-    def _waive(self, waivers: Waivers) -> None:
-        if waivers:
+    def _mend(self, remedy: Remedy) -> None:
+        if remedy.fill:
+            self.app.tell("Fills are on. Look them over, then submit again with Ctrl+T.")
+            self.call_later(self._put, "fill", True)
+        if waivers := remedy.waivers:
             self.app.tell("The waivers are added. Look them over, then submit again with Ctrl+T.")
             self.call_later(self._put, "waivers", [*self.work.definition.get("waivers", ()), *waivers])
 
@@ -245,7 +265,7 @@ class EditorPage(Page[Surroundings]):
             return
         number = max(self.work.base_version, over) + 1
         what = "a new scenario" if self.work.is_new else f"version {number}"
-        title += f" {self.work.id}" + f" as {what}" * (self.unsaved or self.work.is_new)
+        title += f" {self.work.id}" + f" as {what}" * (self.unsaved or self.work.is_new or self._outdated)
         question = Ask(title, "A note for the log: what changed, and why?")
         self.app.push_screen(question, lambda note: None if note is None else self._save(note, then, over))
 

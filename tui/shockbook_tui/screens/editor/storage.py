@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from shockbook import BadInput, Scenario, Version, Workspace
 from shockbook.errors import bad_field
 from shockbook.governance.versions import VersionRecord
+from shockbook.market.portfolio import fingerprint
 from shockbook.model import parse
 from shockbook.scenarios.library.drafts import Draft
 from shockbook_tui.screens.editor.recovery import Work
@@ -22,6 +23,8 @@ class Surroundings:
     """Of the scenario that is being edited."""
     stored: Scenario | None
     """The definition of the version that is being edited."""
+    fingerprint: str = ""
+    """Of its shocks."""
 
     @classmethod
     def of(cls, workspace: Workspace, work: Work) -> "Surroundings":
@@ -31,9 +34,9 @@ class Surroundings:
         )
         if not 0 < work.base_version <= len(versions):
             return cls(lookups, None, None)
-        return cls(
-            lookups, versions[-1], workspace.library.definition(work.base_id, work.base_version).scenario
-        )
+        saved = workspace.scenarios.get(work.base_id, work.base_version)
+        stored = workspace.library.definition(work.base_id, work.base_version).scenario
+        return cls(lookups, versions[-1], stored, fingerprint(saved.shocks))
 
     def is_stored(self, work: Work) -> bool:
         try:

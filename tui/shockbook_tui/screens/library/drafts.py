@@ -37,12 +37,20 @@ def clone(page: Page[Any], id: str, number: int) -> None:
     open_editor(page, lambda workspace: _from(workspace.library.draft_clone(id, version=number)))
 
 
-def edit(page: Page[Any], id: str, number: int, waivers: Sequence[dict[str, str]] = ()) -> None:
+def edit(
+    page: Page[Any], id: str, number: int, waivers: Sequence[dict[str, str]] = (), fill: bool = False
+) -> None:
     def arguments(workspace: Workspace) -> dict[str, Any]:
         definition = workspace.library.definition(id, number).scenario.to_json()
         if waivers:
             definition["waivers"] = [*definition.get("waivers", ()), *waivers]
-        return {"definition": definition, "base_version": number, "tab": "overrides" if waivers else "story"}
+        if fill:
+            definition["fill"] = True
+        return {
+            "definition": definition,
+            "base_version": number,
+            "tab": "overrides" if waivers or fill else "story",
+        }
 
     open_editor(page, arguments)
 
@@ -74,7 +82,7 @@ def submit(page: Page[Any], id: str, number: int) -> None:
 
     def answered(note: str | None) -> None:
         if note is not None:
-            submission.submit(page, id, number, note, mend=lambda waivers: edit(page, id, number, waivers))
+            submission.submit(page, id, number, note, mend=lambda remedy: edit(page, id, number, *remedy))
 
     page.app.push_screen(Ask(f"Submit {id} version {number}", "A note for the reviewers:"), answered)
 

@@ -14,7 +14,7 @@ from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.panes.check import findings
 from shockbook_tui.widgets.sheet import Entry, Sheet, note_rows
 from shockbook_tui.widgets.tabs import LazyPane
-from shockbook_tui.widgets.text import literal, money
+from shockbook_tui.widgets.text import literal, total
 
 if TYPE_CHECKING:
     from shockbook.analysis.groups import GroupComparison
@@ -75,7 +75,7 @@ class GroupsTab(LazyPane[_Loaded]):
         members.show_table(tables["scenarios"], "P&L")
         self.query_one(Sheet).write(
             [
-                None if group.expected_pnl is None else Entry("Expected P&L", money(group.expected_pnl)),
+                Entry("Expected P&L", total(group.expected)) if group.expected else None,
                 findings(group.findings) if group.findings else None,
                 *note_rows(group.footnotes()),
             ]

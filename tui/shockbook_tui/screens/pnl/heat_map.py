@@ -7,15 +7,15 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
-from shockbook import Workspace, display
+from shockbook import Workspace
 from shockbook.model import Progress
 from shockbook.tables import Tone
 from shockbook_tui.faults import on
 from shockbook_tui.widgets.grid import Grid, GridColumn
-from shockbook_tui.widgets.panes.pnl import Breakdown, limits, unshocked_rows
+from shockbook_tui.widgets.panes.pnl import PRESS_FOR_FILLS, Breakdown, limits, qualifiers
 from shockbook_tui.widgets.sheet import Sheet, note_rows
 from shockbook_tui.widgets.tabs import LazyPane
-from shockbook_tui.widgets.text import Toned, literal, money, status
+from shockbook_tui.widgets.text import Toned, literal, status, total
 
 if TYPE_CHECKING:
     from shockbook.scenarios.pnl.matrix import Cell, Matrix
@@ -49,7 +49,7 @@ class HeatMap(Grid[_Row]):
         self.portfolios, self.place = portfolios, min(self.place, max(len(portfolios) - 1, 0))
         columns = zip(*(row.cells for row in rows), strict=True)
         self._largest = tuple(max(abs(cell.total or 0) for cell in column) for column in columns)
-        figures = len(display.number(-max(self._largest, default=0))) + 8
+        figures = max((len(_figure(cell)) for row in rows for cell in row.cells), default=0) + 8
         self._cell_width = max(figures, min(max(map(len, portfolios), default=0) + 4, _ROOMY_CELL))
         self.show(rows if portfolios else [], self._columns())
 
@@ -80,7 +80,7 @@ class HeatMap(Grid[_Row]):
         self._first = max(0, min(max(self._first, self.place - fit + 1), self.place, count - fit))
         places = range(self._first, min(self._first + fit, count))
         some = f"portfolios {places[0] + 1} to {places[-1] + 1} of {count} · " if count > fit else ""
-        self.border_subtitle = literal(f"{some}░▒▓█ loss · ✗ breach · ! not all shocked")
+        self.border_subtitle = literal(f"{some}░▒▓█ loss · ✗ breach · ! incomplete · * filled")
         return [
             GridColumn("Scenario", lambda row: row.scenario["id"], flex=_NAME_WIDTH),
             *(self._portfolio(place, width) for place in places),
@@ -91,14 +91,17 @@ class HeatMap(Grid[_Row]):
 
     def _portfolio(self, place: int, width: int) -> GridColumn[_Row]:
         def share(row: _Row) -> float:
-            return (row.cells[place].total or 0) / (self._largest[place] or 1)
+            cell = row.cells[place]
+            part = (cell.total or 0) / (self._largest[place] or 1)
+            # An incomplete gain may well be a loss, so it is not tinted as one.
+            return part if cell.complete else min(part, 0)
 
         def text(row: _Row) -> list[Toned]:
             cell, here = row.cells[place], row is self.current and place == self.place
             shade = _SHADES[min(int(-share(row) * 4), 3)] if share(row) < 0 else " "
-            figure = "no P&L" if cell.total is None else display.money(cell.total)
-            figure = f"[{figure}]" if here else f"{figure} "
+            figure = f"[{_figure(cell)}]" if here else f"{_figure(cell)} "
             tone: Tone = "strong" if here or cell.breached else "muted" if cell.total is None else "plain"
+            tone = "warning" if cell.incomplete and not cell.breached else tone
             return [Toned(shade * 2, "loss"), Toned(f"{figure:>{width - 5}}{_flags(cell):<3}", tone)]
 
         name = self.portfolios[place]
@@ -106,9 +109,13 @@ class HeatMap(Grid[_Row]):
         return GridColumn(header, text, right=True, tint=share)
 
 
+def _figure(cell: "Cell") -> str:
+    return cell.answer.figure if cell.answer else "no P&L"
+
+
 def _flags(cell: "Cell") -> str:
     unchecked = any(use.status == "unchecked" for use in cell.limits)
-    return "✗" * cell.breached + "!" * bool(cell.unshocked or cell.partial) + "?" * unchecked
+    return "✗" * cell.breached + ("!" if cell.incomplete else "*" * bool(cell.filled)) + "?" * unchecked
 
 
 def _version(row: _Row) -> Toned:
@@ -118,6 +125,7 @@ def _version(row: _Row) -> Toned:
 
 class HeatMapTab(LazyPane["Matrix"]):
     BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("f", "fill", "Fills", tooltip="Fill the holes that have evidence, or leave them"),
         Binding("v", "versions", "Approved or newest", tooltip="Only the versions in force, or the newest"),
         Binding("o", "order", "Order", tooltip="Worst first in this portfolio, or by id"),
     ]
@@ -129,9 +137,9 @@ class HeatMapTab(LazyPane["Matrix"]):
     """
     SCOPED_CSS = False
 
-    _approved = False
+    _approved = _fill = False
     _by: str | None = None
-    _cell: tuple[str, int, str] | None = None
+    _cell: tuple[str, int, str, bool] | None = None
 
     def body(self) -> ComposeResult:
         yield HeatMap(key=lambda row: row.scenario["id"], classes="box")
@@ -141,17 +149,23 @@ class HeatMapTab(LazyPane["Matrix"]):
             yield Breakdown(self._price, "root", classes="wide-only")
 
     def load(self, workspace: Workspace, progress: Progress) -> "Matrix":
-        return workspace.pnl.matrix(approved=self._approved, progress=progress)
+        return workspace.pnl.matrix(approved=self._approved, fill=self._fill, progress=progress)
 
     def show(self, data: "Matrix") -> None:
         grid, rows = self.query_one(HeatMap), list(map(_Row, data.scenarios, data.cells))
         title = "Versions in force" if self._approved else "Newest versions"
+        title += ", with fills" * data.fill
         if self._by in data.portfolios:
             place = data.portfolios.index(self._by)
             rows.sort(key=lambda row: (row.cells[place].total is None, row.cells[place].total))
             title += f", worst for {self._by} first"
         breaches = sum(cell.breached for row in rows for cell in row.cells)
-        grid.border_title = literal(title, Toned(f"  ✗ {breaches} in breach" * bool(breaches), "loss"))
+        gaps = sum(cell.incomplete for row in rows for cell in row.cells)
+        grid.border_title = literal(
+            title,
+            Toned(f"  ✗ {breaches} in breach" * bool(breaches), "loss"),
+            Toned(f"  ! {gaps} INCOMPLETE" * bool(gaps), "warning"),
+        )
         if not data.portfolios:
             grid.empty = "There is no portfolio yet. Import one under 6 Data."
         elif self._approved:
@@ -162,19 +176,25 @@ class HeatMapTab(LazyPane["Matrix"]):
 
     @on(Grid.Highlighted, "HeatMap")
     def _moved(self, event: Grid.Highlighted) -> None:
+        from shockbook.scenarios.pnl.coverage import with_advice
+
         if self.data is None:
             return
         row, items = event.row, list[object]()
         cell = row and row.cells[self.query_one(HeatMap).place]
         if cell:
             worst = self.data.worst.get(cell.portfolio) == cell and (cell.total or 0) < 0
-            total = Toned(cell.problem, "loss") if cell.total is None else money(cell.total)
+            figure = total(cell.answer) if cell.answer else Toned(cell.problem, "loss")
             more = Toned(f"  by {cell.engine}" * bool(cell.engine) + ", its worst scenario" * worst, "muted")
-            items = [literal(Toned(row.scenario["name"], "strong"), f" on {cell.portfolio}: ", total, more)]
-            items += [*limits(cell.limits), *unshocked_rows(cell.unshocked, cell.partial)]
-        self.query_one(Sheet).write([*items, *note_rows(self.data.notes)])
+            items = [literal(Toned(row.scenario["name"], "strong"), f" on {cell.portfolio}: ", figure, more)]
+            said = [with_advice(text, PRESS_FOR_FILLS) for text in cell.qualifiers]
+            items += [*qualifiers(said, cell.complete), *limits(cell.limits), *note_rows(cell.notes)]
+        left_out = [note for note in self.data.notes if note.partition(": ")[0] not in self.data.portfolios]
+        self.query_one(Sheet).write([*items, *note_rows(left_out)])
         chosen = (
-            (cell.scenario, row.scenario["version"], cell.portfolio) if cell and not cell.problem else None
+            (cell.scenario, row.scenario["version"], cell.portfolio, self.data.fill)
+            if cell and not cell.problem
+            else None
         )
         if chosen != self._cell:
             self._cell = chosen
@@ -183,17 +203,25 @@ class HeatMapTab(LazyPane["Matrix"]):
 
     def _price(self, workspace: Workspace) -> "Pnl | None":
         cell = self._cell
-        return cell and workspace.pnl.preview(workspace.scenarios.get(cell[0], cell[1]), cell[2])
+        return cell and workspace.pnl.preview(
+            workspace.scenarios.get(cell[0], cell[1]), cell[2], fill=cell[3]
+        )
 
     @on(Grid.Selected, "HeatMap")
     def _opened(self, event: Grid.Selected) -> None:
         from shockbook_tui.screens.scenario.page import ScenarioPage
 
         scenario, cell = event.row.scenario, event.row.cells[self.query_one(HeatMap).place]
-        self.app.push_screen(ScenarioPage(scenario["id"], scenario["version"], "pnl", cell.portfolio))
+        self.app.push_screen(
+            ScenarioPage(scenario["id"], scenario["version"], "pnl", cell.portfolio, fill=self._fill)
+        )
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         return action != "order" or bool(self.data and self.data.portfolios)
+
+    def action_fill(self) -> None:
+        self._fill = not self._fill
+        self.reload()
 
     def action_versions(self) -> None:
         self._approved = not self._approved

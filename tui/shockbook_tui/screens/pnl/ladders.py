@@ -68,7 +68,10 @@ class _Climbed(LazyPane[tuple["Ladder", str] | None]):
         ladder, horizon = data
         grid = self.query_one(Grid)
         over = f", sd over {horizon}" if ladder.rungs[0].label.endswith("sd") else ""
-        grid.border_title = literal(f"{ladder.factor} on {ladder.portfolio}, by {ladder.engine}{over}")
+        grid.border_title = literal(
+            f"{ladder.factor} on {ladder.portfolio}, by {ladder.engine}{over}",
+            Toned(f"  {ladder.flag}" * bool(ladder.flag), "warning"),
+        )
         grid.show_table(ladder.tables()["rungs"], "P&L")
         self.query_one(Sheet).write(note_rows(ladder.notes))
         shocks, totals = [rung.shock for rung in ladder.rungs], [rung.pnl for rung in ladder.rungs]

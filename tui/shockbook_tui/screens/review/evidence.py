@@ -15,7 +15,7 @@ from shockbook.tables import Table
 from shockbook_tui.widgets.panes import check
 from shockbook_tui.widgets.panes.record import record_rows
 from shockbook_tui.widgets.sheet import Entry, Heading, note_rows
-from shockbook_tui.widgets.text import Toned, literal, money
+from shockbook_tui.widgets.text import Toned, literal, total
 
 
 class Topic(NamedTuple):
@@ -48,7 +48,7 @@ def effects(briefing: ReviewEvidence) -> Topic:
 
 
 def _total(cell: Cell) -> Toned:
-    return Toned("not priced", "warning") if cell.total is None else money(cell.total)
+    return total(cell.answer) if cell.answer else Toned("not priced", "warning")
 
 
 def findings(briefing: ReviewEvidence) -> Topic:

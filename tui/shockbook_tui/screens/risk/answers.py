@@ -31,7 +31,7 @@ class HedgeView(Vertical):
 
     def show(self, hedge: Hedge) -> None:
         tables = hedge.tables()
-        self.query_one(Summary).write(summary_of(hedge))
+        self.query_one(Summary).write(summary_of(hedge, "strong" if hedge.complete else "warning"))
         self.query_one("#trades", Grid).show_table(tables["trades"], "Size", picture=meter)
         self.query_one("#held", Grid).show_table(tables["scenarios"], "Before", "After")
 

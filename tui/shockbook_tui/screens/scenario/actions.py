@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel
 
-from shockbook import Version, Workspace, display
+from shockbook import Version, Workspace
 from shockbook.components.component import Component
 from shockbook.model import Progress
 from shockbook_tui.screens.dialogs import Read
@@ -22,11 +22,13 @@ if TYPE_CHECKING:
 def record_run(page: Page[Any], view: ScenarioView) -> None:
     def run(workspace: Workspace, _: Progress) -> "Pnl":
         version = view.version
-        return workspace.pnl.run(version.id, str(view.portfolio), view.engine, version=version.number)
+        return workspace.pnl.run(
+            version.id, str(view.portfolio), view.engine, version=version.number, fill=view.fill
+        )
 
     def done(pnl: "Pnl") -> None:
-        total = display.money(pnl.total)
-        page.app.tell(f"Recorded a run of {view.version.title} on {pnl.portfolio.name}: {total}.")
+        on = pnl.portfolio.name + " with fills" * pnl.fill
+        page.app.tell(f"Recorded a run of {view.version.title} on {on}: {pnl.answer.text}.")
 
     page.job("Recording the run", run, done, writes=True)
 

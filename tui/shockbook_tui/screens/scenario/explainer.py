@@ -36,11 +36,15 @@ class Explainer(ViewPane[Explanation | None]):
             self.target = target
             self.reload()
         else:
-            self.app.push_screen(_ExplainerDialog(self.viewing, target))
+            self.app.push_screen(ExplainerDialog(self.viewing, target))
 
     def load(self, workspace: Workspace, progress: Progress) -> Explanation | None:
         view, target = self.view, self.target
-        return workspace.drivers.explain(view.version, target, time=view.time) if target else None
+        return (
+            workspace.drivers.explain(view.version, target, time=view.time, fill=view.fill)
+            if target
+            else None
+        )
 
     def show(self, data: Explanation | None) -> None:
         items = (
@@ -51,9 +55,9 @@ class Explainer(ViewPane[Explanation | None]):
         self.query_one(Sheet).write(items or [Toned("Enter explains the row.", "muted")])
 
 
-class _ExplainerDialog(ModalScreen[None]):
+class ExplainerDialog(ModalScreen[None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,enter", "dismiss")]
-    DEFAULT_CSS = "_ExplainerDialog Explainer { height: 20; max-height: 90vh; }"
+    DEFAULT_CSS = "ExplainerDialog Explainer { height: 20; max-height: 90vh; }"
 
     def __init__(self, viewing: SharedView, target: str) -> None:
         super().__init__()

@@ -16,26 +16,28 @@ from shockbook.model import Progress
 from shockbook.scenarios.pnl.report import Bar, Pnl
 from shockbook_tui.faults import on
 from shockbook_tui.screens.dialogs import Pick
+from shockbook_tui.screens.scenario.explainer import ExplainerDialog
 from shockbook_tui.screens.scenario.pickers import pick_component, with_params
 from shockbook_tui.screens.scenario.view import Chosen, ScenarioView, SharedView, ViewPane
 from shockbook_tui.widgets.grid import Grid
 from shockbook_tui.widgets.panes.pnl import Breakdown, Waterfall, column_name, pnl_footnotes
 from shockbook_tui.widgets.sheet import Sheet
 from shockbook_tui.widgets.split import Split
-from shockbook_tui.widgets.text import Toned, literal, money
+from shockbook_tui.widgets.text import Toned, literal, total
 
 _ABOUT = {
     "root": "The factors behind the drivers",
     "origin": "Anchors, implied shocks and overrides",
     "part": "Delta, gamma and the effects of time",
 }
+_OF_IDS = ("root", "factor")
 _FROM_WIDE_TO_NARROW = ("desk", "book", "position", "factor")
 
 
 def priced(workspace: Workspace, view: ScenarioView) -> Pnl:
     if view.portfolio is None:
         raise BadInput("There is no portfolio to price yet. Import one under 6 Data.")
-    return workspace.pnl.preview(view.version, view.portfolio, view.engine).at(view.time)
+    return workspace.pnl.preview(view.version, view.portfolio, view.engine, fill=view.fill).at(view.time)
 
 
 def breakdown(viewing: SharedView, column: str, classes: str) -> Breakdown:
@@ -50,12 +52,14 @@ class _Drilled(NamedTuple):
     whole: Pnl
     where: dict[str, str]
     column: str
+    part: Pnl
     bars: list[Bar]
     remarks: list[object]
 
 
 class LossesTab(ViewPane[_Drilled]):
     BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("f", "fill", "Fills", tooltip="Fill the holes that have evidence, or leave them"),
         Binding("b", "by", "By", tooltip="Break the P&L down by another column"),
         Binding(
             "g", "engine", "Engine", show=False, tooltip="Price with another engine, or other parameters"
@@ -97,7 +101,7 @@ class LossesTab(ViewPane[_Drilled]):
         column = self._column if self._column in whole.columns else _next_column(whole, ())
         part = whole.within(where)
         bars = part.waterfall(column, most=len(part.by(column)))
-        return _Drilled(view, whole, where, column, bars, [*pnl_footnotes(part), part.tables()["path"]])
+        return _Drilled(view, whole, where, column, part, bars, [*pnl_footnotes(part), part.tables()["path"]])
 
     def show(self, data: _Drilled) -> None:
         pnl, engine = data.whole, data.view.engine
@@ -106,17 +110,19 @@ class LossesTab(ViewPane[_Drilled]):
         self.query_one("#total", Static).update(
             literal(
                 Toned(f"{pnl.portfolio.name}  ", "strong"),
-                literal(money(pnl.total)).stylize("bold"),
+                literal(total(pnl.answer)).stylize("bold"),
                 Toned("  ✗ LIMIT BREACHED" * bool(pnl.breaches), "loss"),
                 Toned(f"  by {pnl.engine}{given}{at}", "muted"),
             )
         )
         grid = self.query_one("#drill", Waterfall)
-        grid.draw(data.bars, data.column)
+        grid.draw(data.bars, data.column, data.part)
         grid.border_title = literal(
             " › ".join([pnl.portfolio.name, *data.where.values(), f"by {column_name(data.column)}"])
         )
-        grid.border_subtitle = "enter drills down" if self._narrows(data) else ""
+        grid.border_subtitle = (
+            "enter drills down" if self._narrows(data) else "enter explains" * (data.column in _OF_IDS)
+        )
         self.query_one("#more", Sheet).write(data.remarks or [Toned("Every exposure has a shock.", "muted")])
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
@@ -136,6 +142,15 @@ class LossesTab(ViewPane[_Drilled]):
             self._column = _next_column(data.whole, list(self._where))
             event.grid.move_to(0)
             self.reload()
+        elif (
+            data
+            and data.column in _OF_IDS
+            and event.row.key in {*data.whole.as_priced.shocks.ids, *data.whole.unshocked}
+        ):
+            self.app.push_screen(ExplainerDialog(self.viewing, event.row.key))
+
+    def action_fill(self) -> None:
+        self.post_message(Chosen(replace(self.view, fill=not self.view.fill)))
 
     def action_widen(self) -> None:
         *kept, self._column = self._where

@@ -85,12 +85,18 @@ class ScenarioPage(Page[_Loaded]):
     """
 
     def __init__(
-        self, id: str, number: int | None = None, tab: str = "", portfolio: str | None = None
+        self,
+        id: str,
+        number: int | None = None,
+        tab: str = "",
+        portfolio: str | None = None,
+        *,
+        fill: bool = False,
     ) -> None:
         """With no `number`, it opens the newest version. It stays there when a newer one is saved."""
         super().__init__()
         self.scenario_id, self.number = id, number
-        self._tab, self._portfolio = tab, portfolio
+        self._tab, self._portfolio, self._fill = tab, portfolio, fill
         self._viewing: SharedView | None = None
         self._tabs: TabSet | None = None
         self._titles: list[str] = []
@@ -113,7 +119,10 @@ class ScenarioPage(Page[_Loaded]):
         self.number = version.number
         chosen = last.portfolio if last else self._portfolio
         view = ScenarioView(
-            version, data.portfolios, priced_on(version.scenario.to_json(), chosen, data.portfolios)
+            version,
+            data.portfolios,
+            priced_on(version.scenario.to_json(), chosen, data.portfolios),
+            fill=last.fill if last else self._fill,
         )
         if last and last.version.digest == version.digest:
             view = replace(view, engine=last.engine, step=last.step, factors=last.factors)
@@ -151,6 +160,7 @@ class ScenarioPage(Page[_Loaded]):
             f"people last approved v{version.record.baseline}" if version.record.automatic else "",
             f"v{newest} is newer: press v" if newest != version.number else "",
             f"v{force} is in force" if force not in (None, version.number) else "",
+            "priced with fills" * self.view.fill,
             f"at {self.view.time}" if self.view.time else "",
         ]
         facts = [

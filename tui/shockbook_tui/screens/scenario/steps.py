@@ -7,6 +7,7 @@ from textual.containers import Horizontal
 
 from shockbook import ShockbookError, Version, Workspace, display
 from shockbook.model import Progress
+from shockbook.scenarios.pnl.total import PnlTotal
 from shockbook_tui.faults import on
 from shockbook_tui.screens.scenario.losses import priced
 from shockbook_tui.screens.scenario.view import ViewPane
@@ -20,6 +21,7 @@ class _Series(NamedTuple):
     unit: str | None
     """None for P&L."""
     values: list[float]
+    answer: PnlTotal | None = None
 
 
 class _Stepped(NamedTuple):
@@ -35,17 +37,21 @@ class StepsTab(ViewPane[_Stepped]):
         with Horizontal():
             yield Chart(id="chosen")
             yield Chart(id="loss", classes="wide-only")
-        yield Grid[_Series](key=lambda row: row.name, classes="box")
+        yield Grid[_Series](key=lambda row: row.unit and row.name, classes="box")
 
     def load(self, workspace: Workspace, progress: Progress) -> _Stepped:
         version, shocks = self.view.version, self.view.version.factor_shocks
-        series = list(map(_Series, shocks.ids, shocks.units, shocks.values.T.tolist()))
+        series = [
+            _Series(*one) for one in zip(shocks.ids, shocks.units, shocks.values.T.tolist(), strict=True)
+        ]
         try:
             pnl = priced(workspace, self.view)
         except ShockbookError as error:
             return _Stepped(version, series, f"No P&L. {error}")
-        remark = f"! {len(pnl.unshocked):,} exposures have no shock; see P&L" if pnl.unshocked else ""
-        cost = _Series(f"P&L of {pnl.portfolio.name}", None, pnl.totals)
+        remark = "" if pnl.complete else f"! {pnl.answer.flag}; see P&L"
+        cost = _Series(
+            f"P&L of {pnl.portfolio.name}" + ", INCOMPLETE" * (not pnl.complete), None, pnl.totals, pnl.answer
+        )
         # A ladder's factor only climbs, so its P&L is the picture to start with.
         return _Stepped(version, [cost, *series] if version.is_ladder else [*series, cost], remark)
 
@@ -53,7 +59,7 @@ class StepsTab(ViewPane[_Stepped]):
         def column(place: int, time: str) -> GridColumn[_Series]:
             def cell(row: _Series) -> object:
                 return (
-                    money(row.values[place])
+                    money(row.values[place], row.answer)
                     if row.unit is None
                     else display.shock(row.values[place], row.unit)
                 )

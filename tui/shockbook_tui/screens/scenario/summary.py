@@ -7,7 +7,6 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 
 from shockbook import Version, Workspace, display
-from shockbook.errors import listing
 from shockbook.model import Progress
 from shockbook.scenarios.checks import Check
 from shockbook.scenarios.pnl.matrix import Matrix
@@ -18,7 +17,7 @@ from shockbook_tui.screens.scenario.view import ViewPane
 from shockbook_tui.widgets.panes.check import plausibility, verdict
 from shockbook_tui.widgets.panes.shocks import ShocksPane, remarks
 from shockbook_tui.widgets.sheet import Entry, Heading, Sheet
-from shockbook_tui.widgets.text import Toned, literal, money
+from shockbook_tui.widgets.text import Toned, literal, total
 
 _MOST_PORTFOLIOS = 4
 
@@ -34,7 +33,9 @@ class _Glance(ViewPane[tuple[Check, Matrix | None]]):
     def load(self, workspace: Workspace, progress: Progress) -> tuple[Check, Matrix | None]:
         version, known = self.view.version, self.view.portfolios
         names = [name for name in version.scenario.portfolios if name in known] or known[:_MOST_PORTFOLIOS]
-        return workspace.scenarios.check(version), workspace.pnl.matrix([version], names) if names else None
+        return workspace.scenarios.check(version), workspace.pnl.matrix(
+            [version], names, fill=self.view.fill
+        ) if names else None
 
     def show(self, data: tuple[Check, Matrix | None]) -> None:
         check, matrix = data
@@ -43,13 +44,14 @@ class _Glance(ViewPane[tuple[Check, Matrix | None]]):
         for cell in matrix.cells[0] if matrix else ():
             flags = {
                 "✗ limit breached": cell.breached,
-                f"! no shock for {listing(cell.unshocked, 3)}": cell.unshocked,
+                "! see P&L for what is left out": cell.incomplete,
+                "with fills": cell.filled,
             }
             said = [
                 Toned(f"  {flag}", "loss" if flag[0] == "✗" else "warning") for flag in flags if flags[flag]
             ]
-            total = Toned(f"not priced: {cell.problem}", "muted") if cell.total is None else money(cell.total)
-            items.append(Entry(f"P&L of {cell.portfolio}", literal(total, *said)))
+            figure = total(cell.answer) if cell.answer else Toned(f"not priced: {cell.problem}", "muted")
+            items.append(Entry(f"P&L of {cell.portfolio}", literal(figure, *said)))
         unmeasured = [Entry("Scenario Z", Toned("not measured; Checks says why", "muted"))]
         items += [plausibility(check.plausibility, 2)] if check.plausibility else unmeasured
         self.query_one(Sheet).write([*items, Entry("Findings", verdict(check.findings))])

@@ -25,6 +25,8 @@ class ScenarioView:
     """On a path or a ladder. None is the peak or, for P&L, the worst step."""
     factors: tuple[str, ...] = ()
     """To measure plausibility on, in place of the anchors."""
+    fill: bool = False
+    """Whether holes are filled in pricing, and in explaining."""
 
     @property
     def time(self) -> str | None:

@@ -83,8 +83,12 @@ class RiskTab(QuestionTab[RiskRequest, SetRisk]):
         found, request = answer.figures, answer.request
 
         def measure(name: str, loss: float, error: float | None = None) -> list[object]:
-            spread = "" if error is None else f" ± {number(error)}"
-            return [f"{name} ", Toned(number(loss), "accent"), Toned(f"{spread}   ", "muted")]
+            spread = "" if error is None else f" ± {answer.facts.money(error, signed=False)}"
+            return [
+                f"{name} ",
+                Toned(answer.loss_text(loss), "accent" if found.complete else "warning"),
+                Toned(f"{spread}   ", "muted"),
+            ]
 
         pooling, unshocked, level = answer.pooling, found.unshocked, display.percent(request.confidence, None)
         self.summary.write(
@@ -94,6 +98,7 @@ class RiskTab(QuestionTab[RiskRequest, SetRisk]):
                         f"{request.portfolio} over {found.time} at {level}",
                         "strong",
                     ),
+                    Toned(f" {answer.flag}" * bool(answer.flag), "warning"),
                     Toned(f", by {answer.engine}. Each ± is one standard error.", "muted"),
                 ),
                 literal(
@@ -144,7 +149,7 @@ class RiskTab(QuestionTab[RiskRequest, SetRisk]):
             "Recording",
             lambda workspace, progress: self.answer(workspace, request, progress, record=True),
             lambda risk: self.app.tell(
-                f"Recorded a VaR of {number(risk.figures.var)} for {request.portfolio}."
+                f"Recorded a VaR of {risk.loss_text(risk.figures.var)} for {request.portfolio}. {risk.flag}".rstrip()
             ),
             writes=True,
         )

@@ -19,18 +19,33 @@ if TYPE_CHECKING:
     from shockbook.scenarios.pnl.report import Bar, Pnl
 
 _MOST_NAMED = 20
+PRESS_FOR_FILLS = "Press f to price it with fills"
 
 
 class Waterfall(Grid["Bar"]):
     """Each part starts where the one above it ends. The last row is the total."""
 
-    def draw(self, bars: Sequence["Bar"], column: str) -> None:
+    def draw(self, bars: Sequence["Bar"], column: str, pnl: "Pnl | None" = None) -> None:
+        answer, names = (pnl.answer, pnl.names(column)) if pnl else (None, {})
         ends = [0.0, *(bar.end for bar in bars)]
         low, high = min(ends), max(ends)
 
+        def label(bar: "Bar") -> list[Toned]:
+            if bar is bars[-1]:
+                return [
+                    Toned(bar.key, "strong"),
+                    Toned(", INCOMPLETE" * bool(answer and answer.flag), "warning"),
+                ]
+            return [Toned(bar.key), Toned(f" {names[bar.key]}" if bar.key in names else "", "muted")]
+
         def picture(bar: "Bar", width: int) -> list[Toned]:
             return span(
-                bar.start, bar.end, low, high, width, "accent" if bar is bars[-1] else money(bar.pnl).tone
+                bar.start,
+                bar.end,
+                low,
+                high,
+                width,
+                "accent" if bar is bars[-1] else money(bar.pnl, answer).tone,
             )
 
         self.show(
@@ -38,10 +53,10 @@ class Waterfall(Grid["Bar"]):
             [
                 GridColumn(
                     column_name(column).capitalize(),
-                    lambda bar: Toned(bar.key, "strong" if bar is bars[-1] else "plain"),
+                    label,
                     flex=10,
                 ),
-                GridColumn("P&L", lambda bar: money(bar.pnl), right=True),
+                GridColumn("P&L", lambda bar: money(bar.pnl, answer), right=True),
                 GridColumn("", draw=picture, flex=10),
             ],
         )
@@ -65,11 +80,12 @@ class Breakdown(LazyPane[tuple["Pnl", list["Bar"]] | None]):
 
     def show(self, data: tuple["Pnl", list["Bar"]] | None) -> None:
         grid, title, left_out = self.query_one(Waterfall), "P&L", ""
-        grid.draw(data[1] if data else [], self._column)
+        grid.draw(data[1] if data else [], self._column, data[0] if data else None)
         if pnl := data and data[0]:
             title = f"{pnl.version.id} on {pnl.portfolio.name}, by {column_name(self._column)}"
             title += f", at {pnl.time}" * bool(pnl.time)
-            left_out = f"! no shock for {listing(pnl.unshocked, 3)}" if pnl.unshocked else ""
+            if holes := [one.id for one in pnl.coverage_detail.holes]:
+                left_out = f"! no shock for {listing(holes, 3)}"
         grid.border_title = literal(title)
         grid.border_subtitle = literal(Toned(left_out, "warning"))
 
@@ -92,22 +108,40 @@ def span(start: float, end: float, low: float, high: float, width: int, tone: To
 
 def pnl_footnotes(pnl: "Pnl") -> Iterator[object]:
     """For a `Sheet`: what the total leaves out, the limits, the parts and the notes."""
-    yield from unshocked_rows(pnl.unshocked, pnl.partial)
+    pnl, answer = pnl.advising(PRESS_FOR_FILLS), pnl.answer
+    holes = {one.id for one in pnl.coverage_detail.holes}
+    yield from qualifiers(pnl.qualifiers(), pnl.complete)
     yield from limits(pnl.limits)
+    yield from unshocked_rows(
+        {id: size for id, size in pnl.unshocked.items() if id not in holes}, pnl.partial
+    )
     parts = {name: value for name, value in pnl.parts.items() if name != "remainder" or len(pnl.parts) > 1}
     if parts:
-        named = (literal(f"{display.words(name)}\xa0", money(value)) for name, value in parts.items())
+        named = (literal(f"{display.words(name)}\xa0", money(value, answer)) for name, value in parts.items())
         yield Entry("Parts", literal("   ").join(named))
+    tables = pnl.shown_by("part").tables(_MOST_NAMED)
+    yield from (
+        tables["holes"].without("Name", "In a standard move"),
+        tables["fills"].without("Name", "Follows"),
+    )
     yield from note_rows(pnl.notes)
 
 
+def qualifiers(said: Sequence[str], complete: bool) -> Iterator[Toned]:
+    """The first of an incomplete total's says what it leaves out, and how to mend that."""
+    for place, text in enumerate(said):
+        yield Toned(text, "plain" if place or complete else "warning")
+
+
 def unshocked_rows(unshocked: Mapping[str, float], partial: Mapping[str, float]) -> Iterator[Entry]:
-    for label, sizes in (("! no shock", unshocked), ("! part shock", partial)):
+    for label, sizes in (("left alone", unshocked), ("! part shock", partial)):
         if sizes:
             named = [f"{id} ({display.number(sizes[id])})" for id in list(sizes)[:_MOST_NAMED]]
             more = f" and {len(sizes) - _MOST_NAMED:,} more" if len(sizes) > _MOST_NAMED else ""
             why = Toned("  Each with the gross P&L of a move of one unit.", "muted")
-            yield Entry(Toned(label, "warning"), literal(", ".join(named), more, why))
+            yield Entry(
+                Toned(label, "warning" if sizes is partial else "muted"), literal(", ".join(named), more, why)
+            )
 
 
 def limits(uses: Sequence["LimitUse"]) -> Iterator[Entry]:
@@ -117,9 +151,9 @@ def limits(uses: Sequence["LimitUse"]) -> Iterator[Entry]:
     for use in uses:
         state = cell(LIMIT_COLUMNS[-1], dict(use))
         if use.used is None:
-            yield Entry(state, f"{use.name}: {use.remark}")
+            yield Entry(state, f"{use.name}: {use.remark.partition(', with no shock for')[0]}")
             continue
         used = meter(use.used, 1, 10, state.tone)
         gauge = literal(used, Toned("┄" * (10 - len(used.text)), "muted"))
-        of = f" {display.percent(use.used, 0)} of {display.number(use.limit)}  "
+        of = f" {display.percent(use.used, 0)} of {use.facts.money(use.limit, signed=False)}  "
         yield Entry(state, literal(gauge, of, Toned(use.name, "muted")))

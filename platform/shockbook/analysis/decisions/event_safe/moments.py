@@ -74,13 +74,17 @@ def _returns(problem: EventSafeProblem, outlook: Outlook, inputs: DecisionInputs
             for asset in problem.assets:
                 if asset.name in returns:
                     continue
-                totals, unshocked = price_totals(_pricer(asset, context), version, context)
-                if unshocked:
+                totals = price_totals(_pricer(asset, context), version, context, outlook.fill)
+                # A record from before coverage was measured must still replay.
+                holes = () if totals.coverage.complete or context.replaying else totals.coverage.holes
+                if missing := totals.unshocked or [one.id for one in holes]:
+                    fills = " Or add `fill: true` here." * bool(totals.coverage.holes and not outlook.fill)
                     raise BadInput(
-                        f"{version.title} has no shock for {listing(unshocked)}, which {asset.name} depends "
-                        "on. Give that asset's return under `returns`, or shock it."
+                        f"{version.title} has {'no' if totals.unshocked else 'only part of a'} shock for "
+                        f"{listing(missing)}, which {asset.name} depends "
+                        f"on. Give that asset's return under `returns`, or shock it.{fills}"
                     )
-                returns[asset.name] = totals[version.peak] * _per_hundred(asset) + asset.carry
+                returns[asset.name] = totals.steps[version.peak] * _per_hundred(asset) + asset.carry
     return _in_order(problem.names, "returns", returns)
 
 

@@ -49,6 +49,8 @@ class Outlook(Model):
     """A library scenario, whose shocks give the returns that `returns` does not."""
     version: int | Literal["approved", "newest"] = "approved"
     """Which version of it."""
+    fill: bool = False
+    """Fill its holes that have evidence, as `pnl --fill` does."""
     volatilities: dict[str, Size] = Field(default_factory=dict)
     """Each asset's standard deviation of return."""
     correlations: tuple[tuple[float, ...], ...] = ()

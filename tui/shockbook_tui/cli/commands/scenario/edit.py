@@ -71,13 +71,16 @@ def import_scenario(
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE", help="Also write it as YAML, to edit.")
     ] = None,
+    fill: Annotated[
+        bool, typer.Option("--fill", help="Give it `fill: true`, to reach the factors that the file lacks.")
+    ] = False,
     note: NoteOption = "",
 ) -> Shown:
     """Save a table of shocks, or another system's scenario, as a draft."""
     if output and output.resolve() == file.resolve():
         raise BadInput(f"-o would replace {file}, which is being read. Name another file.")
     given = {"id": id, "name": name, "horizon": horizon, "severity": severity, "description": description}
-    keys = {key: value for key, value in given.items() if value is not None}
+    keys = {key: value for key, value in {**given, "fill": fill or None}.items() if value is not None}
     done = call.workspace.market.import_scenario(
         file, keys=keys, column=column, note=note, **reading.arguments
     )
