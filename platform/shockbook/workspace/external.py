@@ -135,7 +135,7 @@ class ExternalApi(Api):
             notes.append(
                 f"With no portfolio_digest, the file is taken to be for {portfolio} as it now stands."
             )
-        # The pricer was sent the version's shocks, so its P&L has the same holes. Those of positions are unseen.
+        # The pricer was sent the version's shocks, so it has the same holes. Those of positions are unseen.
         coverage = (
             price(self._session, chosen, portfolio).coverage_detail
             if book.kind == "sensitivities"

@@ -129,7 +129,8 @@ class Hedge(Result, Model):
         if not self.complete:
             traded = any(one.units for one in self.trades)
             doubt = "Do not rely on this hedge" if traded else "It may need a hedge, though none was found"
-            return f"INCOMPLETE: part of the P&L of {self.portfolio} is missing in {listing(self._unchecked)}. {doubt}."
+            where = listing(self._unchecked)
+            return f"INCOMPLETE: part of the P&L of {self.portfolio} is missing in {where}. {doubt}."
         if any(one.units for one in self.trades):
             return f"The smallest hedge of {self.portfolio} has a size of {display.number(self.objective)}"
         return f"{self.portfolio} is within its limits, and needs no hedge."

@@ -161,7 +161,7 @@ class EditorPage(Page[Surroundings]):
         alerts = [self._uncopied]
         if self._outdated:
             alerts.append(
-                f"On today's data its shocks differ from version {work.base_version}'s. Saving would make a new version."
+                "The data have changed its shocks since it was saved. Saving would make a new version."
             )
         if self.data and (newer := self.data.overtaken(work)):
             alerts.append(f"{newer.saved.actor} has saved version {newer.number}. Ctrl+L shows what changed.")

@@ -149,7 +149,8 @@ class RiskTab(QuestionTab[RiskRequest, SetRisk]):
             "Recording",
             lambda workspace, progress: self.answer(workspace, request, progress, record=True),
             lambda risk: self.app.tell(
-                f"Recorded a VaR of {risk.loss_text(risk.figures.var)} for {request.portfolio}. {risk.flag}".rstrip()
+                f"Recorded a VaR of {risk.loss_text(risk.figures.var)} for {request.portfolio}."
+                + f" {risk.flag}." * bool(risk.flag)
             ),
             writes=True,
         )
