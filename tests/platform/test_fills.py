@@ -255,8 +255,9 @@ def test_money_has_its_currency_scale_percent_and_benchmark(ws, cli):
 
 @pytest.mark.realdata
 def test_a_template_reaches_the_whole_of_a_real_book(real):
-    real.library.use_template("liquidity-crisis", "dry")
-    plain, whole = (real.pnl.preview("dry", "main", fill=fill) for fill in (False, True))
+    draft = real.library.use_template("liquidity-crisis", "dry")
+    bare = real.scenarios.preview({**draft.scenario.to_json(), "fill": False})
+    plain, whole = (real.pnl.preview(one, "main") for one in (bare, draft))
     assert not plain.complete and whole.complete and whole.total == pytest.approx(-55, abs=8)
 
 

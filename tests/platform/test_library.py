@@ -189,7 +189,10 @@ def test_every_template_can_be_submitted_and_fits_its_label_and_regime(fixture, 
         assert (version.status, "illustrative" in version.scenario.tags) == ("draft", True)
         step = workspace.scenarios.submit(version.id).reviews[0].stamp
         findings = workspace._session.view().event(Submitted, step.position).findings
-        assert [one for one in findings if one.level == "warning" and one.rule in ("signs", "severity")] == []
+        doubts = [one for one in findings if one.level == "warning" and one.rule in ("signs", "severity")]
+        # A fill follows the history, which may go against the regime. The template's own shocks may not.
+        fills = [one["factor"] for one in version.details.get("fills", ())]
+        assert [one for one in doubts if not any(id in one.message for id in fills)] == []
 
 
 def test_a_template_fits_the_firms_factors_and_says_what_it_could_not(ws, write):

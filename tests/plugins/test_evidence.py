@@ -105,7 +105,10 @@ def test_a_changed_portfolio_shows_against_the_recorded_run_and_the_findings_at_
     ws.pnl.run("sell-off", "main")
     ws.market.import_portfolio(write("p.csv", "position,factor,delta\na,EQ,1\nb,OIL,9\n"), "main")
     page = page_of(ws)
-    assert all(text in section(page, "P&L") for text in ("main: −10.00", "gave −12.00", "with no shock: OIL"))
+    assert all(
+        text in section(page, "P&L")
+        for text in ("main: −10.00", "gave −12.00", "left alone by the scenario: OIL")
+    )
     assert "Fail now" in text_of(page)
     with pytest.raises(BadInput, match="no portfolio other"):
         page_of(ws, portfolio="other")

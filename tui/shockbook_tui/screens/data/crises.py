@@ -81,7 +81,7 @@ class CrisesTab(LazyPane[list[NamedCrisis]]):
         figures: Literal["measured", "reference"] = (
             "reference" if self._reference and crisis.reference else "measured"
         )
-        title = f"{crisis.name}: {figures if crisis.factors else 'reference'} moves"
+        title = f"{crisis.name}: {figures} moves" + ", or else fills" * (figures == "measured")
         compute(
             self,
             lambda _: workspace.design.crisis(crisis.name, figures, fill=figures == "measured"),

@@ -24,7 +24,7 @@ class ProxiesTab(LazyPane[list[Proxy]]):
     ]
 
     def body(self) -> ComposeResult:
-        empty = "None yet. A proxy fills a factor that has no shock. An admin or risk adds one with n."
+        empty = "None yet. An admin or risk adds one with n, to fill a factor's holes."
         yield Grid[Proxy](
             PROXY_COLUMNS, key=lambda one: one.factor, title="Proxies", empty=empty, classes="box"
         )

@@ -84,7 +84,7 @@ def _price(workspace: Workspace, version: Version, portfolio: str) -> LivePnl:
     said = {
         Toned("about it", "muted") if pnl.complete else Toned("! incomplete", "warning"): " ".join(
             pnl.advising().qualifiers()
-        ).replace("Give the scenario `fill: true`", "Tick Fill, under Overrides"),
+        ).replace("Give the scenario `fill: true`", "Set Fill to yes, under Overrides"),
         Toned("left alone", "muted"): listing((id for id in pnl.unshocked if id not in holes), 30),
         Toned("! part shocked", "warning"): listing(pnl.partial, 30),
         Toned("✗ limits", "loss"): f"{len(pnl.breaches)} breached" if pnl.breaches else "",

@@ -160,9 +160,7 @@ class EditorPage(Page[Surroundings]):
         self.query_one("#title", Static).update(title, layout=False)
         alerts = [self._uncopied]
         if self._outdated:
-            alerts.append(
-                "The data have changed its shocks since it was saved. Saving would make a new version."
-            )
+            alerts.append("Today's data give other shocks. Saving would make a new version.")
         if self.data and (newer := self.data.overtaken(work)):
             alerts.append(f"{newer.saved.actor} has saved version {newer.number}. Ctrl+L shows what changed.")
         elif self.data and self.data.newest and self.data.newest.stage and not work.is_new:
