@@ -12,6 +12,7 @@ from shockbook.market import Floats, Portfolio
 from shockbook.market.portfolio import PortfolioFacts
 from shockbook.model import Model, Prose
 from shockbook.scenarios.fills.versions import filled, fills_of, unfilled
+from shockbook.scenarios.joined import after_joins
 from shockbook.scenarios.pnl.coverage import (
     Coverage,
     require_units,
@@ -19,7 +20,6 @@ from shockbook.scenarios.pnl.coverage import (
     version_coverage,
 )
 from shockbook.scenarios.pnl.total import PnlTotal
-from shockbook.scenarios.joined import after_joins
 from shockbook.scenarios.version import Version
 from shockbook.units import PortfolioName, TargetId
 
