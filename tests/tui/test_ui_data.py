@@ -128,7 +128,7 @@ async def test_a_window_is_named_and_a_pricer_is_asked_and_heard(ws, write, tmp_
     ws.market.import_scenario(write("sell-off.csv", "factor,shock\nEQ,-10%\n"))
     days = ws.market.levels("EQ").index
     async with driving(ws) as ui:
-        await ui.press("6", "[", "[", "n")
+        await ui.press("6", "[", "[", "[", "n")
         for text in ("wobble", f"{days[10]:%F}", f"{days[20]:%F}", "[/x]"):
             await ui.type(text)
             await ui.press("down")

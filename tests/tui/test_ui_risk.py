@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shockbook.display import number
+from shockbook.display import amount, number
 from shockbook_tui.screens.risk.problems import EventSafePage
 from tests.tui.driving import driving, in_event_loop
 from tests.tui.test_ui_sets import HOSTILE, events, fill, pick_file
@@ -32,7 +32,7 @@ async def test_an_unstressed_risk_leads_to_a_draft_aimed_at_it(demo):
     proposal = demo.decisions.propose("main", gap.key)
     async with driving(demo) as ui:
         await ui.press("4")
-        assert largest.title in ui.text and number(largest.loss) in ui.text
+        assert largest.title in ui.text and amount(largest.loss * 1e6, "USD", signed=False) in ui.text
         await ui.press("]")
         assert "risks are not stressed" in ui.text and "✗ no" in ui.text
         await ui.press("enter")
@@ -58,7 +58,7 @@ async def test_a_hedge_explains_its_conflict_and_is_recorded_once_eased(demo, wr
         await ui.press("ctrl+s")
         await ui.type(HOSTILE)
         await ui.press("enter")
-        assert f"recorded in event {start + 1}" in ui.text and "-72.00" in ui.text
+        assert f"recorded in event {start + 1}" in ui.text and "-$72.0m" in ui.text
         await ui.press("escape", "escape")
         assert "[/x]" in ui.text
     assert events(demo, start) == ["decision.recorded"]

@@ -70,7 +70,7 @@ async def test_a_pnl_is_drilled_into_repriced_and_recorded(ws):
     async with driving(ws) as ui:
         await opened(ui, tab="pnl")
         assert shows(ui, "main", "-13.00", "BREACHED") and shows(ui, "130% of 10.00")
-        assert shows(ui, "no shock", "HY") and shows(ui, "rates", "+5.00")
+        assert shows(ui, "left alone", "HY") and shows(ui, "rates", "+5.00")
         await ui.press("end", "up", "enter")
         assert shows(ui, "main › rates › by position") and shows(ui, "short-bonds", "+3.00")
         await ui.press("escape")
@@ -159,7 +159,7 @@ async def test_the_heat_map_reads_without_colour_and_opens_the_cell_under_the_cu
     async with driving(ws) as ui:
         await ui.press("3")
         assert shows(ui, "sell-off", "▒▒", "[-12.00]", "▒▒", "-10.00")
-        assert shows(ui, "wipe-out", "██", "-48.00 !", "██", "-40.00 ✗")
+        assert shows(ui, "wipe-out", "██", "-48.00", "██", "-40.00 ✗")
         await ui.press("o")
         assert ui.text.index("wipe-out") < ui.text.index("sell-off")
         row = next(place for place, line in enumerate(ui.text.splitlines()) if "wipe-out" in line)
@@ -185,7 +185,11 @@ async def test_the_heat_map_reads_without_colour_and_opens_the_cell_under_the_cu
 @in_event_loop
 async def test_an_empty_workspace_says_what_to_do_next(empty):
     async with driving(empty, (160, 50)) as ui:
-        for key, advice in (("3", "Import one under 6 Data"), ("]", "under `group`"), ("]", "Import them")):
+        for key, advice in (
+            ("3", "Import one under 6 Data"),
+            ("]", "an event and an outcome"),
+            ("]", "Import them"),
+        ):
             await ui.press(key, "right", "enter", "o", "p")
             assert advice in ui.text and not ui.messages
 

@@ -71,12 +71,12 @@ class PnlApi(Api):
             engine: A P&L engine. The default is `delta_gamma`, or `full` for positions.
             version: A number, or `"approved"` for the one in force. The default is the newest.
             params: The engine's parameters.
-            fill: Give a shock to each hole that has evidence for one. The version itself never changes.
             by: The columns that its table is by: any of the portfolio's, `asset_class`, `root`, `origin` or
                 `part`.
             where: Only the positions that hold these values, such as `{"desk": "credit"}`.
             time: A step of a path. The default is the worst.
             record: If False, nothing is recorded, no key is needed, and the version may be a preview.
+            fill: Give a shock to each hole that has evidence for one. The version itself never changes.
 
         Returns:
             The P&L, in the portfolio's money, at `time` and within `where`. A loss is negative. If an
