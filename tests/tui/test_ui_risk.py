@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shockbook.display import amount, number
+from shockbook.display import amount
 from shockbook_tui.screens.risk.problems import EventSafePage
 from tests.tui.driving import driving, in_event_loop
 from tests.tui.test_ui_sets import HOSTILE, events, fill, pick_file
@@ -36,7 +36,7 @@ async def test_an_unstressed_risk_leads_to_a_draft_aimed_at_it(demo):
         await ui.press("]")
         assert "risks are not stressed" in ui.text and "✗ no" in ui.text
         await ui.press("enter")
-        assert number(proposal.total, signed=True) in ui.text and "Past periods" in ui.text
+        assert proposal.answer.figure in ui.text and "Past periods" in ui.text
         await ui.press("e", "ctrl+s", "enter")
     saved = demo.scenarios.get(proposal.version.scenario.id)
     assert saved.status == "draft"

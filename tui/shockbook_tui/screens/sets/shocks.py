@@ -95,7 +95,7 @@ class SetShocks(Vertical):
                 chart.show([], title="")
 
         def fetched(draws: Draws) -> None:
-            if draws.version is self._version:
+            if version is self._version:
                 self._draws = draws
             self._plot()
 
