@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from shockbook_tui.screens.data.questions import questions, run_import
 from shockbook_tui.screens.editor.page import EditorPage
 from tests.support import levels, scenario
 from tests.tui.driving import driving, in_event_loop
@@ -42,9 +43,39 @@ async def test_the_editor_says_when_new_history_would_make_a_new_version(ws):
     async with driving(ws) as ui:
         ui.app.push_screen(EditorPage(saved, 1))
         await ui.until(lambda: "P&L of main" in ui.text)
+        await ui.settle()
         assert "✓ saved" in ui.text
         await ui.press("escape")
         ws.market.import_history(levels()[["EQ"]].rename(columns={"EQ": "FUND"}).reset_index())
         ui.app.push_screen(EditorPage(saved, 1))
         await ui.until(lambda: "P&L of main" in ui.text)
+        await ui.settle()
         assert "Saving would make a new version" in ui.text and "✓ saved" not in ui.text
+
+
+@in_event_loop
+async def test_a_proxy_is_added_explained_and_removed(ws):
+    ws.market.import_portfolio(BOOK, "main")
+    ws.scenarios.save(scenario("up", {"R10": "-50bp"}))
+    async with driving(ws) as ui:
+        await ui.press("6", "[", "n")
+        for text in ("R2", "R10"):
+            await ui.type(text)
+            await ui.press("tab")
+        await ui.press("ctrl+s")
+        assert [(one.factor, one.follows) for one in ws.settings.proxies()] == [("R2", "R10")]
+        await ui.press("3", "f", "enter", "b")
+        await ui.press(*["down"] * ws.pnl.preview("up", "main").columns.index("root"), "enter")
+        await ui.press("home", "down", "enter")
+        assert "Why this shock" in ui.text and "proxy" in ui.text
+        await ui.press("escape", "6", "delete", "y")
+        assert not ws.settings.proxies()
+
+
+def test_the_import_form_gives_a_portfolio_its_money(ws, write):
+    answers = questions("portfolio", (), None)(
+        name="fund", currency="eur", nav="1.5k", scale=1e6, benchmark="main"
+    )
+    run_import(ws, "portfolio", write("book.csv", BOOK.to_csv(index=False)), answers, {}, None, dry_run=False)
+    facts = ws.market.snapshot().portfolio("fund").facts
+    assert (facts.money(facts.nav), facts.benchmark) == ("+€1.50bn", "main")
