@@ -79,3 +79,16 @@ def test_the_import_form_gives_a_portfolio_its_money(ws, write):
     run_import(ws, "portfolio", write("book.csv", BOOK.to_csv(index=False)), answers, {}, None, dry_run=False)
     facts = ws.market.snapshot().portfolio("fund").facts
     assert (facts.money(facts.nav), facts.benchmark) == ("+€1.50bn", "main")
+
+
+@in_event_loop
+async def test_a_crisis_is_one_key_from_a_draft_with_fills(demo):
+    async with driving(demo) as ui:
+        await ui.press("6", "[", "[", "[")
+        assert "reference figure" in ui.text
+        await ui.press("s")
+        draft = ui.app.screen.work.definition
+    assert (draft["generator"], draft["fill"]) == (
+        "historical",
+        True,
+    ) and "UST_10Y" in demo.scenarios.preview(draft).shocks

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from shockbook.governance.log.event import Event
 from shockbook.governance.log.view import LogView
 from shockbook.governance.session import Session
@@ -33,19 +31,6 @@ class NamedCrisis(Result, Crisis):
 
     def to_json(self) -> dict[str, Any]:
         return {"name": self.name, **self.model_dump(mode="json")}
-
-    def replay(self) -> dict[str, Any]:
-        """The definition of a scenario that replays it, and fills what has no history."""
-        title, days = self.title or self.name, np.busday_count(self.start, self.end)
-        return {
-            "id": self.name,
-            "name": title,
-            "narrative": {"description": f"{title}: the moves from {self.start} to {self.end}."},
-            "horizon": f"{max(days, 1)}d",
-            "generator": "historical",
-            "params": {"crisis": self.name},
-            "fill": True,
-        }
 
     def headline(self) -> str:
         return f"{self.name} is {self.start} to {self.end}. Factors with history for it: {self.factors:,}."

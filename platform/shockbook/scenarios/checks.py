@@ -7,12 +7,15 @@ from typing import Any
 from shockbook.components.component import Component
 from shockbook.components.context import Context
 from shockbook.errors import ShockbookError
-from shockbook.governance.review_events import FINDING_COLUMNS, Finding, verdict
+from shockbook.governance.audit.compare import differences
+from shockbook.governance.review_events import FINDING_COLUMNS, Finding, Submitted, verdict
+from shockbook.inputs.replay import Replay
 from shockbook.scenarios.joined import after_joins
 from shockbook.scenarios.pinned import book_changed
 from shockbook.scenarios.plausibility import assess, plausibility_tables
 from shockbook.scenarios.pnl.coverage import with_advice
 from shockbook.scenarios.pnl.pricing import price_version
+from shockbook.scenarios.replay import replayed_version
 from shockbook.scenarios.version import Version
 from shockbook.tables import (
     Result,
@@ -104,6 +107,21 @@ def findings_of(version: Version, context: Context, validators: Sequence[str] | 
             except ShockbookError as error:
                 findings.append(Finding(rule=name, level="error", message=str(error)))
     return sorted(findings, key=lambda finding: _ORDER.index(finding.level))
+
+
+def recheck(event: Submitted, replay: Replay) -> list[str] | None:
+    """Run the validators that ran at submission. Findings are compared by rule and level, not by wording."""
+    if (recipe := event.recipe) is None:
+        return None
+    version = replayed_version(replay, event.id, event.version)
+    context = version.prepare(replay.contexts(recipe))
+    validators = [one.name for one in recipe.components if one.kind == "validator"]
+    recorded, again = (
+        sorted(f"{finding.rule} ({finding.level})" for finding in findings)
+        for findings in (event.findings, findings_of(version, context, validators))
+    )
+    replay.note_components(recipe, context)
+    return differences("findings", recorded, again)
 
 
 def _run(name: str, version: Version, context: Context) -> list[Finding]:

@@ -6,10 +6,8 @@ from typing import Any
 from shockbook.components.context import Context
 from shockbook.governance.audit.compare import differences
 from shockbook.governance.log.view import LogView
-from shockbook.governance.review_events import Submitted
 from shockbook.governance.versions import Which
 from shockbook.inputs.replay import Replay
-from shockbook.scenarios.checks import findings_of
 from shockbook.scenarios.events import ScenarioCalibrated, ScenarioSaved
 from shockbook.scenarios.pipeline import build
 from shockbook.scenarios.storage import load_version, version_from
@@ -40,21 +38,6 @@ def recalibrate(event: ScenarioCalibrated, replay: Replay) -> list[str]:
     recorded = load_version(replay.ledger, replay.view, event.id, event.version)
     again, _ = _build_again(recorded, replay)
     return differences(event.name, event.values, again.calibrations.get(event.name))
-
-
-def recheck(event: Submitted, replay: Replay) -> list[str] | None:
-    """Run the validators that ran at submission. Findings are compared by rule and level, not by wording."""
-    if (recipe := event.recipe) is None:
-        return None
-    version = replayed_version(replay, event.id, event.version)
-    context = version.prepare(replay.contexts(recipe))
-    validators = [one.name for one in recipe.components if one.kind == "validator"]
-    recorded, again = (
-        sorted(f"{finding.rule} ({finding.level})" for finding in findings)
-        for findings in (event.findings, findings_of(version, context, validators))
-    )
-    replay.note_components(recipe, context)
-    return differences("findings", recorded, again)
 
 
 def replayed_version(replay: Replay, id: str, which: Which, view: LogView | None = None) -> Version:

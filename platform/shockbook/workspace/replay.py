@@ -14,6 +14,7 @@ from shockbook.governance.log.event import Event
 from shockbook.inputs.replay import Replay
 from shockbook.model import Progress
 from shockbook.scenarios import replay as scenarios
+from shockbook.scenarios.checks import recheck
 from shockbook.scenarios.drivers.records import refit
 from shockbook.scenarios.pnl.external import recheck_import
 from shockbook.scenarios.pnl.runs import reprice
@@ -24,7 +25,7 @@ RECOMPUTE: dict[str, Callable[[Any, Replay], list[str] | None]] = {
     "scenario.saved": scenarios.rebuild,
     "scenario.calibrated": scenarios.recalibrate,
     "scenario.recalibrated": recheck_recalibrated,
-    "version.submitted": scenarios.recheck,
+    "version.submitted": recheck,
     "version.applied_automatically": recheck_applied,
     "drivers.calibrated": refit,
     "pnl.recorded": reprice,

@@ -13,7 +13,7 @@ from shockbook.governance.team import TEAM, Team
 from shockbook.governance.versions import subject_state
 from shockbook.inputs.pinned import recipe_of
 from shockbook.inputs.replay import Replay
-from shockbook.scenarios.checks import findings_of
+from shockbook.scenarios.checks import findings_of, recheck
 from shockbook.scenarios.events import ScenarioSaved
 from shockbook.scenarios.pinned import current_context
 from shockbook.scenarios.recalibration.dates import fixed_dates
@@ -24,7 +24,7 @@ from shockbook.scenarios.recalibration.events import (
     needs_review,
     standing_obstacles,
 )
-from shockbook.scenarios.replay import rebuild, recheck
+from shockbook.scenarios.replay import rebuild
 from shockbook.scenarios.storage import credit_overrides, load_version, version_events
 from shockbook.scenarios.version import Version
 from shockbook_store.blobs import Blob, unpack

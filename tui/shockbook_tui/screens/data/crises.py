@@ -110,9 +110,16 @@ class CrisesTab(LazyPane[list[NamedCrisis]]):
         return True
 
     def action_scenario(self) -> None:
-        if crisis := self._current:
-            arguments = {"definition": crisis.replay(), "notes": ["Give it a severity before you submit it."]}
-            open_editor(cast(Page[Any], self.screen), lambda _: arguments)
+        if (crisis := self._current) is None:
+            return
+
+        def draft(workspace: Workspace) -> dict[str, Any]:
+            from shockbook.analysis.stress.scenarios import crisis_replays
+
+            replays = crisis_replays(workspace.market.snapshot())
+            return {"definition": next(one for one in replays if one.id == crisis.name).to_json()}
+
+        open_editor(cast(Page[Any], self.screen), draft)
 
     def action_figures(self) -> None:
         self._reference = not self._reference
