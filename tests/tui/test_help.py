@@ -27,7 +27,7 @@ def test_a_commands_help_has_an_example_that_parses(name):
 
 def test_the_main_job_comes_first_and_every_command_has_a_heading(cli):
     text = cli("--help").out
-    assert re.search(r"The main job:\n +demo .*\n +init ", text)
+    assert re.search(r"The main job:\n +stress .*\n +demo .*\n +init ", text)
     assert "..." not in text.partition("The main job")[2]
     assert "Other commands" not in sections()
 
