@@ -50,6 +50,7 @@ STREAM = Query(
     select(EVENTS).where(*_IN_STREAM, _E.stream_version >= bindparam("start")).order_by(_E.stream_version)
 )
 STREAM_END = Query(select(EVENTS).where(*_IN_STREAM).order_by(_E.stream_version.desc()).limit(1))
+STREAM_EVENT = Query(select(EVENTS).where(*_IN_STREAM, _E.stream_version == bindparam("version")))
 STREAM_VERSION = Query(
     select(_E.stream_version)
     .where(_E.stream == bindparam("stream"))

@@ -71,6 +71,10 @@ class Reader:
         rows = self._session.rows(queries.STREAM_END, stream=stream, up_to=up_to)
         return _event(rows[0]) if rows else None
 
+    def stream_event(self, stream: str, version: int, *, up_to: int) -> StoredEvent | None:
+        rows = self._session.rows(queries.STREAM_EVENT, stream=stream, version=version, up_to=up_to)
+        return _event(rows[0]) if rows else None
+
     def streams(self, kind: str | None, *, up_to: int) -> list[str]:
         """The streams named `kind/...`, or all, that had begun by a position."""
         if kind is None:

@@ -36,6 +36,8 @@ class Context:
         self.propagation = propagation
         self.version_digest = ""
         """The digest of the saved version that is being priced. Empty for a preview or a search."""
+        self.on: date | None = None
+        """Set when pricing on one day's books and levels, which need not be the version's own day."""
         self.will_fill = False
         """Whether the scenario has `fill: true`. If so, a generator with no history may shock nothing."""
         self.notes: list[str] = []

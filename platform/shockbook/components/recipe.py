@@ -1,5 +1,6 @@
 """How a result was computed: enough to compute it again."""
 
+from datetime import date
 from functools import cache
 from typing import Any
 
@@ -29,6 +30,8 @@ class Recipe(Record):
 
     libraries: dict[str, str] = Field(default_factory=dict)
     """The versions of Shockbook, NumPy and SciPy. Empty in an event of schema 1."""
+    on: date | None = Field(default=None, exclude_if=lambda day: day is None)
+    """The day whose books were read, and after which no level was. None is the newest of each."""
 
 
 @cache

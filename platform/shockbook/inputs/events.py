@@ -1,6 +1,7 @@
 """Events that change a calculation's inputs."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any, ClassVar
 
 from pydantic import Field
@@ -21,6 +22,8 @@ class Dataset(State):
     changed: Stamp | None = None
     facts: dict[str, Any] = Field(default_factory=dict)
     """A portfolio's currency, net assets and the like, where they are known."""
+    start: date | None = None
+    """The first day on which a portfolio's book stands. None is every day before the next book's."""
 
     def summary(self) -> "Dataset":
         return self.model_copy(update={"tables": ()})
@@ -96,17 +99,28 @@ class PortfolioImported(TableImported):
     name: Identifier
     kind: str
     facts: dict[str, Any] = Field(default_factory=dict)
+    start: date | None = None
+    """Its date or, if it has none, the day after the last dated book's."""
+    back_dated: bool = False
+    """Set if the portfolio already has a later book, which stays its newest."""
 
     @property
     def stream(self) -> str:
-        return f"portfolio/{self.name}"
+        return f"book/{self.name}/{self.start}" if self.back_dated else f"portfolio/{self.name}"
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        super().check(states, stamp)
+        newest = states.get(Dataset, f"portfolio/{self.name}").start or date.min
+        if self.back_dated != ((self.start or date.min) < newest) or (self.back_dated and not self.start):
+            raise Refused(f"Someone else changed portfolio/{self.name} during this import. Run it again.")
 
     def evolve(self, state: Dataset, stamp: Stamp) -> Dataset:
-        return (
-            super()
-            .evolve(state, stamp)
-            .model_copy(update={"name": self.name, "kind": self.kind, "facts": self.facts})
-        )
+        own = {"name": self.name, "kind": self.kind, "facts": self.facts, "start": self.start}
+        return super().evolve(state, stamp).model_copy(update=own)
+
+    def describe(self) -> str:
+        dated = f" of {self.facts['date']}" if "date" in self.facts else ""
+        return f"imported portfolio {self.name}{dated} from {self.file}"
 
 
 def history_digest(before: str, tables: Sequence[str]) -> str:

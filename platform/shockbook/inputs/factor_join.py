@@ -56,7 +56,7 @@ def join_factors(
         check_drivers(batch.market.drivers, batch.context_after(None, None))
     for name, book in books.items():
         stream = f"portfolio/{name}"
-        about = {"name": name, "kind": book.kind, "facts": batch.view.get(events.Dataset, stream).facts}
+        about = batch.view.get(events.Dataset, stream).model_dump(include={"name", "kind", "facts", "start"})
         batch.replace(events.PortfolioImported, stream, _renamed(book.table, other, keep), **about)
     result = FactorChange(
         id=keep,

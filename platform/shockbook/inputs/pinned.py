@@ -13,6 +13,7 @@ from shockbook.components.registry import Registry
 from shockbook.governance.ledger import Ledger
 from shockbook.governance.log.view import LogView
 from shockbook.governance.session import Session
+from shockbook.inputs.books import book_on
 from shockbook.inputs.events import Dataset, SettingsState
 from shockbook.inputs.external_events import ExternalDataset, external_stream
 from shockbook.inputs.storage import history_from
@@ -34,7 +35,9 @@ class _Pinned:
         view: LogView,
         settings: Mapping[str, Mapping[str, Any]],
         pending: Mapping[str, Blob],
+        on: date | None,
     ) -> None:
+        self._on = on
         self._ledger = ledger
         self._view = view
         self._settings = settings
@@ -43,7 +46,7 @@ class _Pinned:
         self.digests: dict[str, str] = {}
 
     def _dataset(self, stream: str) -> Dataset:
-        dataset = self._view.get(Dataset, stream)
+        dataset = dataset_on(self._view, stream, self._on)
         if dataset.digest:
             self.digests[stream] = dataset.digest
         return dataset
@@ -61,10 +64,11 @@ class _Pinned:
         if kept is None or kept[0] != dataset.digest:
             kept = dataset.digest, history_from(map(self._ledger.table, dataset.tables))
             _histories[self._ledger] = kept
-        return kept[1]
+        return kept[1].until(self._on) if self._on else kept[1]
 
     def portfolio_names(self) -> list[str]:
-        return [stream.partition("/")[2] for stream in self._view.streams("portfolio")]
+        names = [stream.partition("/")[2] for stream in self._view.streams("portfolio")]
+        return [name for name in names if not self._on or book_on(self._view, name, self._on).digest]
 
     def portfolio(self, name: str) -> Portfolio | None:
         stream = f"portfolio/{name}"
@@ -86,9 +90,20 @@ class _Pinned:
         return self._view.get(SettingsState, f"settings/{key}").values
 
 
-def open_context(session: Session, as_of: date | None = None, horizon: str | None = None) -> Context:
-    """A fresh context for one calculation, on the inputs as they stand."""
-    return context_at(session.ledger, session.view(), session.registry, as_of, horizon)
+def dataset_on(view: LogView, stream: str, day: date | None) -> Dataset:
+    """The input that a recipe of that day means by `stream`."""
+    kind, _, name = stream.partition("/")
+    return book_on(view, name, day) if kind == "portfolio" else view.get(Dataset, stream)
+
+
+def open_context(
+    session: Session, as_of: date | None = None, horizon: str | None = None, *, on: date | None = None
+) -> Context:
+    """A fresh context for one calculation, on the inputs as they stand.
+
+    With `on`, that day takes the place of `as_of`: the books are that day's, and the history ends there.
+    """
+    return context_at(session.ledger, session.view(), session.registry, as_of, horizon, on=on)
 
 
 def context_at(
@@ -100,10 +115,16 @@ def context_at(
     replaying: Recipe | None = None,
     *,
     pending: Mapping[str, Blob] | None = None,
+    on: date | None = None,
 ) -> Context:
     """`pending` has tables, by stream, that will be recorded along with the result."""
-    market = Market(_Pinned(ledger, view, replaying.settings if replaying else {}, pending or {}))
-    return Context(market, registry, as_of, horizon, replaying=replaying.components if replaying else ())
+    on = on or (replaying.on if replaying else None)
+    market = Market(_Pinned(ledger, view, replaying.settings if replaying else {}, pending or {}, on))
+    context = Context(
+        market, registry, on or as_of, horizon, replaying=replaying.components if replaying else ()
+    )
+    context.on = on
+    return context
 
 
 def recipe_of(context: Context) -> Recipe:
@@ -118,4 +139,5 @@ def recipe_of(context: Context) -> Recipe:
         },
         components=tuple(context.ingredients),
         libraries=library_versions(),
+        on=context.on,
     )

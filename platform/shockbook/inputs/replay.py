@@ -11,8 +11,7 @@ from shockbook.errors import BadInput
 from shockbook.governance.audit.report import Problem
 from shockbook.governance.ledger import Ledger
 from shockbook.governance.log.view import LogView
-from shockbook.inputs.events import Dataset
-from shockbook.inputs.pinned import context_at, recipe_of
+from shockbook.inputs.pinned import context_at, dataset_on, recipe_of
 
 T = TypeVar("T")
 
@@ -44,7 +43,7 @@ class Replay:
             self.registry.find(one.kind, one.name, prefer=one.plugin)
         view = self.ledger.view_at(recipe.position)
         for stream, digest in recipe.inputs.items():
-            if view.get(Dataset, stream).digest != digest:
+            if dataset_on(view, stream, recipe.on).digest != digest:
                 raise BadInput(f"it pins a {stream} that the log did not hold at event {recipe.position}")
         if self.is_corrected(recipe):
             newest = tuple(one.model_copy(update={"version": ""}) for one in recipe.components)

@@ -51,6 +51,14 @@ class History:
         """Empty if `id` has no history."""
         return self._series.get(id, _NO_SERIES)
 
+    def until(self, day: date) -> "History":
+        """With no level after `day`."""
+        if self.last_date is None or self.last_date <= day:
+            return self
+        last = np.datetime64(day)
+        ends = ((id, one, one.dates.searchsorted(last, side="right")) for id, one in self._series.items())
+        return History({id: Series(one.dates[:end], one.values[:end]) for id, one, end in ends})
+
     @cached_property
     def last_date(self) -> date | None:
         return max((one.dates[-1].item() for one in self._series.values()), default=None)

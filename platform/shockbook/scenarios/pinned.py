@@ -1,5 +1,6 @@
 """A version's surroundings: the inputs as they stand, or those that it was built from."""
 
+from datetime import date
 from functools import partial
 
 from shockbook.components.context import Context
@@ -12,6 +13,11 @@ from shockbook.scenarios.version import Version
 def current_context(session: Session, version: Version) -> Context:
     """The version's date, horizon and propagation, on the inputs as they stand."""
     return version.prepare(partial(open_context, session))
+
+
+def context_on(session: Session, version: Version, day: date | None) -> Context:
+    """The version's horizon and propagation, on a day's books and levels. None is `current_context`."""
+    return version.prepare(partial(open_context, session, on=day))
 
 
 def pinned_context(session: Session, version: Version) -> Context:

@@ -78,6 +78,14 @@ class LogView:
             state = event.evolve(state, Stamp.of(stored))
         return Fold(state, last.stream_version, last.hash)
 
+    def after(self, state_type: type[S], stream: str, version: int) -> S:
+        """A stream's state after one of its events, which must be of a type that stands alone."""
+        with self._read() as reader:
+            stored = reader.stream_event(stream, version, up_to=self.position)
+        if stored is None or (event := open_event(reader.log_id, stored)).stream != stream:
+            raise Damaged(f"Event {version} of {stream} is out of place. Run `shockbook audit verify`.")
+        return cast(S, event.evolve(state_type(), Stamp.of(stored)))
+
     def streams(self, kind: str | None) -> list[str]:
         """The streams named `kind/...`, or all."""
         with self._read() as reader:
