@@ -5,7 +5,13 @@ import re
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, GetCoreSchemaHandler, GetJsonSchemaHandler, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
+    WithJsonSchema,
+)
 from pydantic_core import core_schema
 
 __all__ = ["UNIT_SPELLINGS", "FactorId", "Horizon", "PortfolioName", "Shock", "TargetId", "trading_days"]
@@ -82,3 +88,21 @@ Horizon = Annotated[str, AfterValidator(_horizon), _named("horizon")]
 FactorId = Annotated[str, _named("factor")]
 TargetId = Annotated[str, _named("factor-or-driver")]
 PortfolioName = Annotated[str, _named("portfolio")]
+
+
+def amount_of(text: str) -> float:
+    """`250m` as 250,000,000. A comma may be a decimal mark, so it is taken only between thousands."""
+    sizes = {"": 1.0, "k": 1e3, "m": 1e6, "bn": 1e9}
+    found = re.fullmatch(r"(\d+|\d{1,3}(?:,\d{3})+)(\.\d+)?(e[+-]?\d+)? ?(k|m|bn|)", text.strip().lower())
+    if not found:
+        raise ValueError(f"{text!r} is not an amount. Write it like 250000000, 250m or 1.2bn.")
+    return float(found[1].replace(",", "") + (found[2] or "") + (found[3] or "")) * sizes[found[4]]
+
+
+Amount = Annotated[
+    float,
+    BeforeValidator(
+        lambda given: amount_of(given) if isinstance(given, str) and given.strip()[-1:].isalpha() else given
+    ),
+]
+"""A number, or text such as `60bn`."""

@@ -275,3 +275,25 @@ def test_weights_that_replace_money_are_not_shown_as_money(ws, write):
     )
     ws.market.import_portfolio(weights, "fund", define=True)
     assert ws.market.snapshot().portfolio("fund").facts.money(-12.5) == "-12.50"
+
+
+def test_the_evidence_page_heads_with_the_state_of_limits_and_fills_as_the_last_run_did(ws, tmp_path):
+    ws.scenarios.save(scenario(shocks={"R2": "+100bp"}))
+    ws.settings.set_proxy("R10", "R2")
+    assert set_limit(ws, loss="0.02k").values["limits"][0]["loss"] == 20
+
+    def head(**params):
+        return (
+            ws.scenarios.export("sell-off", tmp_path / "e.html", params=params)
+            .path.read_text()
+            .partition("<section>")[0]
+        )
+
+    assert "a limit is unchecked" in head() and "over a limit" in head(fill=True)
+    ws.pnl.run("sell-off", "main", fill=True)
+    assert "over a limit" in head() and "INCOMPLETE" not in head()
+
+
+def test_a_factor_cannot_be_named_a_series_of_another_tenor(ws):
+    with pytest.raises(BadInput, match="UST_10Y has the tenor 10Y, and R2 has 2Y"):
+        ws.market.edit_factor("R2", {"standard": "UST_10Y"})

@@ -105,6 +105,15 @@ def _as_standard(given: dict[str, str], was: dict[str, str]) -> dict[str, str]:
     row = definition_of(opposite(signed) if name.startswith("-") else signed)
     if (unit := given.get("unit", was["unit"])) != row["unit"]:
         raise bad_field("standard", f"{name} moves in {row['unit']}, and {was['id']} in {unit}.")
+    for column in ("tenor", *["currency"] * (not row["pair"])):
+        if row.get(column) and (own := given.get(column, was.get(column, "")).upper()) not in (
+            "",
+            row[column],
+        ):
+            fix = f"If it is that series, set {column}={row[column]} too."
+            raise bad_field(
+                "standard", f"{name} has the {column} {row[column]}, and {was['id']} has {own}. {fix}"
+            )
     blanks = {column: text for column, text in row.items() if text and not was.get(column)}
     # These say which way round a rate is, so they cannot stay as they were.
     settled = {column: row[column] for column in ("standard", *("pair", "role") * bool(row["pair"]))}

@@ -103,12 +103,16 @@ class Dossier:
         """Those that the version targets or was built from or, with none, all."""
         return portfolios_of(self.version, open_context(self._session).market.portfolio_names())
 
-    def pnl(self, portfolio: str) -> tuple[Pnl, Run | None]:
-        """The P&L on the portfolio as it stands, with the last recorded run, whose engine it takes."""
-        run, engine = next(self._runs(portfolio), (None, None))
-        return price(self._session, self.version, portfolio, engine).advising(), run
+    def pnl(self, portfolio: str, fill: bool | None = None) -> tuple[Pnl, Run | None]:
+        """The P&L on the portfolio as it stands, with the last recorded run.
 
-    def _runs(self, portfolio: str) -> Iterator[tuple[Run, Choice]]:
+        It takes that run's engine and, unless `fill` is given, fills holes if that run did.
+        """
+        run, engine, filled = next(self._runs(portfolio), (None, None, False))
+        fill = filled if fill is None else fill
+        return price(self._session, self.version, portfolio, engine, fill=fill).advising(), run
+
+    def _runs(self, portfolio: str) -> Iterator[tuple[Run, Choice, bool]]:
         """Newest first."""
         with self._session.ledger.store.read() as reader:
             stored = reader.stream(f"pnl/{self.version.id}/{portfolio}", up_to=self.position)
@@ -116,4 +120,4 @@ class Dossier:
             event = open_event(self.log_id, one)
             if isinstance(event, PnlRecorded) and event.version == self.version.number:
                 used = next(part for part in event.recipe.components if part.kind == "engine")
-                yield Run(event.total, Stamp.of(one)), Choice(name=used.name, params=used.params)
+                yield Run(event.total, Stamp.of(one)), Choice(name=used.name, params=used.params), event.fill

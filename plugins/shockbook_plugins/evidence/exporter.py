@@ -13,6 +13,8 @@ class EvidenceParams(Model):
     """The one portfolio to price. The default is those that the scenario targets or, with none, all."""
     by: str | None = None
     """The column to attribute P&L by. The default is `desk` where there is one, or else `position`."""
+    fill: bool | None = None
+    """Whether to fill holes in pricing. The default is as in the last recorded run."""
     factors: int = Field(default=200, ge=1, le=10_000)
     """The most factors to list. Anchors and overrides come first, then the largest in each asset class."""
     rows: int = Field(default=30, ge=1, le=10_000)

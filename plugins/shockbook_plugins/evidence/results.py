@@ -42,7 +42,7 @@ def books(
     found, columns = [], set[str]()
     for name in bounds.first(names, "Portfolios", _MOST_PORTFOLIOS):
         try:
-            found.append(_book(name, params.by, dossier, bounds))
+            found.append(_book(name, params, dossier, bounds))
             columns.update(found[-1]["pnl"].columns)
         except ShockbookError as error:
             if params.portfolio:
@@ -54,9 +54,9 @@ def books(
     return found
 
 
-def _book(name: str, by: str | None, dossier: Dossier, bounds: PageLimits) -> dict[str, Any]:
-    pnl, run = dossier.pnl(name)
-    own = next(column for column in (by, "desk", "position") if column in pnl.columns)
+def _book(name: str, params: EvidenceParams, dossier: Dossier, bounds: PageLimits) -> dict[str, Any]:
+    pnl, run = dossier.pnl(name, params.fill)
+    own = next(column for column in (params.by, "desk", "position") if column in pnl.columns)
     falls = []
     for column in dict.fromkeys((own, "root")):
         bars = pnl.waterfall(column, _MOST_BARS)

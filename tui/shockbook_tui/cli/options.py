@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 
 from shockbook import BadInput
-from shockbook_tui.amounts import typed_amount
 
 IdArgument = Annotated[str, typer.Argument(metavar="ID", help="The scenario's id.")]
 
@@ -79,8 +78,10 @@ def conditions(given: Iterable[str] | None) -> dict[str, str]:
 
 
 def _amount(text: str) -> float:
+    from shockbook.units import amount_of
+
     try:
-        return typed_amount(text)
+        return amount_of(str(text))
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
 

@@ -29,13 +29,13 @@ from shockbook.tables.formats import (
     VERDICT,
     share,
 )
-from shockbook.units import PortfolioName
+from shockbook.units import Amount, PortfolioName
 
 
 class Limit(Model):
     portfolio: PortfolioName
-    loss: float = Field(gt=0)
-    """The most that may be lost, as a positive amount in the portfolio's money."""
+    loss: Amount = Field(gt=0)
+    """The most that may be lost, as a positive amount in the portfolio's money, such as 60bn."""
     where: dict[str, str] = Field(default_factory=dict)
     """The part of the portfolio that it covers, such as `desk: credit`. The default is the whole."""
     scenarios: tuple[str, ...] = ()

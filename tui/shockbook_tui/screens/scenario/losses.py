@@ -69,6 +69,8 @@ class LossesTab(ViewPane[_Drilled]):
     DEFAULT_CSS = """
     LossesTab #total { padding: 0 1; }
     LossesTab #more { height: auto; max-height: 28vh; }
+    Screen.-tall LossesTab.-by-position .positions { display: none; }
+    Screen.-tall LossesTab.-by-position #drill { max-height: 100%; height: 1fr; }
     Screen.-narrow LossesTab #side { height: auto; }
     Screen.-tall LossesTab #drill { height: auto; min-height: 30%; max-height: 60%; }
     """
@@ -85,7 +87,7 @@ class LossesTab(ViewPane[_Drilled]):
         with Split():
             with Vertical(classes="main"):
                 yield Waterfall(key=lambda bar: bar.key, id="drill", classes="box")
-                yield breakdown(self.viewing, "position", classes="tall-only")
+                yield breakdown(self.viewing, "position", classes="tall-only positions")
             with Vertical(id="side", classes="aside"):
                 yield Sheet(id="more", title="Limits, parts and notes", classes="box")
                 yield breakdown(self.viewing, "root", classes="wide-only")
@@ -115,6 +117,7 @@ class LossesTab(ViewPane[_Drilled]):
                 Toned(f"  by {pnl.engine}{given}{at}", "muted"),
             )
         )
+        self.set_class(data.column == "position" and not data.where, "-by-position")
         grid = self.query_one("#drill", Waterfall)
         grid.draw(data.bars, data.column, data.part)
         grid.border_title = literal(
