@@ -43,6 +43,7 @@ HEAD = Query(
     postgresql=select(*_HEAD, func.extract("epoch", func.clock_timestamp())).order_by(_NEWEST_FIRST).limit(1),
 )
 POSITION_AT = Query(select(_E.position).where(_E.time <= bindparam("time")).order_by(_NEWEST_FIRST).limit(1))
+POSITION_FROM = Query(select(_E.position).where(_E.time >= bindparam("time")).order_by(_E.position).limit(1))
 EVENT = Query(select(EVENTS).where(_E.position == bindparam("position")))
 FIRST_PAGE = Query(select(EVENTS).order_by(_E.position).limit(PAGE))
 NEXT_PAGE = Query(select(EVENTS).where(_E.position > bindparam("after")).order_by(_E.position).limit(PAGE))

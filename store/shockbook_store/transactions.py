@@ -59,6 +59,11 @@ class Reader:
         rows = self._session.rows(queries.POSITION_AT, time=time)
         return rows[0][0] if rows else 0
 
+    def position_from(self, time: str) -> int:
+        """The first position recorded at or after `time`; 0 if there is none."""
+        rows = self._session.rows(queries.POSITION_FROM, time=time)
+        return rows[0][0] if rows else 0
+
     def event(self, position: int) -> StoredEvent | None:
         rows = self._session.rows(queries.EVENT, position=position) if abs(position) < 2**63 else []
         return _event(rows[0]) if rows else None

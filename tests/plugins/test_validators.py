@@ -9,12 +9,12 @@ from shockbook.errors import Refused
 from shockbook.extension.context import Context
 from shockbook.extension.registry import Registry
 from shockbook.market import Market
+from shockbook.market.levels import LevelLimits
 from shockbook.model import parse
 from shockbook.scenarios.checks import findings_of
 from shockbook.scenarios.definition import Scenario
 from shockbook.scenarios.pipeline import build
 from shockbook_plugins.validators.consistency import Consistency
-from shockbook_plugins.validators.levels import LevelLimits
 from shockbook_plugins.validators.severity import SeverityBands
 from tests.support import SHARED, scenario
 

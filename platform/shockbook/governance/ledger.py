@@ -34,7 +34,7 @@ _MOST_CARRIED = 256
 class Ledger:
     def __init__(self, store: Store) -> None:
         self.store = store
-        self.table = lru_cache(maxsize=16)(self._table)
+        self.table = lru_cache(maxsize=32)(self._table)
         self._memory: dict[str, Fold] = {}
         self._last_commit: dict[str, dict[str, Fold]] = {}
 
@@ -63,6 +63,20 @@ class Ledger:
             position = reader.position_at(time)
         if position == 0:
             raise BadInput(f"The workspace did not exist yet at {at}. Give a later time.")
+        return position
+
+    def first_since(self, since: Moment) -> int:
+        """The position of the first event at or after a moment. Here a bare date means its start."""
+        if isinstance(since, int) or (isinstance(since, str) and since.strip().isdecimal()):
+            return self.position(since)
+        try:
+            time = time_text(parse_time(since, day_starts=True))
+        except BadInput as error:
+            raise BadInput(f"{error} Or give a position, such as 42.") from None
+        with self.store.read() as reader:
+            position = reader.position_from(time)
+        if position == 0:
+            raise BadInput(f"Nothing has been recorded since {since}. Give an earlier time.")
         return position
 
     def summaries(self, kind: str, model: type[M]) -> list[M]:

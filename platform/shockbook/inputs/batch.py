@@ -15,7 +15,7 @@ from shockbook.files.tables import Table, column_key
 from shockbook.governance.session import Session
 from shockbook.inputs.columns import merge_definitions
 from shockbook.inputs.driver_file import check_drivers, parse_drivers
-from shockbook.inputs.events import Dataset, DriversImported, FactorsImported, Imported, TableImported
+from shockbook.inputs.events import DriversImported, FactorsImported, Imported, TableImported
 from shockbook.inputs.factor_file import parse_factors, with_records_kept
 from shockbook.inputs.pinned import context_at, recipe_of
 from shockbook.inputs.report import ImportReport, ProposedDefinition, Unconfirmed
@@ -65,6 +65,7 @@ class Batch:
         """Tables made from a reader's frames."""
         self.suggested: dict[str, dict[str, str]] = {}
         """A reader's definitions of the series in its history, by id."""
+        self.read_table = session.ledger.table
         self._session = session
         self._tables: dict[str, pd.DataFrame] = {}
         self._events: dict[str, tuple[type[Imported], dict[str, Any]]] = {}
@@ -124,13 +125,12 @@ class Batch:
             table = InputFile(rows, name=f"The proposed {kind}s").table()
             (self.add_factors if kind == "factor" else self.add_drivers)(table)
 
-    def replace(self, event: type[Imported], stream: str, frame: pd.DataFrame, **fields: Any) -> None:
+    def replace(self, event: type[Imported], stream: str, frame: pd.DataFrame) -> None:
         blob = frame_blob(frame)
         if stream == self.what:
             self.found["digest"] = blob.digest
-        held = self.view.get(Dataset, stream)
-        if blob.digest != self.pinned(stream) or fields.get("facts", held.facts) != held.facts:
-            self.add(event, stream, [blob], table=blob.digest, rows=len(frame), **fields)
+        if blob.digest != self.pinned(stream):
+            self.add(event, stream, [blob], table=blob.digest, rows=len(frame))
 
     def add(self, event: type[Imported], stream: str, blobs: list[Blob], **fields: Any) -> None:
         self._events[stream] = event, fields

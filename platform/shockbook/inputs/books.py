@@ -5,11 +5,15 @@ it can be searched by halves. A back-dated book has the stream `book/NAME/DAY`. 
 """
 
 from bisect import bisect_right
-from datetime import date, timedelta
+from datetime import date
 
-from shockbook.errors import bad_field
+import pandas as pd
+
+from shockbook.errors import BadInput
 from shockbook.governance.log.view import LogView
+from shockbook.inputs.columns import REFERENCES
 from shockbook.inputs.events import Dataset
+from shockbook.market.joins import former_ids
 
 
 def book_on(view: LogView, name: str, day: date | None) -> Dataset:
@@ -35,15 +39,35 @@ def books_of(view: LogView, name: str) -> list[Dataset]:
     return list({_start(book): book for book in sorted(found, key=_order)}.values())[::-1]
 
 
-def place_of(newest: Dataset, day: date | None) -> dict[str, date | bool | None]:
-    """Where a book of this date goes, as fields of its event. One with no date follows all that have one."""
-    if day == date.max:
-        raise bad_field(
-            "date", f"{day} is no business date. Leave it out for a book that stands from now on."
+def after_joins(name: str, table: pd.DataFrame, factors: pd.DataFrame) -> pd.DataFrame:
+    """An earlier book under today's ids. A join rewrites only the newest."""
+    for old, (new, inverted) in former_ids(factors).items():
+        if not naming(table, old).any():
+            continue
+        if inverted:
+            raise BadInput(
+                f"That day's book of {name} holds {old}, which has since been joined into {new}, quoted the "
+                f"other way round. Restate it on {new}, with `shockbook portfolio import --date`."
+            )
+        table = renamed(table, old, new)
+    return table
+
+
+def naming(table: pd.DataFrame, id: str) -> pd.Series:
+    return (table.filter(REFERENCES) == id).any(axis=1)
+
+
+def renamed(table: pd.DataFrame, old: str, new: str) -> pd.DataFrame:
+    table = table.assign(
+        **{column: table[column].mask(table[column] == old, new) for column in REFERENCES if column in table}
+    )
+    if "factor_2" in table and "gamma" in table:
+        # gamma x y, where x and y are now one, is a plain gamma of twice the size.
+        own = (table["factor"] == new) & (table["factor_2"] == new)
+        table = table.assign(
+            gamma=table["gamma"].mask(own, 2 * table["gamma"]), factor_2=table["factor_2"].mask(own, "")
         )
-    if day is None and newest.start:
-        day = newest.start + timedelta(days="date" in newest.facts)
-    return {"start": day, "back_dated": day is not None and day < _start(newest)}
+    return table
 
 
 def _start(book: Dataset) -> date:

@@ -25,6 +25,10 @@ class Dataset(State):
     start: date | None = None
     """The first day on which a portfolio's book stands. None is every day before the next book's."""
 
+    @property
+    def book_title(self) -> str:
+        return f"that of {self.facts['date']}" if "date" in self.facts else "the one with no date"
+
     def summary(self) -> "Dataset":
         return self.model_copy(update={"tables": ()})
 
@@ -103,6 +107,8 @@ class PortfolioImported(TableImported):
     """Its date or, if it has none, the day after the last dated book's."""
     back_dated: bool = False
     """Set if the portfolio already has a later book, which stays its newest."""
+    parts: tuple[str, ...] = ()
+    """Set if `table` is not stored whole, but as these: see `book_parts`."""
 
     @property
     def stream(self) -> str:
@@ -113,10 +119,17 @@ class PortfolioImported(TableImported):
         newest = states.get(Dataset, f"portfolio/{self.name}").start or date.min
         if self.back_dated != ((self.start or date.min) < newest) or (self.back_dated and not self.start):
             raise Refused(f"Someone else changed portfolio/{self.name} during this import. Run it again.")
+        if self.parts:
+            from shockbook.inputs.book_parts import assembled
+
+            assembled(self.table, self.parts, states.table)
+
+    def blob_digests(self) -> tuple[str, ...]:
+        return self.parts or (self.table,)
 
     def evolve(self, state: Dataset, stamp: Stamp) -> Dataset:
         own = {"name": self.name, "kind": self.kind, "facts": self.facts, "start": self.start}
-        return super().evolve(state, stamp).model_copy(update=own)
+        return super().evolve(state, stamp).model_copy(update=own | {"tables": self.blob_digests()})
 
     def describe(self) -> str:
         dated = f" of {self.facts['date']}" if "date" in self.facts else ""
@@ -131,22 +144,42 @@ class HistoryImported(Imported):
     """New and revised levels only, to be laid over what came before. `rows` counts them."""
 
     type = "history.imported"
+    schema_version = 2
+    alone_since = 2
 
     tables: tuple[str, ...] = Field(min_length=1)
+    layers: tuple[str, ...] = ()
+    """The tables that make the whole history afterwards, with earlier imports merged. Empty in schema 1."""
+    total: int = 0
+    """`rows` of this import and all before it."""
 
     @property
     def stream(self) -> str:
         return "history"
 
     def blob_digests(self) -> tuple[str, ...]:
-        return self.tables
+        return tuple(dict.fromkeys((*self.tables, *self.layers))) if self.layers else self.tables
+
+    def check(self, states: States, stamp: Stamp) -> None:
+        super().check(states, stamp)
+        if not self.layers:
+            return
+        from shockbook.inputs.storage import same_layers
+
+        held, earlier = states.get(Dataset, self.stream), self.layers[: -len(self.tables)]
+        pairs = list(zip(held.tables, earlier, strict=False))
+        same = next((at for at, (was, now) in enumerate(pairs) if was != now), len(pairs))
+        if (self.layers, self.total) != ((*earlier, *self.tables), held.rows + self.rows) or not same_layers(
+            map(states.table, held.tables[same:]), map(states.table, earlier[same:])
+        ):
+            raise Refused("Its layers do not hold the history that the imports add up to.")
 
     def evolve(self, state: Dataset, stamp: Stamp) -> Dataset:
         return Dataset(
             name=self.stream,
-            digest=history_digest(state.digest, self.tables),
-            tables=(*state.tables, *self.tables),
-            rows=state.rows + self.rows,
+            digest=history_digest(self.replaces if self.layers else state.digest, self.tables),
+            tables=self.layers or (*state.tables, *self.tables),
+            rows=self.total if self.layers else state.rows + self.rows,
             changed=stamp,
         )
 

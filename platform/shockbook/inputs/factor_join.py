@@ -1,6 +1,7 @@
 """Joining two ids for one series."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -13,11 +14,12 @@ from shockbook.governance.log.view import LogView
 from shockbook.governance.session import Session
 from shockbook.inputs import events
 from shockbook.inputs.batch import Batch
-from shockbook.inputs.columns import REFERENCES
+from shockbook.inputs.book_import import add_book
+from shockbook.inputs.books import naming, renamed
 from shockbook.inputs.driver_file import check_drivers
 from shockbook.inputs.factor_changes import FactorChange, changed_columns, open_factor, record_change, row_of
+from shockbook.inputs.history_merge import add_levels
 from shockbook.inputs.second_source import compare, inverted, spliced
-from shockbook.inputs.storage import history_blobs
 from shockbook.market import Market
 from shockbook.market.history import Series
 from shockbook.market.joins import JOINED
@@ -37,8 +39,8 @@ def join_factors(
     _refuse_settings(batch.view, other, keep)
     gained = _join_history(batch, ours, theirs, history, inverse=inverse)
     books = {name: market.portfolio(name) for name in market.portfolio_names()}
-    books = {name: book for name, book in books.items() if _naming(book.table, other).any()}
-    followers = market.drivers["id"][_naming(market.drivers, other)].unique().tolist()
+    books = {name: book for name, book in books.items() if naming(book.table, other).any()}
+    followers = market.drivers["id"][naming(market.drivers, other)].unique().tolist()
     if inverse and (books or followers):
         raise BadInput(
             f"{other} is {keep} the other way round, so what is held per unit of one is not the same of the "
@@ -51,13 +53,11 @@ def join_factors(
         factors.loc[keep, column] = text
     batch.define(events.FactorsImported, factors.reset_index())
     if followers:
-        batch.define(events.DriversImported, _renamed(market.drivers, other, keep))
+        batch.define(events.DriversImported, renamed(market.drivers, other, keep))
     if len(market.drivers):
         check_drivers(batch.market.drivers, batch.context_after(None, None))
-    for name, book in books.items():
-        stream = f"portfolio/{name}"
-        about = batch.view.get(events.Dataset, stream).model_dump(include={"name", "kind", "facts", "start"})
-        batch.replace(events.PortfolioImported, stream, _renamed(book.table, other, keep), **about)
+    for book in books.values():
+        add_book(batch, replace(book, table=renamed(book.table, other, keep)))
     result = FactorChange(
         id=keep,
         joined=other,
@@ -144,9 +144,7 @@ def _join_history(
     changed = {other: Series(levels.dates[:0], levels.values[:0])} | (
         {keep: gained} if len(gained.dates) else {}
     )
-    blobs = history_blobs(changed)
-    tables = [blob.digest for blob in blobs]
-    batch.add(events.HistoryImported, "history", blobs, tables=tables, rows=len(gained.dates))
+    add_levels(batch, changed)
     return len(gained.dates)
 
 
@@ -171,20 +169,3 @@ def _joined_row(
     if aliases or "aliases" in row:
         row["aliases"] = ";".join(dict.fromkeys(aliases))
     return row | {JOINED: ";".join([*listed(ours, JOINED), *former])}
-
-
-def _naming(table: pd.DataFrame, id: str) -> pd.Series:
-    return (table.filter(REFERENCES) == id).any(axis=1)
-
-
-def _renamed(table: pd.DataFrame, old: str, new: str) -> pd.DataFrame:
-    table = table.assign(
-        **{column: table[column].mask(table[column] == old, new) for column in REFERENCES if column in table}
-    )
-    if "factor_2" in table and "gamma" in table:
-        # gamma x y, where x and y are now one, is a plain gamma of twice the size.
-        own = (table["factor"] == new) & (table["factor_2"] == new)
-        table = table.assign(
-            gamma=table["gamma"].mask(own, 2 * table["gamma"]), factor_2=table["factor_2"].mask(own, "")
-        )
-    return table

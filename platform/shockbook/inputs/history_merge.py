@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from shockbook.inputs.batch import PREVIEW_ROWS, Batch
-from shockbook.inputs.events import HistoryImported, history_digest
+from shockbook.inputs.events import Dataset, HistoryImported, history_digest
 from shockbook.inputs.quality import DataQuality, flaws
 from shockbook.inputs.report import MOST_REVISIONS, Flaw, Revision, SeriesRead
-from shockbook.inputs.storage import history_blobs, overlay
+from shockbook.inputs.storage import compacted, history_blobs, overlay
 from shockbook.market.history import Series
 
 _PREVIEW_SERIES = 12
@@ -57,18 +57,7 @@ def extend_history(batch: Batch, read: Mapping[str, tuple[str, Series]]) -> None
                 revised=revised,
             )
         )
-    digest = batch.pinned("history")
-    if changed:
-        blobs = history_blobs(changed)
-        tables = [blob.digest for blob in blobs]
-        batch.add(
-            HistoryImported,
-            "history",
-            blobs,
-            tables=tables,
-            rows=sum(len(one.dates) for one in changed.values()),
-        )
-        digest = history_digest(digest, tables)
+    digest = add_levels(batch, changed) if changed else batch.pinned("history")
     batch.found |= {
         "series": summaries,
         "revisions": sorted(revisions, key=_size, reverse=True),
@@ -80,6 +69,25 @@ def extend_history(batch: Batch, read: Mapping[str, tuple[str, Series]]) -> None
         for id, (_, (dates, values)) in islice(read.items(), _PREVIEW_SERIES)
     }
     batch.show(pd.DataFrame(heads).sort_index().rename_axis("date").reset_index(allow_duplicates=True))
+
+
+def add_levels(batch: Batch, changed: Mapping[str, Series]) -> str:
+    """Lay series over the history, and return its digest after that."""
+    held, blobs = batch.view.get(Dataset, "history"), history_blobs(changed)
+    tables, rows = [blob.digest for blob in blobs], sum(len(one.dates) for one in changed.values())
+    # The earlier imports, so that no import's own levels are unpacked again.
+    kept, merged = compacted(held.tables, batch.read_table)
+    layers = [*kept, *(blob.digest for blob in merged), *tables]
+    batch.add(
+        HistoryImported,
+        "history",
+        [*merged, *blobs],
+        tables=tables,
+        rows=rows,
+        layers=layers,
+        total=held.rows + rows,
+    )
+    return history_digest(held.digest, tables)
 
 
 def _size(revision: Revision) -> float:

@@ -49,12 +49,12 @@ SPAN_COLUMNS = (
 )
 PORTFOLIO_COLUMNS = (
     Column("Name", "name"),
+    Column("Date", lambda row: row.facts.get("date")),
     Column("Holds", "kind"),
     Column("Rows", "rows", COUNT),
     Column("Currency", lambda row: row.facts.get("currency")),
     Column("Net assets", lambda row: row.facts.get("nav"), NUMBER),
     Column("Benchmark", lambda row: row.facts.get("benchmark"), minor=True),
-    Column("Date", lambda row: row.facts.get("date"), minor=True),
     Column("Imported (UTC)", "changed.time", TIME, minor=True),
     Column("By", "changed.actor", minor=True),
     Column("Digest", "digest", hidden=True),

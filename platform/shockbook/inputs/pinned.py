@@ -10,10 +10,12 @@ import pandas as pd
 from shockbook.components.context import Context
 from shockbook.components.recipe import Recipe, library_versions
 from shockbook.components.registry import Registry
+from shockbook.errors import BadInput
 from shockbook.governance.ledger import Ledger
 from shockbook.governance.log.view import LogView
 from shockbook.governance.session import Session
-from shockbook.inputs.books import book_on
+from shockbook.inputs.book_parts import assembled
+from shockbook.inputs.books import after_joins, book_on, books_of
 from shockbook.inputs.events import Dataset, SettingsState
 from shockbook.inputs.external_events import ExternalDataset, external_stream
 from shockbook.inputs.storage import history_from
@@ -55,8 +57,9 @@ class _Pinned:
         if blob := self._pending.get(name):
             self.digests[name] = blob.digest
             return unpack(*blob).to_pandas()
-        digest = self._dataset(name).digest
-        return self._ledger.table(digest).to_pandas() if digest else None
+        held = self._dataset(name)
+        parts = held.tables if name.startswith("portfolio/") else (held.digest,)
+        return assembled(held.digest, parts, self._ledger.table).to_pandas() if held.digest else None
 
     def history(self) -> History:
         dataset = self._dataset("history")
@@ -74,7 +77,16 @@ class _Pinned:
         stream = f"portfolio/{name}"
         table = self.table(stream)
         held = self._dataset(stream)
-        return None if table is None else Portfolio(name, table, held.kind, parse(PortfolioFacts, held.facts))
+        if table is None and self._on and (books := books_of(self._view, name)):
+            raise BadInput(
+                f"{name} has no book on or before {self._on}: its first is of {books[-1].start}. Import one "
+                "with `shockbook portfolio import --date`."
+            )
+        if table is None:
+            return None
+        if held != self._view.get(Dataset, stream) and (factors := self.table("factors")) is not None:
+            table = after_joins(name, table, factors.set_index("id"))
+        return Portfolio(name, table, held.kind, parse(PortfolioFacts, held.facts))
 
     def external_pnl(self, digest: str, portfolio: str) -> ExternalPnl | None:
         stream = external_stream(digest, portfolio)

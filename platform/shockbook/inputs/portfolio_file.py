@@ -1,6 +1,7 @@
 """The portfolio file: sensitivities or, with an `instrument` column and no `factor`, positions."""
 
 from collections.abc import Mapping
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -71,13 +72,14 @@ def _refuse_totals(table: Table, rows: pd.DataFrame) -> None:
     )
 
 
-def facts_of(name: str, given: Mapping[str, Any], stated: PortfolioFacts, context: Context) -> PortfolioFacts:
+def facts_of(
+    name: str, given: Mapping[str, Any], stated: PortfolioFacts, was: PortfolioFacts, context: Context
+) -> PortfolioFacts:
     """What the user gives, or else what the file states.
 
     Failing both, the portfolio keeps its currency, scale and benchmark. Net assets and a date go out of date.
     """
     market, given = context.market, {key: value for key, value in given.items() if value is not None}
-    was = market.portfolio(name).facts if name in market.portfolio_names() else PortfolioFacts()
     # A file that gives its own net assets gives them in its own units, which may be percent.
     kept = was.model_dump(include={"benchmark"} if stated.nav else {"currency", "scale", "benchmark"})
     facts = parse(PortfolioFacts, kept | stated.model_dump(exclude_defaults=True) | given)
@@ -86,11 +88,21 @@ def facts_of(name: str, given: Mapping[str, Any], stated: PortfolioFacts, contex
             "currency",
             f"The file's amounts are in {stated.currency}, and nothing converts them. Leave out --currency.",
         )
+    # A mistyped year would stay the newest book for good.
+    if facts.date and facts.date > date.today() + timedelta(days=7):
+        raise bad_field(
+            "date", f"{facts.date} is in the future. Give the positions' business date with --date."
+        )
+    if stated.date not in (None, facts.date):
+        context.note(f"The file says that it is of {stated.date}. It is recorded for {facts.date}, as asked.")
     if facts.benchmark == name:
         raise bad_field("benchmark", f"{name} cannot be its own benchmark. Name another portfolio.")
     if facts.benchmark:
         with within("benchmark"):
             market.portfolio(facts.benchmark)
     if was.nav and not facts.nav:
-        context.note(f"{name} no longer has net assets, so results have no percentage. Give them with --nav.")
+        lacks = (
+            f"{name} has no net assets for {facts.date}" if facts.date else f"{name} no longer has net assets"
+        )
+        context.note(f"{lacks}, so results have no percentage. Give them with --nav.")
     return facts

@@ -1,7 +1,7 @@
 """Inputs to and from the tables that the log stores."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -14,10 +14,15 @@ from shockbook_store.blobs import Blob, pack
 # Small enough that packing reuses its memory, which is a fifth faster than blobs of millions.
 _LEVELS_PER_BLOB = 400_000
 _PACKERS = 4
+_MOST_SMALL_LAYERS = 9
+
+
+def frame_table(frame: pd.DataFrame) -> pa.Table:
+    return pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
 
 
 def frame_blob(frame: pd.DataFrame) -> Blob:
-    return pack(pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata())
+    return pack(frame_table(frame))
 
 
 def history_blobs(series: Mapping[str, Series]) -> list[Blob]:
@@ -49,7 +54,41 @@ def _history_blob(ids: list[str], series: Mapping[str, Series]) -> Blob:
 
 def history_from(tables: Iterable[pa.Table]) -> History:
     """Lay each import over the ones before it. A series with no levels ends that id's history."""
+    return History(_laid(tables)[1])
+
+
+def compacted(layers: Sequence[str], read: Callable[[str], pa.Table]) -> tuple[Sequence[str], list[Blob]]:
+    """The layers to keep, and tables that hold the same as the rest, once daily imports have piled up.
+
+    A layer is merged only with later ones of at least half its size, so a level is seldom rewritten.
+    """
+    sizes = [len(read(digest)["values"].combine_chunks().flatten()) for digest in layers]
+    small = next(
+        (count for count, size in enumerate(reversed(sizes)) if size >= _LEVELS_PER_BLOB), len(sizes)
+    )
+    if small < _MOST_SMALL_LAYERS:
+        return layers, []
+    first = len(sizes) - max(2, small - _MOST_SMALL_LAYERS + 2)
+    while first > len(sizes) - small and sizes[first - 1] <= 2 * sum(sizes[first:]):
+        first -= 1
+    ended, series = _laid(map(read, layers[first:]))
+    none = Series(np.array([], dtype="datetime64[D]"), np.array([]))
+    return layers[:first], [*history_blobs(dict.fromkeys(ended, none)), *history_blobs(series)]
+
+
+def same_layers(these: Iterable[pa.Table], those: Iterable[pa.Table]) -> bool:
+    """Whether two runs of tables have the same effect on any history that they are laid over."""
+    (ended, series), (other_ended, others) = _laid(these), _laid(those)
+    return (ended, series.keys()) == (other_ended, others.keys()) and all(
+        np.array_equal(one.dates, others[id].dates) and np.array_equal(one.values, others[id].values)
+        for id, one in series.items()
+    )
+
+
+def _laid(tables: Iterable[pa.Table]) -> tuple[set[str], dict[str, Series]]:
+    """The ids that were ended at some point, and the levels that stand."""
     pieces: dict[str, list[Series]] = defaultdict(list)
+    ended = set()
     for table in tables:
         lists = table["dates"].combine_chunks()
         offsets = lists.offsets.to_pylist()
@@ -58,14 +97,18 @@ def history_from(tables: Iterable[pa.Table]) -> History:
         for id, start, end in zip(table["id"].to_pylist(), offsets[:-1], offsets[1:], strict=True):
             if start == end:
                 pieces.pop(id, None)
+                ended.add(id)
             else:
                 pieces[id].append(Series(dates[start:end], values[start:end]))
-    return History({id: overlay(series) for id, series in pieces.items()})
+    return ended, {id: overlay(series) for id, series in pieces.items()}
 
 
 def overlay(pieces: list[Series]) -> Series:
     if len(pieces) == 1:
         return pieces[0]
-    dates, values = (np.concatenate(column)[::-1] for column in zip(*pieces, strict=True))
-    dates, latest = np.unique(dates, return_index=True)
-    return Series(dates, values[latest])
+    dates, values = (np.concatenate(column) for column in zip(*pieces, strict=True))
+    days = dates.view(np.int64)
+    if (days[1:] > days[:-1]).all():
+        return Series(dates, values)
+    dates, latest = np.unique(dates[::-1], return_index=True)
+    return Series(dates, values[::-1][latest])

@@ -113,11 +113,15 @@ class Dossier:
         return price(self._session, self.version, portfolio, engine, fill=fill).advising(), run
 
     def _runs(self, portfolio: str) -> Iterator[tuple[Run, Choice, bool]]:
-        """Newest first."""
+        """Newest first. Those on another day's levels do not compare with the page's P&L."""
         with self._session.ledger.store.read() as reader:
             stored = reader.stream(f"pnl/{self.version.id}/{portfolio}", up_to=self.position)
         for one in reversed(stored):
             event = open_event(self.log_id, one)
-            if isinstance(event, PnlRecorded) and event.version == self.version.number:
+            if (
+                isinstance(event, PnlRecorded)
+                and event.version == self.version.number
+                and not event.recipe.on
+            ):
                 used = next(part for part in event.recipe.components if part.kind == "engine")
                 yield Run(event.total, Stamp.of(one)), Choice(name=used.name, params=used.params), event.fill

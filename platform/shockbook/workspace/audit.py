@@ -11,7 +11,7 @@ from shockbook.files.output import replacing
 from shockbook.governance.audit.checkpoints import Checkpoint, Checkpoints, read_checkpoint, read_checkpoints
 from shockbook.governance.audit.entries import LOG_COLUMNS, Filter, LogEntry, entry_of
 from shockbook.governance.audit.report import Replayed, Verification
-from shockbook.governance.ledger import counted
+from shockbook.governance.ledger import Moment, counted
 from shockbook.governance.log import clock
 from shockbook.governance.log.catalog import event_types
 from shockbook.governance.team import TEAM, Team
@@ -120,11 +120,15 @@ class AuditApi(Api):
         with self._session.ledger.store.read() as reader:
             return verify(reader, progress, checkpoints)
 
-    def replay(self, *, checkpoint: Checkpoints = (), progress: Progress | None = None) -> Replayed:
+    def replay(
+        self, *, checkpoint: Checkpoints = (), since: Moment | None = None, progress: Progress | None = None
+    ) -> Replayed:
         """Verify, then compute every recorded result again with the component versions that its recipe names.
 
         Args:
             checkpoint: The path of a checkpoint that the log must continue, or several.
+            since: Compute only the results from this position or time on. A date means its start, in UTC.
+                The whole log is still verified.
             progress: Told how much is done, and of how much. It may raise to cancel.
 
         Returns:
@@ -139,8 +143,9 @@ class AuditApi(Api):
         def half(start: int) -> Progress | None:
             return progress and (lambda done, total: progress(start * total + done, 2 * total))
 
+        first = 1 if since is None else self._session.ledger.first_since(since)
         verified = self.verify(checkpoint=checkpoint, progress=half(0))
-        return replay(self._session.ledger, self._session.registry, verified, half(1))
+        return replay(self._session.ledger, self._session.registry, verified, half(1), first)
 
     def checkpoint(self, path: str | Path, *, sign: bool | None = None) -> Checkpoint:
         """Write the log's length and last hash to a file, to keep where the database's owner cannot reach.

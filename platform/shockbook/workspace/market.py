@@ -1,6 +1,7 @@
 """`Workspace.market`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from itertools import chain
 from typing import Any, get_args
@@ -13,8 +14,9 @@ from shockbook.errors import BadInput, bad_field, listing
 from shockbook.files.options import ReadOptions
 from shockbook.files.source import InputFile, Tabular
 from shockbook.files.tables import Table
-from shockbook.inputs import events
 from shockbook.inputs.batch import Batch, Define
+from shockbook.inputs.book_import import add_book
+from shockbook.inputs.books import book_on, books_of
 from shockbook.inputs.columns import REFERENCES, with_known_ids
 from shockbook.inputs.events import Dataset
 from shockbook.inputs.factor_changes import FactorChange, edit_factor
@@ -39,10 +41,11 @@ from shockbook.inputs.overview import (
     catalogue,
     series_spans,
 )
+from shockbook.inputs.pinned import open_context
 from shockbook.inputs.portfolio_file import facts_of, parse_portfolio
 from shockbook.inputs.quality import DataQuality, flaws
 from shockbook.inputs.report import FLAW_COLUMNS, Flaw, ImportReport
-from shockbook.market import Market
+from shockbook.market import Market, Portfolio
 from shockbook.market.portfolio import PortfolioFacts
 from shockbook.model import Params, Progress, as_day, parse
 from shockbook.scenarios.imports import ScenarioImport, read_scenario
@@ -261,11 +264,46 @@ class MarketApi(Api):
         found = (view.get(Dataset, stream).summary() for stream in view.streams("portfolio"))
         return Rows.of(found, "portfolio", PORTFOLIO_COLUMNS)
 
-    def portfolio(self, name: str) -> pd.DataFrame:
+    def books(self, name: str) -> Rows[Dataset]:
+        """List a portfolio's books, one for each date.
+
+        Args:
+            name: Its name.
+
+        Returns:
+            The newest first, each with its date among its `facts`, and the `start` from which it stands.
+
+        Example:
+            >>> len(workspace.market.books("main"))
+            1
+        """
+        found = books_of(self._session.view(), name)
+        if not found:
+            self.snapshot().portfolio(name)
+        return Rows.of((one.summary() for one in found), "book", PORTFOLIO_COLUMNS)
+
+    def book(self, name: str, date: date | str | None = None) -> Portfolio:
+        """Read a portfolio with its kind and facts.
+
+        Args:
+            name: Its name.
+            date: Take the book that stood on this day. The default is the newest.
+
+        Returns:
+            The book, whose `facts.date` says which day it is of.
+
+        Example:
+            >>> workspace.market.book("main").kind
+            'sensitivities'
+        """
+        return open_context(self._session, on=as_day("date", date)).market.portfolio(name)
+
+    def portfolio(self, name: str, date: date | str | None = None) -> pd.DataFrame:
         """Read a portfolio.
 
         Args:
             name: Its name.
+            date: Take the book that stood on this day. The default is the newest.
 
         Returns:
             Its rows. A `delta` is money for each unit of its factor's shock: %, bp or pt.
@@ -274,7 +312,7 @@ class MarketApi(Api):
             >>> list(workspace.market.portfolio("main")["factor"][:3])
             ['SPX', 'SPX', 'NASDAQ']
         """
-        return self.snapshot().portfolio(name).table
+        return self.book(name, date).table
 
     def formats(self, target: str | None = None) -> Rows[FileFormat]:
         """List the readers of other systems' files.
@@ -381,6 +419,7 @@ class MarketApi(Api):
         source: Tabular,
         name: str,
         *,
+        date: date | str | None = None,
         currency: str | None = None,
         nav: float | None = None,
         scale: float | None = None,
@@ -392,11 +431,13 @@ class MarketApi(Api):
         define: Define = False,
         dry_run: bool = False,
     ) -> ImportReport:
-        """Add a portfolio, or replace the one of that name. A delta is money for each %, bp or pt of shock.
+        """Add a portfolio's book for one date, or replace it. A delta is money for each %, bp or pt of shock.
 
         Args:
             source: A file's path, or a data frame.
             name: The portfolio's name.
+            date: The positions' business date. The default is the file's. Other dates' books are kept, and
+                the same date again is a restatement. A book with no date stands after all that have one.
             currency: Of its amounts, such as USD. The default is the file's, or else the one that it had.
             nav: Its net assets, in the units of its other amounts. The default is the file's.
             scale: What an amount of 1 stands for, such as 1e6 in a file of millions. Only for display.
@@ -418,6 +459,7 @@ class MarketApi(Api):
             >>> workspace.market.import_portfolio(book, "pension").recorded
             True
         """
+        day = as_day("date", date)
         said = parse(PortfolioFacts, {"currency": currency or "", "nav": nav}).model_dump(
             include={"currency", "nav"}
         )
@@ -427,20 +469,13 @@ class MarketApi(Api):
             batch.propose("driver", contents.drivers, define)
         table = with_known_ids(_table(batch, contents, "portfolio"), batch.market)
         portfolio, unknown = parse_portfolio(table, batch.market, name, keep_unknown=keep_unknown)
-        if name in batch.market.portfolio_names():
-            old = batch.market.portfolio(name).table
-            if not old.equals(portfolio.table):
-                batch.context.note(f"This replaces the {len(old):,} rows that {name} had.")
         if unknown:
             batch.context.note(f"Unknown, and so never shocked: {listing(unknown, 50)}.")
-        given = {"currency": currency, "nav": nav, "scale": scale, "benchmark": benchmark}
-        facts = facts_of(name, given, contents.facts if contents else PortfolioFacts(), batch.context)
-        about = {
-            "name": name,
-            "kind": portfolio.kind,
-            "facts": facts.model_dump(mode="json", exclude_defaults=True),
-        }
-        batch.replace(events.PortfolioImported, batch.what, portfolio.table, **about)
+        given = {"currency": currency, "nav": nav, "scale": scale, "benchmark": benchmark, "date": day}
+        was = parse(PortfolioFacts, book_on(batch.view, name, None).facts)
+        facts = facts_of(name, given, contents.facts if contents else PortfolioFacts(), was, batch.context)
+        for note in add_book(batch, replace(portfolio, facts=facts)):
+            batch.context.note(note)
         batch.show(portfolio.table)
         return batch.finish(define, dry_run, ", or keep them unshocked with --keep-unknown")
 

@@ -1,10 +1,12 @@
 """`Workspace.pnl`."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 
 from shockbook.components.component import Choice
 from shockbook.governance.versions import Which
-from shockbook.model import Params, Progress
+from shockbook.model import Params, Progress, as_day
+from shockbook.scenarios.pinned import context_on
 from shockbook.scenarios.pnl.events import LastRun
 from shockbook.scenarios.pnl.matrix import Matrix, price_all
 from shockbook.scenarios.pnl.report import Pnl
@@ -29,6 +31,7 @@ class PnlApi(Api):
         *,
         params: Params = None,
         fill: bool = False,
+        as_of: date | str | None = None,
     ) -> Pnl:
         """Price a version on a portfolio as it stands, and record nothing.
 
@@ -38,6 +41,8 @@ class PnlApi(Api):
             engine: A P&L engine. The default is `delta_gamma`, or `full` for positions.
             params: The engine's parameters.
             fill: Give a shock to each hole that has evidence for one. The version itself never changes.
+            as_of: Price on this day's positions and levels. The default is the newest positions, on the
+                version's own date.
 
         Returns:
             The P&L, in the portfolio's money. A loss is negative. Unless it is `complete`, it leaves out
@@ -47,7 +52,9 @@ class PnlApi(Api):
             >>> round(workspace.pnl.preview("risk-off", "main").total, 2)
             -55.1
         """
-        return price(self._session, self._version(version), portfolio, engine, params, fill=fill)
+        chosen = self._version(version)
+        context = context_on(self._session, chosen, as_day("as_of", as_of))
+        return price(self._session, chosen, portfolio, engine, params, context, fill=fill)
 
     def run(
         self,
@@ -62,6 +69,7 @@ class PnlApi(Api):
         time: str | None = None,
         record: bool = True,
         fill: bool = False,
+        as_of: date | str | None = None,
     ) -> Pnl:
         """Price a version on a portfolio as it stands, and record the whole run.
 
@@ -77,6 +85,8 @@ class PnlApi(Api):
             time: A step of a path. The default is the worst.
             record: If False, nothing is recorded, no key is needed, and the version may be a preview.
             fill: Give a shock to each hole that has evidence for one. The version itself never changes.
+            as_of: Price on this day's positions and levels. The default is the newest positions, on the
+                version's own date.
 
         Returns:
             The P&L, in the portfolio's money, at `time` and within `where`. A loss is negative. If an
@@ -90,7 +100,7 @@ class PnlApi(Api):
         if record:
             self._session.signer()
         chosen = self._load(id, version) if record else self._version(id, version)
-        context = chosen.prepare(self._context)
+        context = context_on(self._session, chosen, as_day("as_of", as_of))
         result = price(self._session, chosen, portfolio, engine, params, context, fill=fill)
         shown = result.at(time).within(where or {}).shown_by(by)
         if record:
@@ -120,6 +130,7 @@ class PnlApi(Api):
         approved: bool = False,
         params: Params = None,
         fill: bool = False,
+        as_of: date | str | None = None,
         progress: Progress | None = None,
     ) -> Matrix:
         """Price each scenario on each portfolio, all at one position of the log, and record nothing.
@@ -131,6 +142,8 @@ class PnlApi(Api):
             approved: Take the versions in force, and not the newest.
             params: The engine's parameters.
             fill: Give a shock to each hole that has evidence for one. The version itself never changes.
+            as_of: Price on this day's positions and levels. The default is the newest positions, on the
+                version's own date.
             progress: Told how much is done, and of how much. It may raise to cancel.
 
         Returns:
@@ -141,4 +154,14 @@ class PnlApi(Api):
             'lehman'
         """
         chosen = [one if isinstance(one, str) else self._version(one) for one in several(scenarios)]
-        return price_all(self._session, chosen, several(portfolios), engine, params, approved, progress, fill)
+        return price_all(
+            self._session,
+            chosen,
+            several(portfolios),
+            engine,
+            params,
+            approved,
+            progress,
+            fill,
+            as_day("as_of", as_of),
+        )

@@ -39,8 +39,13 @@ RECOMPUTE: dict[str, Callable[[Any, Replay], list[str] | None]] = {
 
 
 def replay(
-    ledger: Ledger, registry: Registry, verified: Verification, progress: Progress | None = None
+    ledger: Ledger,
+    registry: Registry,
+    verified: Verification,
+    progress: Progress | None = None,
+    since: int = 1,
 ) -> Replayed:
+    """`since` is the position of the first event whose result is computed again."""
     run, corrected = Replay(ledger, registry), Replay(ledger, registry, corrected=True)
     problems, unchecked, corrections, recomputed = list(verified.problems), [], [], 0
     with ledger.store.read() as reader:
@@ -48,6 +53,8 @@ def replay(
             if count > verified.events:
                 break
             position = stored.position
+            if position < since:
+                continue
             try:
                 event = open_event(reader.log_id, stored)
                 found = _recompute(event, run, position)
@@ -68,6 +75,7 @@ def replay(
     return Replayed(
         **verified.model_dump(exclude={"problems"}),
         problems=tuple(problems),
+        since=since,
         given=tuple(run.given),
         recomputed=recomputed,
         unchecked=tuple(unchecked),

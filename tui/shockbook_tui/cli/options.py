@@ -92,6 +92,9 @@ NavOption = Annotated[
 ]
 
 
+DayOption = Annotated[
+    str | None, typer.Option("--as-of", metavar="DATE", help="Price on that day's positions and levels.")
+]
 FillOption = Annotated[
     bool, typer.Option("--fill", help="Fill the holes that have evidence. The version stays as it is.")
 ]

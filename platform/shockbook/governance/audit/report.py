@@ -61,6 +61,8 @@ class Verification(Result, Record):
 
 class Replayed(Verification):
     recomputed: int = 0
+    since: int = 1
+    """Results before this position were verified, but not computed again."""
     unchecked: tuple[Problem, ...] = ()
     """Results that could not be computed again, and why."""
     changed_components: tuple[Problem, ...] = ()
@@ -85,7 +87,8 @@ class Replayed(Verification):
     def _counts(self) -> list[str]:
         corrected = [f"{len(self.corrections):,} that a correction would change"] if self.corrections else []
         return [
-            f"{display.count(self.recomputed, 'result')} computed again",
+            f"{display.count(self.recomputed, 'result')} computed again"
+            + f" from event {self.since:,} on" * (self.since > 1),
             *corrected,
             f"{self.not_checked:,} not checked",
         ]

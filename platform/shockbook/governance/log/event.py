@@ -61,6 +61,8 @@ class Event(Record):
     """The actor needs one of these. Empty admits any member."""
     stands_alone: ClassVar[bool] = False
     """Set if `evolve` ignores the state before it. A stream that ends in such an event folds in one step."""
+    alone_since: ClassVar[int | None] = None
+    """The schema version from which that is so, if it was not at first."""
     corrects_clock: ClassVar[bool] = False
     """Set on the one event whose time may be earlier than the one before it."""
 

@@ -62,7 +62,8 @@ class LogView:
             return Fold(state_type())
         if fold and fold.hash == last.hash:
             return fold
-        if event_types().get(last.type, Event).stands_alone:
+        kind = event_types().get(last.type, Event)
+        if kind.stands_alone or (kind.alone_since and last.schema_version >= kind.alone_since):
             fold, events = Fold(state_type(), last.stream_version - 1), [last]
         else:
             events = reader.stream(stream, up_to=self.position, start=fold.version) if fold else []

@@ -1,5 +1,6 @@
 """The record of a P&L run."""
 
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from shockbook.components.recipe import Recipe
@@ -22,6 +23,7 @@ class LastRun(State):
     breaches: tuple[str, ...] = ()
     stamp: Stamp | None = None
     answer: dict[str, Any] | None = None
+    as_of: date | None = None
 
     @property
     def result(self) -> "PnlTotal":
@@ -74,6 +76,7 @@ class PnlRecorded(Event):
             breaches=self.breaches,
             stamp=stamp,
             answer=self.answer,
+            as_of=self.recipe.on,
         )
 
     def blob_digests(self) -> tuple[str, ...]:
@@ -84,5 +87,5 @@ class PnlRecorded(Event):
 
         total = PnlTotal.model_validate(self.answer or {"total": self.total}).text
         over = f", over the limit of {listing(self.breaches)}" if self.breaches else ""
-        how = " with fills" * self.fill
+        how = f" as of {self.recipe.on}" * bool(self.recipe.on) + " with fills" * self.fill
         return f"priced {self.id} version {self.version} on {self.portfolio}{how}: {total}{over}"

@@ -1,6 +1,7 @@
 """Every scenario's P&L on every portfolio."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from pydantic import Field
@@ -13,6 +14,7 @@ from shockbook.governance.session import Session
 from shockbook.governance.versions import Versioned
 from shockbook.inputs.pinned import open_context
 from shockbook.model import Model, Params, Progress
+from shockbook.scenarios.pinned import context_on
 from shockbook.scenarios.pnl.limits import LimitUse, limit_table
 from shockbook.scenarios.pnl.report import Pnl
 from shockbook.scenarios.pnl.runs import price
@@ -63,6 +65,8 @@ class Matrix(Result, Model):
     notes: tuple[str, ...] = ()
     fill: bool = False
     """Whether holes were filled in pricing."""
+    as_of: date | None = None
+    """The day whose books and levels it is on. None is the newest books, on each version's own date."""
 
     @property
     def worst(self) -> dict[str, Cell]:
@@ -81,8 +85,9 @@ class Matrix(Result, Model):
         )
         cells = [cell for row in self.cells for cell in row]
         incomplete = sum(not cell.complete and not cell.problem for cell in cells)
+        day = f" as of {self.as_of}" if self.as_of else ""
         return (
-            f"{' on '.join(size)}, {sum(cell.breached for cell in cells):,} in breach"
+            f"{' on '.join(size)}{day}, {sum(cell.breached for cell in cells):,} in breach"
             + f", {incomplete:,} INCOMPLETE" * bool(incomplete)
         )
 
@@ -143,15 +148,17 @@ def price_all(
     approved: bool = False,
     progress: Progress | None = None,
     fill: bool = False,
+    on: date | None = None,
 ) -> Matrix:
     """One version is held at a time. A pair that cannot be priced says why, and the others go on."""
     session = session.frozen()
-    view, market = session.view(), open_context(session).market
+    view, market = session.view(), open_context(session, on=on).market
     for name in set(portfolios).difference(market.portfolio_names()):
         market.portfolio(name)
     if engine is not None:
         choice = Choice.model_validate(engine)
         session.registry.bind(Engine, choice.name, params or choice.params)
+    named = bool(portfolios)
     portfolios, left_out = list(dict.fromkeys(portfolios)) or market.portfolio_names(), []
     if not scenarios:
         library = [view.get(Versioned, stream) for stream in sorted(view.streams("scenario"))]
@@ -167,15 +174,20 @@ def price_all(
         headings.append({**version.identity(), **about, "automatic": automatic})
         for portfolio in portfolios:
             try:
-                result = price(session, version, portfolio, engine, params, fill=fill)
+                result = price(
+                    session, version, portfolio, engine, params, context_on(session, version, on), fill=fill
+                )
             except (BadInput, PluginError, Refused) as error:
                 row.append(Cell(scenario=version.id, portfolio=portfolio, problem=str(error)))
             else:
                 notes += [f"{portfolio}: {note}" for note in result.notes]
+                notes += [*result.stale, *(f"{version.id}: {text}" for text in result.floors)]
                 row.append(_cell(result))
             if progress:
                 progress(len(cells) * len(portfolios) + len(row), len(scenarios) * len(portfolios))
         cells.append(tuple(row))
+    if on and not named and (later := set(open_context(session).market.portfolio_names()) - set(portfolios)):
+        notes.append(f"Left out, with no book on or before {on}: {listing(sorted(later))}.")
     if left_out:
         why = "with no version in force" if approved else "as retired"
         notes.append(f"Left out, {why}: {listing(left_out)}.")
@@ -185,6 +197,7 @@ def price_all(
         cells=tuple(cells),
         notes=tuple(dict.fromkeys(notes)),
         fill=fill,
+        as_of=on,
     )
 
 

@@ -11,6 +11,7 @@ from shockbook.model import Params
 from shockbook.scenarios.fills.versions import filled
 from shockbook.scenarios.joined import after_joins
 from shockbook.scenarios.pnl.coverage import Coverage, require_units, shock_coverage, version_coverage
+from shockbook.scenarios.pnl.days import floored, staleness
 from shockbook.scenarios.pnl.labels import Labels
 from shockbook.scenarios.pnl.limits import limit_uses
 from shockbook.scenarios.pnl.report import Pnl
@@ -36,6 +37,9 @@ def price_version(
         version, pinned = today, None
     require_units(market, version.shocks.ids, version.shocks.units, pricer.exposures, version.title)
     as_priced = filled(version, pricer.exposures, context) if fill else version
+    # The version's own shocks too, so that what a floor takes off is not put down to fills.
+    was_filled, (as_priced, floors) = as_priced is not version, floored(as_priced, pricer, context)
+    version = floored(version, pricer, context)[0] if was_filled else as_priced
     unshocked, partial = shock_coverage(as_priced.shocks, pricer)
     coverage = version_coverage(as_priced, pricer, context, fill) if unshocked or partial else Coverage()
     priced, book = pricer.price(as_priced.shocks), pricer.portfolio
@@ -60,6 +64,8 @@ def price_version(
         as_priced=as_priced,
         coverage_detail=coverage,
         fill=fill,
+        floors=tuple(floors),
+        stale=tuple(staleness(context, book, pricer.exposures)),
         _pricer=pricer,
         _pinned=cache(pinned or (lambda: context)),
         _context=context,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -72,9 +73,18 @@ class Pnl(Result):
     """Whether holes were filled in pricing it."""
     benchmark: "Pnl | None" = field(default=None, repr=False)
     """The P&L of the portfolio's benchmark, if it has one."""
+    floors: tuple[str, ...] = ()
+    """On a day's levels, the shocks that were cut to keep a level possible."""
+    stale: tuple[str, ...] = ()
+    """On a day's levels, the positions or levels that are older than the day."""
     _row: int | None = None
     _by: tuple[str, ...] = ("position",)
     _where: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def as_of(self) -> date | None:
+        """The day whose book and levels it is on. None is the newest book, on the version's own date."""
+        return self._context.on
 
     @cached_property
     def totals(self) -> list[float]:
@@ -270,12 +280,13 @@ class Pnl(Result):
         step = f", at {self.time}{', the worst step' * (self._row is None)}" if self.time else ""
         flags = [f"{display.count(len(self.breaches), 'limit')} breached"] * bool(self.breaches)
         scope = ", ".join([self.portfolio.name, *(f"{column} {value}" for column, value in self._where)])
-        answer = f"P&L of {scope} in {self.version.title}: {self.answer.text}{step}"
+        day = f", as of {self.as_of}" if self.as_of else ""
+        answer = f"P&L of {scope} in {self.version.title}{day}: {self.answer.text}{step}"
         return "\n".join(["; ".join([answer, *flags]), *self.qualifiers(), self.version.status_line])
 
     def qualifiers(self) -> list[str]:
         """What must be read with the total: what it leaves out, what rests on fills, and the benchmark's."""
-        said, money = [self.coverage_detail.remark], self.portfolio.facts.money
+        said, money = [self.coverage_detail.remark, *self.stale, *self.floors], self.portfolio.facts.money
         if self.filled or self.unseen:
             rests = any(one.is_reference for one in fills_of(self.as_priced))
             text = (
@@ -347,6 +358,10 @@ class Pnl(Result):
             "engine": self.engine,
             "params": self._pricer.engine.params.model_dump(mode="json"),
             **self.answer.model_dump(),
+            "as_of": self.as_of and str(self.as_of),
+            "book_date": self.portfolio.facts.date and str(self.portfolio.facts.date),
+            "stale": list(self.stale),
+            "floors": list(self.floors),
             "unseen": self.unseen,
             "holes": [one.model_dump() for one in self.coverage_detail.holes],
             "fix": self.coverage_detail.fix,

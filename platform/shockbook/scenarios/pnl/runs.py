@@ -18,7 +18,7 @@ from shockbook.market.lookup import places_of
 from shockbook.model import Params
 from shockbook.scenarios.fills.versions import fills_of
 from shockbook.scenarios.library.schedule import schedule_of
-from shockbook.scenarios.pinned import book_changed, current_context, pinned_context
+from shockbook.scenarios.pinned import book_changed, context_on, current_context, pinned_context
 from shockbook.scenarios.pnl.events import PnlRecorded
 from shockbook.scenarios.pnl.limits import scenarios_in_use
 from shockbook.scenarios.pnl.pricing import price_version
@@ -59,10 +59,14 @@ def price(
         notes.append(
             f"The drivers have changed since {version.title} was built. A new version may shock more."
         )
+    if context.on and result.engine == "external":
+        notes.append(
+            f"Your own pricer's P&L is as it was imported, and not worked out again for {context.on}."
+        )
     if name := result.portfolio.facts.benchmark:
         try:
             benchmark = price_version(
-                version, name, None, current_context(session, version), None, pinned, fill=fill
+                version, name, None, context_on(session, version, context.on), None, pinned, fill=fill
             )
         except (BadInput, Refused) as error:
             notes.append(f"Its benchmark, {name}, is not priced. {error}")
@@ -114,6 +118,7 @@ RUN_COLUMNS = (
     Column("Scenario", "id"),
     Column("Version", "version", COUNT),
     Column("Portfolio", "portfolio"),
+    Column("As of", "as_of", if_any=True),
     Column("Engine", "engine"),
     *total_columns("P&L", lambda row: row.result, name="total"),
     Column("Breaches", "breaches", tone="loss"),

@@ -38,10 +38,16 @@ def verify(
 
 
 @command("replay", "audit replay")
-def replay(call: Call, checkpoint: CheckpointOption = None) -> Shown:
+def replay(
+    call: Call,
+    checkpoint: CheckpointOption = None,
+    since: Annotated[
+        str | None, typer.Option(metavar="POSITION_OR_TIME", help="Compute only the results from then on.")
+    ] = None,
+) -> Shown:
     """Verify, then compute every recorded result again. Exits with 1 if any differs or is not checked."""
     with progress("Replaying") as advance:
-        result = call.workspace.audit.replay(checkpoint=checkpoint or (), progress=advance)
+        result = call.workspace.audit.replay(checkpoint=checkpoint or (), since=since, progress=advance)
 
     return Shown(result, ok=result.ok)
 

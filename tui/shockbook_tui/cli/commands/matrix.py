@@ -6,6 +6,7 @@ from shockbook import BadInput
 from shockbook_tui.cli.call import Call, Shown, command
 from shockbook_tui.cli.options import (
     ApprovedOption,
+    DayOption,
     EngineOption,
     FailOption,
     FillOption,
@@ -26,6 +27,7 @@ def matrix(
     version: VersionOption = None,
     engine: EngineOption = None,
     assignments: SetOption = None,
+    as_of: DayOption = None,
     fill: FillOption = False,
     fail_on_breach: FailOption = False,
 ) -> Shown:
@@ -42,6 +44,7 @@ def matrix(
             approved=approved or version == "approved",
             params=parameters(assignments),
             fill=fill,
+            as_of=as_of,
             progress=told,
         )
     failed = any(cell.problem or any(use.fails for use in cell.limits) for row in found.cells for cell in row)

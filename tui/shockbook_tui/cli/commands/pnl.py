@@ -4,6 +4,7 @@ import typer
 
 from shockbook_tui.cli.call import Call, Shown, command
 from shockbook_tui.cli.options import (
+    DayOption,
     DryRunOption,
     EngineOption,
     FailOption,
@@ -34,6 +35,7 @@ def pnl(
     top: Annotated[int, typer.Option(metavar="N", min=0, help="Rows of text to show; 0 for all.")] = 40,
     version: VersionOption = None,
     assignments: SetOption = None,
+    as_of: DayOption = None,
     fill: FillOption = False,
     fail_on_breach: FailOption = False,
     dry_run: DryRunOption = False,
@@ -52,6 +54,7 @@ def pnl(
         time=time,
         record=not dry_run,
         fill=fill,
+        as_of=as_of,
     )
     return Shown(
         result,

@@ -1,5 +1,6 @@
 """Portfolios to price."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -22,6 +23,10 @@ def import_portfolio(
     reading: ImportOptions,
     file: FileArgument,
     name: Annotated[str, typer.Option(help="The portfolio to add or replace.")],
+    date: Annotated[
+        str | None,
+        typer.Option("--date", metavar="DATE", help="The positions' business date. Other dates are kept."),
+    ] = None,
     currency: Annotated[str | None, typer.Option(metavar="CCY", help="Of its amounts, such as USD.")] = None,
     nav: NavOption = None,
     scale: Annotated[
@@ -34,17 +39,26 @@ def import_portfolio(
         bool, typer.Option("--keep-unknown", help="Keep rows on unknown ids, unshocked.")
     ] = False,
 ) -> Shown:
-    """Add a portfolio, or replace the one of that name."""
-    facts: dict[str, Any] = {"currency": currency, "nav": nav, "scale": scale, "benchmark": benchmark}
+    """Add a portfolio's book for one date, or replace it."""
+    facts: dict[str, Any] = {
+        "date": date,
+        "currency": currency,
+        "nav": nav,
+        "scale": scale,
+        "benchmark": benchmark,
+    }
     return reading.run(
         call, partial(call.workspace.market.import_portfolio, file, name, keep_unknown=keep_unknown, **facts)
     )
 
 
 @command("list", "portfolio list")
-def list_portfolios(call: Call) -> Shown:
-    """List the portfolios."""
-    found = call.workspace.market.portfolios()
+def list_portfolios(
+    call: Call,
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="List this one's dates.")] = None,
+) -> Shown:
+    """List the portfolios, each by its newest book, or all the books of one."""
+    found = call.workspace.market.books(name) if name else call.workspace.market.portfolios()
     return Shown(
         found,
         notes=["Import one with `shockbook portfolio import`."] * (not found),
@@ -57,11 +71,16 @@ def show(
     call: Call,
     name: Annotated[str, typer.Argument(metavar="NAME", help="The portfolio.")],
     rows: Annotated[int, typer.Option(metavar="N", min=1, help="How many rows to print.")] = 50,
+    date: Annotated[
+        str | None,
+        typer.Option("--date", metavar="DATE", help="The book that stood then. The default is the newest."),
+    ] = None,
 ) -> Shown:
     """Show a portfolio's rows."""
-    return Shown.frame(
-        call.workspace.market.portfolio(name), lambda found: {"name": name, "rows": found}, most=rows
-    )
+    book = call.workspace.market.book(name, date)
+    day = book.facts.date and str(book.facts.date)
+    shown = Shown.frame(book.table, lambda found: {"name": name, "date": day, "rows": found}, most=rows)
+    return replace(shown, lead=f"{name} as of {day}") if day else shown
 
 
 NameArgument = Annotated[str, typer.Argument(metavar="NAME", help="The portfolio.")]

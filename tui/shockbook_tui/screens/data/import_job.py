@@ -83,8 +83,8 @@ def _opening(path: Path) -> str:
 
 def _replaced(workspace: Workspace, report: ImportReport) -> str:
     kind, _, name = report.what.partition("/")
-    if kind == "portfolio" and any(one.name == name for one in workspace.market.portfolios()):
-        return f"This replaces the portfolio {name}. Another name adds one."
+    if kind == "portfolio" and any(note.startswith("This replaces") for note in report.notes):
+        return f"This replaces the portfolio {name}. Another name adds one, and another date keeps both."
     if kind == "scenario" and any(one.id == name for one in workspace.scenarios.list()):
         return f"This makes a new version of the scenario {name}. Another id adds one."
     return ""

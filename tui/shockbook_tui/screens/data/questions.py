@@ -12,7 +12,7 @@ from shockbook import BadInput, Workspace
 from shockbook.display import words
 from shockbook.files.options import ReadOptions
 from shockbook.inputs.report import ImportReport
-from shockbook.model import Identifier, Model, Progress
+from shockbook.model import Day, Identifier, Model, Progress
 from shockbook.units import Horizon, PortfolioName, TargetId
 from shockbook_tui.amounts import typed_amount
 
@@ -32,6 +32,8 @@ class _History(ReadOptions):
 class _Portfolio(ReadOptions):
     name: Identifier
     """The portfolio to add, or to replace if the workspace has one of this name."""
+    date: Day | None = None
+    """The positions' business date. Other dates' books are kept. Left blank, it is the file's, if any."""
     currency: str | None = None
     """Of its amounts, such as USD. Left blank, it is the file's, or else the one that it had."""
     nav: str | None = Field(default=None, title="Net assets")
@@ -65,7 +67,7 @@ class _Scenario(ReadOptions):
 
 
 _MODELS: dict[str, type[ReadOptions]] = {"history": _History, "portfolio": _Portfolio, "scenario": _Scenario}
-ALWAYS_ASKED = {"portfolio": ("name", "currency", "nav"), "scenario": ("id", "horizon", "fill")}
+ALWAYS_ASKED = {"portfolio": ("name", "currency", "nav", "date"), "scenario": ("id", "horizon", "fill")}
 
 
 @cache
