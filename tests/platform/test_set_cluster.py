@@ -1,14 +1,19 @@
-"""Sets on a real Dask cluster, on the loopback address."""
+"""Sets and runs on a real Dask cluster, on the loopback address."""
 
+import io
 import os
 import signal
 import socket
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from shockbook import BadInput
 from shockbook.sets.executors import local_cluster
+from tests import support
+from tests.platform.test_daily_run import MON, approved
+from tests.platform.test_run_changes import options
 from tests.platform.test_sets import VIEWS, definition
 
 distributed = pytest.importorskip("distributed")
@@ -81,3 +86,14 @@ def test_a_scheduler_that_is_not_there_is_bad_input(ws, monkeypatch):
         for address in (f"tcp://127.0.0.1:{deaf.getsockname()[1]}", "nonsense://"):
             with pytest.raises(BadInput, match="No Dask scheduler answers"):
                 ws.sets.simulate(definition(), scheduler=address)
+
+
+def test_a_days_run_on_a_cluster_is_the_one_made_here(ws, cluster):
+    approved(ws, "filled", {"EQ": "-10%", "R2": "+50bp"}, fill=True)
+    approved(ws, "holed", {"R2": "+50bp"})
+    options(ws, MON, {"put": -1})
+    ws.market.import_portfolio(pd.read_csv(io.StringIO(support.PORTFOLIO)), "bonds")
+    ws.settings.change("loss_limits", {"limits": [{"portfolio": "bonds", "loss": 1}]}, "Board")
+    there = ws.runs.run(MON, scheduler=cluster.scheduler_address)
+    assert all(one.complete for one in there.results) and there.worst["bonds"].filled and there.breaches
+    assert ws.runs.run(MON).outcome == "unchanged" and not ws.audit.replay().problems

@@ -61,6 +61,8 @@ def scenarios(workspace, scratch):
     support.approve(workspace, "sell-off")
     workspace.recalibration.run("2019-12-31", betas=False)
     workspace.pnl.run("sell-off", "main")
+    workspace.runs.run()
+    workspace.acting_as("rick").runs.acknowledge("Hedging today")
     template = workspace.external.export("sell-off", "main", scratch / "shocks.csv").template
     workspace.external.import_pnl("sell-off", "main", pd.read_csv(template, dtype=str).assign(pnl=-1.0))
     workspace.decisions.hedge({"portfolio": "main", "limit": 5}, record=True)

@@ -97,7 +97,7 @@ def _on_cluster(client: Any, job: Callable[[int], T], chunks: list[int]) -> Iter
         packed = pickle.dumps(job)
     except Exception as error:
         raise ClusterError(
-            f"A part of this set cannot be sent to a cluster: {error}. Run it here."
+            f"A part of this work cannot be sent to a cluster: {error}. Run it here."
         ) from error
     waiting: deque[Any] = deque()
     try:

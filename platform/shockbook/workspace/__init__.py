@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from shockbook.workspace.pnl import PnlApi
     from shockbook.workspace.recalibration import RecalibrationApi
     from shockbook.workspace.review import ReviewApi
+    from shockbook.workspace.runs import RunsApi
     from shockbook.workspace.scenarios import ScenariosApi
     from shockbook.workspace.sets import SetsApi
     from shockbook.workspace.settings import SettingsApi
@@ -168,6 +169,12 @@ class Workspace:
         from shockbook.workspace.pnl import PnlApi
 
         return PnlApi(self._session)
+
+    @property
+    def runs(self) -> "RunsApi":
+        from shockbook.workspace.runs import RunsApi
+
+        return RunsApi(self._session)
 
     @property
     def external(self) -> "ExternalApi":

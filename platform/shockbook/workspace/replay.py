@@ -13,6 +13,7 @@ from shockbook.governance.log.catalog import open_event
 from shockbook.governance.log.event import Event
 from shockbook.inputs.replay import Replay
 from shockbook.model import Progress
+from shockbook.monitoring.replay import rerun
 from shockbook.scenarios import replay as scenarios
 from shockbook.scenarios.checks import recheck
 from shockbook.scenarios.drivers.records import refit
@@ -29,6 +30,7 @@ RECOMPUTE: dict[str, Callable[[Any, Replay], list[str] | None]] = {
     "version.applied_automatically": recheck_applied,
     "drivers.calibrated": refit,
     "pnl.recorded": reprice,
+    "run.recorded": rerun,
     "external.imported": recheck_import,
     "set.saved": sets.resimulate,
     "set.calibrated": sets.recalibrate,

@@ -19,7 +19,7 @@ from shockbook_tui.cli.call import ActorOption, Call, Command, WorkspaceOption, 
 _STYLE: dict[str, Any] = {"rich_markup_mode": None, "pretty_exceptions_enable": False}
 _SECTIONS = {
     "The main job": "stress demo init user factors history drivers portfolio "
-    "scenario pnl simulate recalibrate audit",
+    "scenario pnl run simulate recalibrate audit",
     "Design": "template crisis analogs group covariance backtest formats",
     "Results": "matrix ladder explain set decision external",
     "Review and upkeep": "review due policy settings proxy key backup admin plugins",

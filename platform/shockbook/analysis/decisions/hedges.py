@@ -18,7 +18,7 @@ from shockbook.market import Floats
 from shockbook.model import Identifier, Model
 from shockbook.risk.materiality import profile_of
 from shockbook.scenarios.pnl.coverage import with_advice
-from shockbook.scenarios.pnl.limits import LossLimits
+from shockbook.scenarios.pnl.limits import Limit, LossLimits
 from shockbook.scenarios.pnl.total import Answered, amount_column
 from shockbook.scenarios.version import Version
 from shockbook.tables import (
@@ -287,6 +287,12 @@ def _versions(problem: HedgeProblem, inputs: DecisionInputs) -> list[Version]:
     return versions
 
 
+def _amount(limit: Limit, context: Context) -> float:
+    if (amount := limit.amount(context.market.portfolio(limit.portfolio).facts)) is None:
+        raise bad_field("limit", limit.no_net_assets)
+    return amount
+
+
 def _bounds(problem: HedgeProblem, versions: list[Version], context: Context) -> list[float | None]:
     bounds = [problem.limits.get(version.id, problem.limit) for version in versions]
     if problem.limit is None:
@@ -294,7 +300,8 @@ def _bounds(problem: HedgeProblem, versions: list[Version], context: Context) ->
         for at, version in enumerate(versions):
             applying = [one for one in firm if one.applies(version.scenario, problem.portfolio)]
             if bounds[at] is None:
-                bounds[at] = min((one.loss for one in applying if not one.where), default=None)
+                whole = [one for one in applying if not one.where]
+                bounds[at] = min((_amount(one, context) for one in whole), default=None)
             for title in (one.title for one in applying if one.where):
                 context.note(f"The limit on {title} is not held: a hedge belongs to no part of a portfolio.")
     free = [version.id for version, bound in zip(versions, bounds, strict=True) if bound is None]

@@ -39,6 +39,7 @@ _EVENTS = {
         "SettingsChanged",
     ),
     "inputs.external_events": ("ExternalPnlImported",),
+    "monitoring.events": ("RunRecorded", "BreachAcknowledged"),
     "scenarios.drivers.events": ("BetasCalibrated",),
     "scenarios.events": ("ScenarioSaved", "ScenarioCalibrated"),
     "scenarios.library.events": ("CommentAdded", "ScenarioDerived"),

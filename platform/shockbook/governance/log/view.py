@@ -1,12 +1,13 @@
 """The log as it stood at one position."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, cast
 
 from shockbook.errors import BadInput, Damaged
 from shockbook.governance.log.catalog import event_types, open_event
 from shockbook.governance.log.event import E, Event, S, Stamp, State
+from shockbook_store.queries import Selection
 from shockbook_store.transactions import Reader
 
 __all__ = ["Fold", "LogView", "open_event"]
@@ -91,6 +92,12 @@ class LogView:
         """The streams named `kind/...`, or all."""
         with self._read() as reader:
             return reader.streams(kind, up_to=self.position)
+
+    def last_position(self, types: Iterable[str]) -> int:
+        """Of the newest event of any of these types, or 0."""
+        with self._read() as reader:
+            found = reader.latest(Selection(up_to=self.position, types=tuple(types)), limit=1)
+        return found[0].position if found else 0
 
     def event(self, event_type: type[E], position: int) -> E:
         with self._read() as reader:

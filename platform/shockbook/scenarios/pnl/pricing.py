@@ -1,12 +1,14 @@
 """The one way from a version and a portfolio to a P&L, with its coverage and its limits."""
 
-from collections.abc import Callable, Mapping
+import copy
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from shockbook.components.component import Choice
 from shockbook.components.context import Context
+from shockbook.errors import BadInput, PluginError, Refused, ShockbookError
 from shockbook.model import Params
 from shockbook.scenarios.fills.versions import filled
 from shockbook.scenarios.joined import after_joins
@@ -70,3 +72,24 @@ def price_version(
         _pinned=cache(pinned or (lambda: context)),
         _context=context,
     )
+
+
+def price_many(
+    versions: Iterable[Version],
+    portfolio: str,
+    context: Context,
+    *,
+    fill: bool = False,
+    pinned: Callable[[Version], Context] | None = None,
+) -> Iterator[Pnl | ShockbookError]:
+    """Each version's P&L, or why it has none. What they use goes in the recipe of `context`."""
+    for version in versions:
+        own = copy.copy(context)
+        own.horizon, own.propagation = version.scenario.horizon, version.scenario.propagation
+        own.notes, own._network = [], None
+        try:
+            yield price_version(
+                version, portfolio, None, own, None, pinned and partial(pinned, version), fill=fill
+            )
+        except (BadInput, PluginError, Refused) as error:
+            yield error

@@ -155,5 +155,5 @@ def limits(uses: Sequence["LimitUse"]) -> Iterator[Entry]:
             continue
         used = meter(use.used, 1, 10, state.tone)
         gauge = literal(used, Toned("┄" * (10 - len(used.text)), "muted"))
-        of = f" {display.percent(use.used, 0)} of {use.facts.money(use.limit, signed=False)}  "
+        of = f" {display.percent(use.used, 0)} of {use.facts.money(use.limit or 0.0, signed=False)}  "
         yield Entry(state, literal(gauge, of, Toned(use.name, "muted")))
