@@ -164,3 +164,21 @@ async def test_a_factor_is_edited_and_joined_from_its_tab(ws):
         await ui.press("ctrl+s")
         assert ui.messages == ["Edited EQ.", "Joined GSPC into EQ."]
     assert ws.market.factor("EQ")["standard"] == "SPX"
+
+
+@in_event_loop
+async def test_a_book_is_imported_for_a_date_and_an_earlier_one_is_shown(ws, write):
+    for day, position in (("2019-06-10", "monday"), ("2019-06-11", "tuesday")):
+        book = write("book.csv", f"position,factor,delta\n{position},EQ,1\n")
+        seen = import_job.read(ws, "portfolio", book, {"name": "fund", "date": day}, {}, quietly)
+        assert not seen.replaces
+        import_job.record(ws, "portfolio", book, seen, quietly)
+    async with driving(ws) as ui:
+        await ui.press("6")
+        for _ in range(8):
+            if "Sensitivities of" not in ui.text:
+                await ui.press("]")
+        assert "tuesday" in ui.text
+        await ui.press("d", "down", "enter")
+        assert "Sensitivities of fund on 2019-06-10" in ui.text
+        assert "monday" in ui.text
