@@ -26,6 +26,8 @@ from shockbook_store.blobs import Blob, unpack
 
 # The last history that each workspace put together: a form previews on every keystroke.
 _histories: WeakKeyDictionary[Ledger, tuple[str, History]] = WeakKeyDictionary()
+# And each portfolio's last book that was put together from changes.
+_books: WeakKeyDictionary[Ledger, dict[str, tuple[str, Any]]] = WeakKeyDictionary()
 
 
 class _Pinned:
@@ -58,8 +60,12 @@ class _Pinned:
             self.digests[name] = blob.digest
             return unpack(*blob).to_pandas()
         held = self._dataset(name)
-        parts = held.tables if name.startswith("portfolio/") else (held.digest,)
-        return assembled(held.digest, parts, self._ledger.table).to_pandas() if held.digest else None
+        if len(held.tables) < 2:
+            return self._ledger.table(held.digest).to_pandas() if held.digest else None
+        kept = _books.setdefault(self._ledger, {})
+        if name not in kept or kept[name][0] != held.digest:
+            kept[name] = held.digest, assembled(held.digest, held.tables, self._ledger.table)
+        return kept[name][1].to_pandas()
 
     def history(self) -> History:
         dataset = self._dataset("history")

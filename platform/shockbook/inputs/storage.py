@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -87,28 +88,32 @@ def same_layers(these: Iterable[pa.Table], those: Iterable[pa.Table]) -> bool:
 
 def _laid(tables: Iterable[pa.Table]) -> tuple[set[str], dict[str, Series]]:
     """The ids that were ended at some point, and the levels that stand."""
-    pieces: dict[str, list[Series]] = defaultdict(list)
+    pieces: dict[str, list[tuple[Any, Any]]] = defaultdict(list)
     ended = set()
     for table in tables:
         lists = table["dates"].combine_chunks()
         offsets = lists.offsets.to_pylist()
-        dates = lists.flatten().cast(pa.int32()).to_numpy().astype("datetime64[D]")
+        days = lists.flatten().cast(pa.int32()).to_numpy()
         values = table["values"].combine_chunks().flatten().to_numpy()
         for id, start, end in zip(table["id"].to_pylist(), offsets[:-1], offsets[1:], strict=True):
             if start == end:
                 pieces.pop(id, None)
                 ended.add(id)
             else:
-                pieces[id].append(Series(dates[start:end], values[start:end]))
-    return ended, {id: overlay(series) for id, series in pieces.items()}
+                pieces[id].append((days[start:end], values[start:end]))
+    return ended, {id: _joined(series) for id, series in pieces.items()}
 
 
 def overlay(pieces: list[Series]) -> Series:
-    if len(pieces) == 1:
-        return pieces[0]
-    dates, values = (np.concatenate(column) for column in zip(*pieces, strict=True))
-    days = dates.view(np.int64)
-    if (days[1:] > days[:-1]).all():
-        return Series(dates, values)
-    dates, latest = np.unique(dates[::-1], return_index=True)
-    return Series(dates, values[::-1][latest])
+    return _joined([(dates.view(np.int64), values) for dates, values in pieces])
+
+
+def _joined(pieces: list[tuple[Any, Any]]) -> Series:
+    """Days come as whole numbers, which NumPy joins several times faster than dates."""
+    days, values = zip(*pieces, strict=True)
+    dates = np.concatenate(days, dtype=np.int64)
+    levels = np.concatenate(values) if len(pieces) > 1 else values[0]
+    if len(pieces) > 1 and not (dates[1:] > dates[:-1]).all():
+        dates, latest = np.unique(dates[::-1], return_index=True)
+        levels = levels[::-1][latest]
+    return Series(dates.view("datetime64[D]"), levels)
