@@ -12,14 +12,14 @@ import pandas as pd
 import pytest
 
 from shockbook import Refused, ShockbookError, Workspace
-from shockbook.market import Market
+from shockbook.market import Market, Portfolio
 from shockbook.tables import Result
 from shockbook.workspace.api import Api
 from tests import reference_page, support
 
 GROUPS = [name for name, one in vars(Workspace).items() if isinstance(one, property)]
 GROUPS = [name for name in GROUPS if name not in ("location", "position", "user", "plugins")]
-NOT_RESULTS = (pd.DataFrame, pd.Series, dict, str, int, type(None), Workspace, Api, Market)
+NOT_RESULTS = (pd.DataFrame, pd.Series, dict, str, int, type(None), Workspace, Api, Market, Portfolio)
 
 
 def public(kind):

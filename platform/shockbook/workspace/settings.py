@@ -21,6 +21,7 @@ from shockbook.inputs.settings import (
     recorded_values,
     values_of,
 )
+from shockbook.market.levels import LevelLimits
 from shockbook.model import Settings, parse
 from shockbook.risk.crises import Crises
 from shockbook.risk.materiality import Materiality
@@ -42,6 +43,7 @@ PLATFORM_SETTINGS: tuple[type[Settings], ...] = (
     Crises,
     DataQuality,
     FillRules,
+    LevelLimits,
     LossLimits,
     Materiality,
     Proxies,
