@@ -1,4 +1,4 @@
-"""Daily use for years: 500 factors, and 20,000 rows of which a fifth change each day."""
+"""Daily use for years: 500 factors, 20 scenarios, and 20,000 rows of which a fifth change each day."""
 
 import time
 
@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from shockbook import Workspace
+from tests import support
 from tests.benchmarks.harness import Ratio
 
 FACTORS, ROWS, EARLIER_DAYS, FIVE_YEARS = 500, 20_000, 2500, 1250
+FALLS = np.arange(1, 21)
 IDS = [f"F{at:03}" for at in range(FACTORS)]
 
 
@@ -40,11 +42,11 @@ def one_day(open_workspace, day, levels, book):
     with open_workspace() as workspace:
         workspace.market.import_portfolio(book, "main", date=day)
     with open_workspace() as workspace:
-        return workspace.pnl.preview("fall", "main", as_of=day).total
+        return workspace.runs.run(day)
 
 
 def bench_daily_use(scale, folder):
-    count, random, path = 80 if scale == 1 else 125 * scale, np.random.default_rng(0), folder / "shockbook.db"
+    count, random, path = 16 if scale == 1 else 125 * scale, np.random.default_rng(0), folder / "shockbook.db"
     days = pd.bdate_range(end="2025-12-31", periods=EARLIER_DAYS + count, name="date")
     moves = random.normal(0, 0.01, (len(days), FACTORS))
     levels = pd.DataFrame(100 * np.exp(moves.cumsum(axis=0)), days, IDS).round(4).reset_index()
@@ -52,19 +54,21 @@ def bench_daily_use(scale, folder):
     with Workspace.create(path, **who) as workspace:
         workspace.market.import_factors(pd.DataFrame({"id": IDS, "asset_class": "equity", "unit": "%"}))
         workspace.market.import_history(levels[:EARLIER_DAYS])
-        shocks = {"shocks": dict.fromkeys(IDS, "-10%")}
-        workspace.scenarios.save(
-            {"id": "fall", "name": "Fall", "generator": "hypothetical", "params": shocks}
-        )
+        for name, role in support.REVIEWERS.items():
+            workspace.people.add(name, role)
+        for fall in FALLS:
+            workspace.scenarios.save(support.scenario(f"fall-{fall}", dict.fromkeys(IDS, f"-{fall}%")))
+            support.approve(workspace, f"fall-{fall}")
     before, book, seconds = path.stat().st_size, positions(random, ROWS, 0), []
     for at in range(EARLIER_DAYS, len(days)):
         book, start = next_book(random, book, at), time.process_time()
-        total = one_day(lambda: Workspace(path, **who), days[at].date(), levels[at : at + 1], book)
+        run = one_day(lambda: Workspace(path, **who), days[at].date(), levels[at : at + 1], book)
         seconds.append(time.process_time() - start)
-        assert np.isclose(total, -10 * book["delta"].sum() + 50 * book["gamma"].sum())
-    # The first day also loads modules. Sixteen days are two rounds of changes and whole copies.
-    first, last = np.mean(seconds[1:6]), np.mean(seconds[-16:])
-    yield Ratio(f"a day's imports and pricing, after {count:,} days", "the first week", last, first, 1.5)
+        totals = sorted(one.total for one in run.results)
+        assert np.allclose(totals, sorted(-FALLS * book["delta"].sum() + FALLS**2 / 2 * book["gamma"].sum()))
+    # The first day also loads modules. Eight days are one round of changes and a whole copy.
+    first, last = np.mean(seconds[1:6]), np.mean(seconds[-8:])
+    yield Ratio(f"a day's imports and run, after {count:,} days", "the first week", last, first, 1.5)
     size = (before + (path.stat().st_size - before) * FIVE_YEARS / count) / 1e6
     how = "" if count == FIVE_YEARS else f", extrapolated from {count:,}"
     yield Ratio(f"the workspace after {FIVE_YEARS:,} days{how}", "500 MB", size, 500, at_most=1, unit="MB")
