@@ -104,9 +104,11 @@ def test_a_limit_that_cannot_be_checked_fails_once(live, cli):
     live.acting_as("rick").scenarios.retire("old")
     live.scenarios.save(support.scenario("draft"))
     book(live, MON, 1, "other")
+    book(live, "2020-01-02", 1, "coming")
     faults = {
         "Did you mean main": {"portfolio": "mian"},
         "Did you mean sell-off": {"scenarios": ["selloff"]},
+        "no book by this date": {"portfolio": "coming"},
         "retired": {"scenarios": ["old"]},
         "no version in force": {"scenarios": ["draft"]},
         "No such position": {"where": {"desk": "fx"}},
@@ -244,3 +246,16 @@ def test_the_short_put_is_priced_on_the_days_levels(real):
     real.runs.run("2022-12-30")
     (change,) = real.runs.changes(portfolio="put").changes
     assert (round(change.before), change.market) == (-211_007, change.change)
+
+
+@pytest.mark.realdata
+def test_the_feds_table_breaches_an_index_funds_limit_once_it_is_filled(real, cli):
+    data = support.SHARED / "data"
+    real.market.import_portfolio(data / "holdings" / "IVV_holdings.csv", "ivv", define=True)
+    table = data / "fed" / "2025" / "2025-Table_3A_Supervisory_Severely_Adverse_Domestic.csv"
+    cli("scenario", "import", table, "--id", "fed")
+    support.approve(real, "fed")
+    limits(real, {"portfolio": "ivv", "loss": "60bn"})
+    day = real.market.book("ivv").facts.date
+    (limit,) = cli("run", "--as-of", day, "--fail-on-breach", "--json", status=1).json["limits"]
+    assert (limit["status"], limit["loss"]) == ("breached", pytest.approx(153e9, rel=0.1))

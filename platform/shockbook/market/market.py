@@ -36,7 +36,9 @@ class Source(Protocol):
 
 
 @dataclass
-class _InMemory:
+class InMemory:
+    """A source with no store behind it, so that it can be pickled."""
+
     tables: Mapping[str, pd.DataFrame | None]
     series: History
     portfolios: Mapping[str, Portfolio]
@@ -85,7 +87,7 @@ class Market:
             history = History({}) if history is None else History.from_frame(history)
         tables = {"factors": factors, "drivers": drivers}
         values = {one.key: one.model_dump(mode="json") for one in settings}
-        return cls(_InMemory(tables, history, {book.name: book for book in portfolios}, values))
+        return cls(InMemory(tables, history, {book.name: book for book in portfolios}, values))
 
     @cached_property
     def _factors(self) -> pd.DataFrame:

@@ -17,10 +17,13 @@ def check_limits(
     pairs: Sequence[PricedPair],
     versions: Sequence[Version],
     books: Mapping[str, PortfolioFacts],
+    portfolios: Sequence[str],
     library: Mapping[str, bool],
     left_out: Mapping[str, date],
 ) -> tuple[LimitCheck, ...]:
-    """`library` is `scenarios_in_use`, and `left_out` has the scenarios that take effect later."""
+    """`books` are the day's, and `portfolios` all that there have been. `library` is `scenarios_in_use`, and
+    `left_out` has the scenarios that take effect later.
+    """
     scenarios = {one.id: one.scenario for one in versions}
 
     def absence(id: str) -> str:
@@ -44,7 +47,8 @@ def check_limits(
             scale=facts.scale,
         )
         if limit.portfolio not in books:
-            yield check(remark=limit.fault(list(books), None))
+            no_book = f"A limit names {limit.portfolio}, which is retired or has no book by this date."
+            yield check(remark=limit.fault(portfolios, None) or no_book)
             return
         absent = [id for id in dict.fromkeys(limit.scenarios) if id not in scenarios]
         for id in absent:

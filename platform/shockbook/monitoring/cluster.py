@@ -7,48 +7,18 @@ from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from shockbook._version import __version__
 from shockbook.components.context import Context
 from shockbook.components.recipe import ComponentUse
 from shockbook.errors import BadInput, PluginError
 from shockbook.inputs.pinned import recipe_of
-from shockbook.market import History, Market, Portfolio
-from shockbook.market.portfolio import ExternalPnl
+from shockbook.market import History, Market
+from shockbook.market.market import InMemory
 from shockbook.model import Settings
 from shockbook.monitoring.details import PricedPair, price_book
 from shockbook.scenarios.fills.versions import fills_of, unfilled
 from shockbook.scenarios.version import Version
 from shockbook.sets.executors import ClusterError, Runner
-
-
-@dataclass(frozen=True)
-class _Inputs:
-    """A market's source that can be pickled."""
-
-    tables: Mapping[str, pd.DataFrame | None]
-    series: History
-    books: Mapping[str, Portfolio]
-    values: Mapping[str, Mapping[str, Any]]
-
-    def table(self, name: str) -> pd.DataFrame | None:
-        return self.tables.get(name)
-
-    def history(self) -> History:
-        return self.series
-
-    def portfolio_names(self) -> list[str]:
-        return list(self.books)
-
-    def portfolio(self, name: str) -> Portfolio | None:
-        return self.books.get(name)
-
-    def external_pnl(self, digest: str, portfolio: str) -> ExternalPnl | None:
-        return None
-
-    def settings(self, key: str) -> Mapping[str, Any]:
-        return self.values.get(key, {})
 
 
 class _Done(NamedTuple):
@@ -61,9 +31,9 @@ class _Done(NamedTuple):
 @dataclass(frozen=True)
 class _Job:
     day: date | None
-    inputs: _Inputs
+    inputs: InMemory
     versions: Sequence[Version]
-    own: Mapping[str, _Inputs]
+    own: Mapping[str, InMemory]
     """What each version with fills of its own was built from."""
     chunks: Sequence[tuple[str, slice]]
 
@@ -80,12 +50,12 @@ class _Job:
         return _Done(pairs, context.ingredients, context.market.settings_used, __version__)
 
 
-def _detached(market: Market, history: History, books: Sequence[str], values: Mapping[str, Any]) -> _Inputs:
+def _detached(market: Market, history: History, books: Sequence[str], values: Mapping[str, Any]) -> InMemory:
     tables = {name: market._source.table(name) for name in ("factors", "drivers")}
-    return _Inputs(tables, history, {name: market.portfolio(name) for name in books}, values)
+    return InMemory(tables, history, {name: market.portfolio(name) for name in books}, values)
 
 
-def _own_inputs(version: Version, context: Context) -> _Inputs:
+def _own_inputs(version: Version, context: Context) -> InMemory:
     """Only as much as it takes to tell the version's fills from its other shocks."""
     # The worker would meet the same error, and report it for each pair.
     with suppress(BadInput, PluginError):

@@ -45,8 +45,13 @@ def make_run(
         raise BadInput(f"{day} is in the future, so it has no positions or levels yet.")
     frozen = session.frozen()
     ledger, view, context = frozen.ledger, frozen.view(), open_context(frozen, None, None, on=day)
-    if not context.market.portfolio_names():
-        raise Refused(f"No portfolio stands on {day}. Import one with `shockbook portfolio import`.")
+    names = context.market.portfolio_names()
+    later = tuple(sorted(set(open_context(frozen).market.portfolio_names()) - set(names)))
+    if not names:
+        fix = f"The first book of {listing(later)} is later: give its date with --as-of." * bool(later)
+        raise Refused(
+            f"No portfolio stands on {day}. {fix or 'Import one with `shockbook portfolio import`.'}"
+        )
     approved = [load_version(ledger, view, id, "approved") for id in in_force(view)]
     pinned = partial(own_inputs, ledger, frozen.registry)
     found = value_day(view, day, approved, context, pinned, client, progress).checked(view, context)
@@ -63,7 +68,7 @@ def make_run(
         limits=found.limits,
         stale=found.stale,
         left_out=found.left_out,
-        no_book=tuple(sorted(set(open_context(frozen).market.portfolio_names()) - set(found.books))),
+        no_book=later,
         details=details.digest,
         fills=fills.digest,
         latest=day,

@@ -34,7 +34,8 @@ class Valuation:
 
     def checked(self, view: LogView, context: Context) -> "Valuation":
         limits, library = context.market.settings(LossLimits).limits, scenarios_in_use(view)
-        checks = check_limits(limits, self.pairs, self.versions, self.facts, library, self.left_out)
+        known = [stream.partition("/")[2] for stream in view.streams("portfolio")]
+        checks = check_limits(limits, self.pairs, self.versions, self.facts, known, library, self.left_out)
         return replace(self, limits=checks)
 
 
