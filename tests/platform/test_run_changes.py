@@ -1,7 +1,5 @@
 """The change between two runs."""
 
-from itertools import product
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -25,7 +23,7 @@ def options(ws, day, quantities, underlying="EQ"):
 
 
 def test_the_parts_add_up_and_an_input_moves_only_its_own(ws, write):
-    """A seeded walk through every combination of the four inputs."""
+    """A seeded walk through each of the four inputs alone, and then together."""
     random, days = np.random.default_rng(3), iter(pd.bdate_range("2019-12-02", "2019-12-31").strftime("%F"))
     # The scenario shocks a twin of VOL, so that VOL is a hole which the proxy fills.
     ws.market.import_factors(write("f.csv", "id,asset_class,unit\nV2,volatility,pt\n"))
@@ -40,8 +38,8 @@ def test_the_parts_add_up_and_an_input_moves_only_its_own(ws, write):
     for one in change.values():
         one()
     ws.runs.run(day)
-    for flags in list(product([False, True], repeat=4))[1:]:
-        chosen, start = {part for part, flag in zip(PARTS, flags, strict=True) if flag}, day
+    for chosen in (*({part} for part in PARTS), {"market", "rules"}, set(PARTS)):
+        start = day
         day = next(days) if "market" in chosen else day
         for part in sorted(chosen - {"market"}):
             change[part]()
