@@ -121,3 +121,31 @@ def test_a_filing_that_lists_no_holdings_claims_no_loss():
 def test_publishers_files_go_in_unedited(file, id, percent):
     answer = shockbook.stress(SHARED / "data" / file)[id].answer
     assert answer.complete and answer.percent == pytest.approx(percent, abs=0.1)
+
+
+def test_a_download_named_after_a_holding_is_its_history_and_loses_no_coverage(write):
+    book = write("b.csv", "Symbol,Quantity,Price\nNVDA,10,100\nTLT,10,100\nTQQQ,1,25\n")
+    prices = "Date,Open,High,Low,Close,Volume\n2020-02-20,9,9,9,10,1\n2020-03-23,9,9,9,{},1\n"
+    files = [write("NVDA.csv", prices.format(6)), write("tlt (1).csv", prices.format(11))]
+    alone, result = shockbook.stress(book), shockbook.stress([book, *files])
+    assert result["covid"].answer.total == pytest.approx(-400 + 100)
+    assert all(one.answer.complete for one in result.scenarios)
+    without, given = ({one.id: one.pnl for one in each["dotcom"].by("position")} for each in (alone, result))
+    assert given["NVDA"] == pytest.approx(without["NVDA"])
+    assert result["equities-down-20pct"].answer.total == pytest.approx(-200)
+    assert result["rates-up-100bp"].answer.total == pytest.approx(-165)
+    notes = " ".join(result.footnotes())
+    assert "as they would with none: " in notes and "UNMAPPED (TQQQ $25" in notes and "funds.TICKER=" in notes
+    with pytest.raises(BadInput, match="Name the file after a ticker"):
+        shockbook.stress([book, write("prices.csv", prices.format(6))])
+
+
+def test_notes_say_what_is_interpolated_and_that_amounts_have_no_currency(write):
+    book = write("b.csv", "position,factor,delta\nbonds,UST_5Y,-1\n")
+    result = shockbook.stress(
+        [book, write("y.csv", "date,DGS2,DGS10\n2020-02-20,2,2\n2020-03-23,1,1.8\n")], nav=1e9
+    )
+    assert result["covid"].answer.total == pytest.approx(100 - 80 * 3 / 8)
+    notes = " ".join(result.footnotes())
+    assert "either side, in some crises or all: UST_5Y" in notes and "file's own units" in notes
+    assert result["rates-up-100bp"].answer.figure.endswith("(0.00%)")

@@ -21,6 +21,7 @@ from shockbook.inputs.columns import REFERENCES, with_known_ids
 from shockbook.inputs.events import Dataset
 from shockbook.inputs.factor_changes import FactorChange, edit_factor
 from shockbook.inputs.factor_join import JoinHistory, join_factors, texts_in
+from shockbook.inputs.followers import note_unfollowed
 from shockbook.inputs.formats import (
     FORMAT_COLUMNS,
     OWN,
@@ -520,6 +521,7 @@ class MarketApi(Api):
         table = table_of(batch, contents.history, dated=True) if contents else batch.file.table(dated=True)
         columns = [column] if isinstance(column, str) else list(column or ())
         extend_history(batch, parse_history(table, batch, factor, columns, define, progress))
+        note_unfollowed(batch)
         return batch.finish(define, dry_run, ", or leave them out with --skip-unknown")
 
     def import_scenario(

@@ -150,7 +150,7 @@ def test_two_dates_are_not_added_up(book):
 
 
 def test_a_frame_with_its_own_headers_is_read_once_they_are_named(book):
-    frame = pd.DataFrame({"Titel": ["A"], "Wert": [250.0]})
+    frame = pd.DataFrame({"Titel": ["A AG"], "Wert": [250.0]})
     assert field(book, frame, format="holdings") == ("params", "columns")
     read = book(frame, format="holdings", params={"columns": {"name": "Titel", "value": "Wert"}})
     assert read.pnl(SPX=-10) == pytest.approx(-25)

@@ -122,7 +122,9 @@ def stress_losses(
     """Worst first. Each is built and priced as a saved scenario would be."""
     shared, crises = SharedWork(market, registry), market.settings(Crises).windows
     sizes = _factor_sizes(shared.context(None, "1d"), portfolio)
-    scenarios, found = [*crisis_replays(market), *standard_shocks(market, sizes)], []
+    table = market.portfolio(portfolio).table
+    funds = set(table["factor"][table["risk"] == "fund"]) if {"risk", "factor"} <= set(table) else set()
+    scenarios, found = [*crisis_replays(market), *standard_shocks(market, sizes, funds)], []
     for done, scenario in enumerate(scenarios):
         if progress:
             progress(done, len(scenarios))

@@ -6,14 +6,22 @@ from typing import Any
 
 from shockbook.analysis.stress.losses import Part, StressLoss
 from shockbook.errors import BadInput, listing, suggestion
-from shockbook.market.portfolio import PortfolioFacts
+from shockbook.market.portfolio import UNMAPPED, PortfolioFacts
 from shockbook.risk.reference import CREDIT
+from shockbook.scenarios.fills.versions import fills_of
 from shockbook.scenarios.pnl.coverage import covered
 from shockbook.scenarios.pnl.total import money_in, signed_percent
+from shockbook.scenarios.pnl.unmapped import say_what
 from shockbook.tables import Column, Result, Table
 from shockbook.tables.formats import PERCENT, Format, share
 
 _MUCH_ESTIMATED = 0.1
+_OWN_SOURCES = {
+    "historical": "Crises take your own history of {}, where it has their dates.",
+    "fill: curve": "Interpolated between the tenors on either side, in some crises or all: {}.",
+    "fill: conditional": "In crises that their history misses, these take their own betas: {}.",
+    "fill: stand-in": "In crises that their history misses, these move as they would with none: {}.",
+}
 _OF_NAV = Format(signed_percent, excel=PERCENT.excel, by_sign=True)
 
 
@@ -28,7 +36,9 @@ def dates(loss: StressLoss) -> str | None:
 def caveat(loss: StressLoss) -> str:
     """What must be read with its total, if anything."""
     said = [f"INCOMPLETE: {covered(loss.answer.coverage)} covered."] * (not loss.answer.complete)
-    said += [f"It leaves out {listing(loss.holes, 4)}."] * bool(loss.holes)
+    said += [f"It leaves out {listing(map(loss.pnl.coverage_detail.named, loss.holes), 4)}."] * bool(
+        loss.holes
+    )
     said += [f"Estimated from other markets: {listing(loss.estimates, 4)}."] * is_rough(loss)
     return " ".join(said)
 
@@ -59,7 +69,13 @@ class StressTest(Result):
     @property
     def on_reference(self) -> bool:
         """Whether any of the portfolio's moves rests on reference figures."""
-        return any("reference" in source for one in self.scenarios for source in one.sources.values())
+        for one in self.scenarios:
+            fills = {fill.factor: fill for fill in fills_of(one.pnl.version)}
+            held = [fills[id] for id in one.sources if id in fills]
+            behind = [fills[id] for fill in held for id in fill.follows if id in fills]
+            if any(fill.is_reference for fill in (*held, *behind)):
+                return True
+        return False
 
     @property
     def subject(self) -> str:
@@ -137,19 +153,25 @@ class StressTest(Result):
             )
         if holes := _each(id for one in (*self.incomplete, *every) for id in one.holes):
             least = covered(min(one.answer.coverage for one in every))
-            fix = " Give their history with the portfolio." * (
-                holes != ["UNMAPPED"] and bool(self.incomplete)
-            )
-            said.append(f"Coverage falls to {least}, for want of a shock to {listing(holes, 5)}.{fix}")
+            detail = max((one.pnl.coverage_detail for one in every), key=lambda one: len(one.unmapped))
+            wanting = listing((id for id in holes if id != UNMAPPED), 3)
+            fix = f" Give history of {wanting} over those dates." * bool(wanting and self.incomplete)
+            fix += f" {say_what(self.worst.pnl.portfolio)}." * bool(detail.unmapped)
+            missing = listing(map(detail.named, holes), 5)
+            said.append(f"Coverage falls to {least}, for want of a shock to {missing}.{fix}")
+        if not self.facts.currency and not any("in percent of net" in one for one in self.assumptions):
+            said.append("Amounts are in the file's own units. Name their currency with --currency.")
         if not self.facts.nav:
             said.append("The file gives no net assets. Give them with --nav, to see losses in percent.")
         said += [*self.assumptions, *_each(note for one in every for note in one.pnl.notes)]
         said.append("Today's positions take each move at once, with no income, trading or defaults.")
-        measured = _each(id for one in every for id, how in one.sources.items() if how == "historical")
-        if measured:
-            said.append(f"Crises take your own history of {listing(measured, 6)}, where it has their dates.")
+        crises, own = [one for one in every if one.start], False
+        for source, words in _OWN_SOURCES.items():
+            if ids := _each(id for one in crises for id, how in one.sources.items() if how == source):
+                said.append(words.format(listing(ids, 6)))
+                own = True
         if self.on_reference:
-            said.append(f"{'Other moves' if measured else 'Crises'} rest on reference figures. {CREDIT}")
+            said.append(f"{'Other moves' if own else 'Crises'} rest on reference figures. {CREDIT}")
         return said
 
     def to_json(self) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from shockbook.risk.crises import Crises, Crisis
 from shockbook.risk.reference import crisis_moves, reference_covariance
 from shockbook.risk.severity import Severity
 from shockbook.scenarios.definition import Scenario
+from shockbook.scenarios.fills.factors import stand_ins
 
 WITNESSES = ("SPX", "UST_2Y", "UST_10Y", "IG_OAS", "HY_OAS", "VIX", "WTI", "DXY")
 """Defined whatever the portfolio holds: a factor with no figure for a crisis is estimated from these."""
@@ -101,11 +102,13 @@ ONLY_IF_A_LOSS = ("equities-up-20pct", "dollar-down-10pct", "commodities-up-20pc
 """These are for a portfolio that is the other way round."""
 
 
-def standard_shocks(market: Market, held: Collection[str]) -> Iterator[Scenario]:
-    """Those that move one of the factors `held`."""
+def standard_shocks(
+    market: Market, held: Collection[str], unknown: Collection[str] = ()
+) -> Iterator[Scenario]:
+    """Those that move one of the factors `held`. The `unknown` are funds' prices, and are left to fills."""
     series = {id: signed.removeprefix("-") for id, signed in standard_ids(market).items()}
     table = market.factors.reindex(columns=["asset_class", "unit", "role", "pair"], fill_value="")
-    factors = {}
+    factors, like = {}, stand_ins(market)
     for id, (asset_class, unit, role, pair) in zip(table.index, table.to_numpy().tolist(), strict=True):
         known = SERIES.get(series.get(id, ""))
         if known and known.pair and not pair:
@@ -116,7 +119,11 @@ def standard_shocks(market: Market, held: Collection[str]) -> Iterator[Scenario]
         )
     for id, (name, move) in _STANDARD.items():
         moves = {factor: size for factor, one in factors.items() if (size := move(one)) is not None}
-        if any(moves.get(factor) for factor in held):
+        # A holding's own series is classed by a guess, which takes a bond fund for a share.
+        moves = {factor: size for factor, size in moves.items() if factor not in unknown}
+        for factor, betas in like.items():
+            moves[factor] = sum(beta * moves.get(one, 0.0) for one, beta in betas.items())
+        if any(moves.get(factor) for factor in held) or (unknown and id == "equities-down-20pct"):
             shocks = {factor: f"{size:+.10g}{factors[factor].unit}" for factor, size in moves.items()}
             story = f"{name}, at once. Other markets stay as they are."
             yield _scenario(id, name, story, "moderate", "1d", "hypothetical", {"shocks": shocks})

@@ -47,6 +47,21 @@ def fill_factors(
     return context.market.shocks(ids, values, [FILL + one.rule for one in fills], given.steps), fills
 
 
+def stand_ins(market: Market) -> dict[str, dict[str, float]]:
+    """For each factor that a driver `stands_in_for`, that driver's betas on other factors."""
+    found: dict[str, dict[str, float]] = {}
+    if "stands_in_for" in (drivers := market.drivers):
+        rows = drivers[(drivers["stands_in_for"] != "") & (drivers["method"] == "beta")]
+        for id, factor, beta in rows[["stands_in_for", "factor", "beta"]].to_numpy().tolist():
+            found.setdefault(id, {})[factor] = float(beta or "nan")
+    known = market.factors.index
+    return {
+        id: betas
+        for id, betas in found.items()
+        if all(one in known and np.isfinite(beta) for one, beta in betas.items())
+    }
+
+
 class _Filler:
     def __init__(self, reach: Reach, window: ReplayWindow | None, context: Context) -> None:
         self.holes, self.window, self.context, self.market = (
@@ -63,15 +78,18 @@ class _Filler:
         self.relative = set(self.factors.index[self.factors["unit"] == "%"])
         listed = (one for one in self.market.settings(Proxies).proxies if one.factor in self.holes)
         self.proxies = {one.factor: one for one in listed if one.follows in self.factors.index}
+        self.stand_ins = stand_ins(self.market)
 
     def run(self, wanted: set[str]) -> None:
         self._apply(self._own_history, list(self.holes))
         wanted |= {one.follows for one in self.proxies.values()}
+        wanted |= {one for id in wanted for one in self.stand_ins.get(id, ())}
         # A factor with a proxy waits for that to be filled, and takes the later rules only if it cannot be.
         for ids in ([id for id in self.holes if id not in self.proxies], list(self.proxies)):
             for rule in (self._twins, self._curve, self._reference, self._curve):
                 self._apply(rule, ids)
             self._apply(self._conditional, [id for id in ids if id in wanted])
+            self._apply(self._stand_in, [id for id in ids if id in wanted])
 
     def with_sources(self, ids: Collection[str]) -> set[str]:
         """Those of `ids` that are filled, and the fills that they follow."""
@@ -119,6 +137,13 @@ class _Filler:
             if id not in self.values and (proxy.follows in self.values or proxy.follows not in self.holes):
                 moves = self.values.get(proxy.follows, np.zeros(self.rows))
                 yield Fill(factor=id, rule="proxy", follows={proxy.follows: proxy.beta}), proxy.beta * moves
+
+    def _stand_in(self, ids: list[str]) -> _Found:
+        for id in filter(self.stand_ins.__contains__, ids):
+            betas = self.stand_ins[id]
+            if all(one in self.values or one not in self.holes for one in betas):
+                moves = [beta * self.values.get(one, np.zeros(self.rows)) for one, beta in betas.items()]
+                yield Fill(factor=id, rule="stand-in", follows=betas), np.sum(moves, axis=0)
 
     def _twins(self, ids: list[str]) -> _Found:
         shocked = {name.removeprefix("-"): id for id, name in self._standard.items() if id in self.values}
@@ -181,6 +206,10 @@ class _Filler:
         def worth(id: str, fit: regression.Regression | None) -> int:
             """Without the moves of its own asset class, a mean is near zero only for want of evidence."""
             seen = {moving[one] for one in (fit.on if fit else ()) if one in moving}
+            if fit and id in self.stand_ins:
+                # Betas on other holdings' prices are no match for the markets that it is known to follow.
+                markets = {classes[one] for one in fit.on if one not in self.stand_ins}
+                return len(seen) * ({classes[one] for one in self.stand_ins[id]} <= markets)
             return 0 if classes[id] not in seen and classes[id] in moving.values() else len(seen)
 
         for id in ids:

@@ -12,7 +12,9 @@ from shockbook.model import Record
 FILL = "fill: "
 """Starts the source of every shock that is a fill."""
 
-Rule = Literal["history", "proxy", "same series", "curve", "reference", "conditional", "reference covariance"]
+Rule = Literal[
+    "history", "proxy", "same series", "curve", "reference", "conditional", "reference covariance", "stand-in"
+]
 _IN_WORDS: dict[Rule, str] = {
     "history": "its own move, from history imported since",
     "proxy": "the firm's proxy",
@@ -21,6 +23,7 @@ _IN_WORDS: dict[Rule, str] = {
     "reference": "the crisis's reference figure, not your own history",
     "conditional": "its mean given the shocked factors, on your history",
     "reference covariance": "its mean given the shocked factors, on the reference covariance",
+    "stand-in": "what it would follow with no history of its own",
 }
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from pydantic import Field
 
 from shockbook import display
 from shockbook.components.context import Context
@@ -19,9 +20,10 @@ from shockbook.model import Model
 from shockbook.risk.materiality import Materiality, profile_of, standard_moves
 from shockbook.scenarios.fills.holes import Reach, reach_of
 from shockbook.scenarios.fills.settings import FillRules
+from shockbook.scenarios.pnl.unmapped import largest_unmapped, say_what
 from shockbook.scenarios.version import Version
 from shockbook.tables import Column, Table
-from shockbook.tables.formats import NUMBER, share
+from shockbook.tables.formats import NUMBER, Format, share
 
 _TRY_FILLS = "Price it with fills (--fill), or give the scenario `fill: true`."
 
@@ -65,30 +67,40 @@ class Coverage(Model):
     """The largest first."""
     fix: str = ""
     """What to do about them."""
+    unmapped: str = Field(default="", exclude=True)
+    """The largest holdings that could not be mapped, with their values."""
+
+    def named(self, id: str) -> str:
+        return f"{id} ({self.unmapped})" if id == UNMAPPED and self.unmapped else id
 
     @property
     def warning(self) -> str:
         """To stand wherever an incomplete result is given in full."""
         if self.complete:
             return ""
-        missing = listing((one.id for one in self.holes), 5)
+        missing = listing((self.named(one.id) for one in self.holes), 5)
         return f"INCOMPLETE: {covered(self.share)} covered, with no shock for {missing}. {self.fix}"
 
     @property
     def remark(self) -> str:
         """To follow a total that already says whether it is incomplete."""
-        missing = listing((one.id for one in self.holes), 5)
+        missing = listing((self.named(one.id) for one in self.holes), 5)
         if not self.complete:
             return f"It leaves out {missing}. {self.fix}"
         return f"It covers {covered(self.share)} of the portfolio, and leaves out {missing}." * bool(missing)
 
-    def table(self, market: Market | None = None, most: int | None = 12) -> Table:
+    def table(self, market: Market | None = None, most: int | None = 12, money: Format = NUMBER) -> Table:
         names = market.factors["name"] if market else {}
         columns = (
             Column("Id", "id"),
-            Column("Name", lambda row: names.get(row.id) or None, minor=True, if_any=True),
+            Column(
+                "Name",
+                lambda row: (self.unmapped if row.id == UNMAPPED else names.get(row.id)) or None,
+                minor=True,
+                if_any=True,
+            ),
             Column("Share", "share", share(1), tone="warning"),
-            Column("In a standard move", "size", NUMBER, minor=True),
+            Column("In a standard move", "size", money, minor=True),
             Column("Why", "why"),
         )
         return Table("Holes: left out of the total", columns, self.holes, most=most)
@@ -120,7 +132,10 @@ def coverage_of(reach: Reach, pricer: Pricer, context: Context, *, filled: bool 
     # However small a hole is, it must not round away.
     share = min(max(1 - sum(lost.values()) / total, 0.0), math.nextafter(1, 0))
     complete = share >= context.market.settings(FillRules).complete_from - 1e-12 * (share < 1 - 1e-9)
-    return Coverage(share=share, complete=complete, holes=holes, fix=_fix(holes[0].id, context, filled))
+    fix, unmapped = _fix(holes[0].id, pricer, context, filled), ""
+    if UNMAPPED in lost:
+        unmapped = largest_unmapped(pricer.portfolio)
+    return Coverage(share=share, complete=complete, holes=holes, fix=fix, unmapped=unmapped)
 
 
 def version_coverage(version: Version, pricer: Pricer, context: Context, filled: bool = False) -> Coverage:
@@ -140,9 +155,9 @@ def _standard_sizes(pricer: Pricer, context: Context) -> dict[str, float]:
     return {id: sizes.get(id, 0.0) for id in ids} | {id: gross[id] * usual for id in unknown}
 
 
-def _fix(largest: str, context: Context, filled: bool) -> str:
+def _fix(largest: str, pricer: Pricer, context: Context, filled: bool) -> str:
     if largest == UNMAPPED:
-        return "Say in the file what those holdings are, and import it again."
+        return f"{say_what(pricer.portfolio)}, and import it again."
     if largest not in context.market.definitions.index:
         return f"Define {largest}, and save a new version."
     if not filled:

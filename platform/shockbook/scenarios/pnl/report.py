@@ -335,10 +335,11 @@ class Pnl(Result):
                 columns,
                 rows,
                 brief=[*brief, (total, *gap, self.total)],
-                notes=[f"Of which {parts}"] * (len(self.parts) > 1 and self._by != ("part",)),
+                notes=[f"Of which {parts}"] * (len(self.parts) > 1 and self._by != ("part",))
+                + ["Amounts are in the portfolio file's own units."] * (not facts.currency),
             ),
             "path": Table("On each rung" if self.version.is_ladder else "Along the path", steps, self.path()),
-            "holes": self.coverage_detail.table(self._pricer.market, top),
+            "holes": self.coverage_detail.table(self._pricer.market, top, money_in(facts, signed=False)),
             "unshocked": Table("Left alone by the scenario", sizes, alone, most=top),
             "fills": fill_table(self.as_priced, self._pricer.market, self.row, top),
             "partial": Table(

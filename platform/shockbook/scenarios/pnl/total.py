@@ -84,8 +84,8 @@ class Answered(Model):
 
 
 def signed_percent(percent: float) -> str:
-    """One decimal, or two where one would hide it."""
-    return f"{display.fixed(percent, 1 if abs(percent) >= 0.95 else 2, signed=bool(percent))}%"
+    """One decimal, or two where one would hide it. What rounds to zero has no sign."""
+    return f"{display.fixed(percent, 1 if abs(percent) >= 0.95 else 2, signed=bool(round(percent, 2)))}%"
 
 
 def money_in(facts: PortfolioFacts, *, signed: bool = True) -> Format:

@@ -56,7 +56,7 @@ def import_all(workspace: Workspace, request: Request) -> Imported:
     given, market = request.options.model_dump(exclude_defaults=True), workspace.market
     of_series = ReadOptions(**{key: value for key, value in given.items() if key in _ABOUT_SERIES})
     of_book = ReadOptions(
-        **{key: value for key, value in given.items() if key not in _ABOUT_SERIES - {"names"}}
+        **{key: value for key, value in given.items() if key not in _ABOUT_SERIES - {"names", "date_order"}}
     )
     book, format, others = _sorted(request, of_book, workspace.plugins)
     reports, notes = [], []
@@ -68,7 +68,7 @@ def import_all(workspace: Workspace, request: Request) -> Imported:
                 _define_standard(workspace, _ids_in(InputFile(path)))
                 reports.append(market.import_drivers(path, define=True))
             else:
-                reports.append(market.import_history(path, options=of_series, define=True))
+                reports.append(_import_history(workspace, path, of_series, InputFile(book, of_book)))
         notes += _of_other(reports[-1], workspace)
     if format == OWN:
         _define_standard(workspace, _ids_in(InputFile(book, of_book)), of_book.names)
@@ -91,6 +91,27 @@ def import_all(workspace: Workspace, request: Request) -> Imported:
     left_out = (f"Left out ({why}): {listing(what, 3)}." for why, what in by_reason(report.left_out).items())
     digests = tuple(one.sha256 for one in (*reports, report))
     return Imported(name, (*report.notes, *left_out, *notes), digests)
+
+
+def _import_history(workspace: Workspace, path: Path, options: ReadOptions, book: InputFile) -> ImportReport:
+    """A download of one ticker's prices says whose they are only in its name."""
+    try:
+        return workspace.market.import_history(path, options=options, define=True)
+    except BadInput as error:
+        if "Name it with --factor." not in str(error):
+            raise
+        problem = str(error).partition(" Name it with")[0]
+    grids = [book.grid(sheet) for sheet in book.sheets or [""]]
+    cells = {cell.strip() for grid in grids for row in grid.rows(0, len(grid)) for cell in row}
+    held = {re.sub(r"\W", "_", cell) for cell in cells if cell.isupper()}
+    words = re.findall(r"[A-Z0-9]+", path.stem.upper())
+    # The longest start of the name, as of BRK-B (1).csv or nvda_us_d.csv.
+    starts = ("_".join(words[:count]) for count in range(len(words), 0, -1))
+    if factor := next((one for one in starts if one in held), signed_id(path.stem) and path.stem.upper()):
+        return workspace.market.import_history(path, factor=factor, options=options, define=True)
+    raise BadInput(
+        f"{problem} Name the file after a ticker that {book.name} holds, or after a standard series."
+    )
 
 
 def _sorted(
@@ -150,9 +171,10 @@ def _options_are_not_for(path: Path, kind: str) -> Iterator[None]:
     except BadInput as error:
         advised = {flag.replace("-", "_") for flag in re.findall(r"--([a-z-]+)", str(error))}
         if advised - ({*_ABOUT_SERIES, "map"} if kind == "history" else set()):
+            series = ": date, and each series' ticker or id" * (kind == "history")
             error.args = (
-                f"{error} That option is for `shockbook {kind} import`: stress the other files with --keep, "
-                f"then import {path.name} into that workspace.",
+                f"{error} Only `shockbook {kind} import` has that option for this file. For `stress`, save "
+                f"{path.name} as a plain CSV file in UTF-8, with one row of headers{series}.",
             )
         raise
 

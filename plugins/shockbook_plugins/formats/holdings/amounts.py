@@ -10,7 +10,7 @@ from shockbook.extension.context import Context
 from shockbook.files.options import unsettled
 from shockbook.market import Floats
 from shockbook_plugins.formats.holdings.columns import Columns
-from shockbook_plugins.formats.holdings.kinds import matches, strike_in
+from shockbook_plugins.formats.holdings.kinds import TICKER, matches, strike_in
 from shockbook_plugins.formats.holdings.params import HoldingsParams
 from shockbook_plugins.formats.holdings.regions import HOME_OF, currency_code
 
@@ -27,8 +27,9 @@ def sizes(columns: Columns, held: pd.DataFrame) -> tuple[Floats, Floats]:
     kind, quantity = held["kind"].to_numpy(), columns.numbers("quantity")
     price, multiplier = columns.numbers("price"), columns.numbers("multiplier")
     usual = np.select([kind == "option", kind == "future"], [100.0, np.nan], 1.0)
-    multiplier = np.where(kind == "bond", 0.01, np.where(np.isnan(multiplier), usual, multiplier))
+    multiplier = np.where(_per_hundred(held), 0.01, np.where(np.isnan(multiplier), usual, multiplier))
     pence = columns.text("currency").isin(["GBp", "GBX", "ZAc", "ZAC", "ILA"]).to_numpy()
+    pence = pence | _in_pence(columns)
     worked_out = quantity * price * multiplier / np.where(pence, 100, 1)
     if by_weight(columns):
         value, notional = columns.numbers("weight"), np.full(len(held), np.nan)
@@ -51,6 +52,30 @@ def sizes(columns: Columns, held: pd.DataFrame) -> tuple[Floats, Floats]:
     return signed, np.where(short, -np.abs(notional), notional)
 
 
+def _per_hundred(held: pd.DataFrame) -> np.ndarray:
+    return np.asarray((held["kind"] == "bond") & ~held["pooled"])
+
+
+def settle_par(columns: Columns, held: pd.DataFrame, counted: np.ndarray, context: Context) -> None:
+    """Say which values rest on a price per 100 of par, and refuse those that may be 100 times too small."""
+    rows = counted & _per_hundred(held) & np.isnan(columns.numbers("value"))
+    if by_weight(columns) or not rows.any():
+        return
+    if not re.search("(?i)^par|face|nominal", columns["quantity"]):
+        # Some brokers count bonds of 1,000, and notes that are listed like shares trade near 25.
+        listed = matches(held["ticker"], TICKER)
+        termless = held["coupon"].isna() & held["years"].isna() & (columns.text("maturity") == "")
+        doubt = (abs(columns.numbers("quantity")) < 1000) | (held["price"] > 250).to_numpy()
+        doubt |= listed & (termless | (held["price"] < 30)).to_numpy()
+        columns.table.refuse(
+            rows & doubt,
+            columns["quantity"],
+            "this looks like a bond, but {cell} may be its par or a number of units. Give its value in a "
+            "column Market Value or, if every bond's quantity is its par, head this column Par.",
+        )
+    context.note(f"Valued at a price per 100 of par: {listing(held['position'][rows], 5)}.")
+
+
 def by_weight(columns: Columns) -> bool:
     return "value" not in columns and not ("quantity" in columns and "price" in columns)
 
@@ -60,6 +85,8 @@ def totals(columns: Columns, held: pd.DataFrame, value: Floats) -> np.ndarray:
     label = held["name"].where(held["name"] != "", held["position"])
     priced = np.isfinite(columns.numbers("price"))
     named = ~priced & (matches(label, _TOTAL) | (label == "").to_numpy()) & np.isfinite(value)
+    # Nor is Vanguard Total Stock Market one, though it be worth just as much as the row above.
+    named &= ~matches(held["ticker"], TICKER) | matches(held["ticker"], _TOTAL)
     if not named.any():
         return np.asarray(named)
     plain = ~priced & (matches(label, _PLAIN_TOTAL) | matches(held["position"], _PLAIN_TOTAL))
@@ -163,5 +190,11 @@ def whole(columns: Columns, weight: Floats, params: HoldingsParams) -> float:
     )
 
 
+def _in_pence(columns: Columns) -> bool:
+    return bool(re.search(r"\((?:p|(?i:pence|GBX)|GBp)\)", columns["price"]))
+
+
 def _in_header(columns: Columns) -> str:
+    if "value" not in columns and _in_pence(columns) and "currency" not in columns:
+        return "GBP"
     return next((word for word in re.findall("[A-Z]{3,}", columns["value"].upper()) if word in HOME_OF), "")

@@ -58,6 +58,8 @@ _SPELLINGS = {
 """Each meaning's headers, the likeliest first."""
 _IDS = {"name", "ticker", "isin", "cusip", "identifier"}
 _OTHER_FILES = {"factor", "shock", "method", "quoted", "underlying", "action", "tradedate", "transactiontype"}
+_UNITS = {r"\(.*(?:million|\b(?:mm?|mn)\b|000,000).*\)": 1e6, r"\(.*(?:000s?\b|thousand|\bk\b).*\)": 1e3}
+"""As in `Market Value ($000)`."""
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 
 
@@ -165,4 +167,7 @@ class Columns:
             quoted = "percent" if meaning in ("weight", "coupon", "ytm") else None
             with suppress(*() if needed else (BadInput,)):
                 self._numbers[header] = self.table.numbers(header, quoted=quoted)
+                if meaning in ("value", "notional"):
+                    unit = next((by for words, by in _UNITS.items() if re.search(words, header.lower())), 1)
+                    self._numbers[header] = self._numbers[header] * unit
         return self._numbers.get(header or "", np.full(len(self.table), np.nan)).copy()

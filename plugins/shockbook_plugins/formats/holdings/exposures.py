@@ -54,15 +54,9 @@ def contents_of(
     given = complete(held)
     held = resolved(given, links)
     held = _placed(held if held is given else complete(held), links)
-    rows, kind = _Rows(held, links), held["kind"]
-    rows.shares(held[kind.isin(["share", "index", "commodity", "own"])])
-    rows.bonds(held[(kind == "bond") | ((kind == "cash") & (held["duration"].abs() > 0))], title)
-    rows.figures(held[kind.isin(["rate", "spread"])])
-    rows.portfolios(held[kind == "portfolio"])
-    rows.currencies()
-    rows.unmapped(held[kind.isin(_WHY)])
-    table, used = rows.table()
-    idle = held[(kind == "cash") & ~held.index.isin(used)].groupby("name", sort=False)["value"].sum()
+    table, used = _sensitivities(held, links, title)
+    _stand_ins(given, held[held["kind"] == "own"], links)
+    idle = held[(held["kind"] == "cash") & ~held.index.isin(used)].groupby("name", sort=False)["value"].sum()
     left_out = left_out | {
         f"{name} ({value:,.0f})": "no equity, rate or spread risk" for name, value in idle.items()
     }
@@ -70,7 +64,41 @@ def contents_of(
     return Contents(factors=factors, drivers=drivers, portfolio=table, left_out=left_out, facts=facts)
 
 
-def _placed(held: pd.DataFrame, links: Links) -> pd.DataFrame:
+def _sensitivities(held: pd.DataFrame, links: Links, title: str = "") -> tuple[pd.DataFrame, Floats]:
+    rows, kind = _Rows(held, links), held["kind"]
+    rows.shares(held[kind.isin(["share", "index", "commodity", "own"])])
+    rows.bonds(held[(kind == "bond") | ((kind == "cash") & (held["duration"].abs() > 0))], title)
+    rows.figures(held[kind.isin(["rate", "spread"])])
+    rows.portfolios(held[kind == "portfolio"])
+    rows.currencies()
+    rows.unmapped(held[kind.isin(_WHY)])
+    return rows.table()
+
+
+def _stand_ins(given: pd.DataFrame, own: pd.DataFrame, links: Links) -> None:
+    """Record what each ticker would follow with no series, so that a short history never loses coverage."""
+    ids = {row.ticker: row.follows for row in own.itertuples() if links.needs_stand_in(row.follows)}
+    if not ids:
+        return
+    plain = given[given["ticker"].isin(ids)].drop_duplicates("ticker")
+    plain = complete(resolved(plain.assign(value=100.0), links, own_series=False))
+    if unknown := plain["ticker"][plain["kind"] == "other"].tolist():
+        links.context.note(
+            f"What these hold is not known, so only their history moves them: {listing(unknown)}."
+        )
+    plain = plain[~plain["kind"].isin(["other", "cash"])].reset_index(drop=True)
+    if plain.empty:
+        return
+    # The holding's own row has the risk of the currency that it is quoted in.
+    plain = _placed(plain, links, quietly=True)
+    quoted = plain["ticker"].map(dict(zip(own["ticker"], own["currency"], strict=True)))
+    table, at = _sensitivities(plain.assign(unfunded=plain["currency"] == quoted), links)
+    table = table.assign(ticker=plain["ticker"].to_numpy()[at])
+    for ticker, rows in table[table["factor_2"] == ""].groupby("ticker", sort=False):
+        links.stand_in_for(ids[ticker], rows.groupby("factor", sort=False)["delta"].sum().to_dict())
+
+
+def _placed(held: pd.DataFrame, links: Links, *, quietly: bool = False) -> pd.DataFrame:
     """With a currency for each holding and a country for each share, and with bare bonds unmapped."""
     share, kind = held["kind"] == "share", held["kind"]
     implied = held["country"].map(CURRENCY_OF).where(share).fillna(links.currency)
@@ -78,7 +106,9 @@ def _placed(held: pd.DataFrame, links: Links) -> pd.DataFrame:
         links.context.note("Shares with no currency are taken to be in that of their country.")
     currency = held["currency"].where(held["currency"] != "", implied)
     placed = kind.isin(["share", "index"]) & (held["country"] == "")
-    if (guessed := share & (held["asset_class"] == "") & (held["sector"] == "") & placed).any():
+    if (
+        guessed := share & (held["asset_class"] == "") & (held["sector"] == "") & placed
+    ).any() and not quietly:
         links.context.note(
             f"Taken as shares, which move with their market: {listing(held['position'][guessed], 5)}."
         )
@@ -113,8 +143,8 @@ class _Rows:
         if held.empty:
             return
         links = self._links
-        groups = held.groupby(["kind", "country", "sector", "follows"], sort=False).indices
-        for (kind, country, sector, follows), places in groups.items():
+        groups = held.groupby(["kind", "country", "sector", "follows", "why"], sort=False).indices
+        for (kind, country, sector, follows, why), places in groups.items():
             at, risk = held.index[places], "equity"
             if kind == "share":
                 factor, self._in_base[at] = links.share(country, sector)
@@ -124,6 +154,7 @@ class _Rows:
                 factor, risk = links.standard(follows), "commodity"
             else:
                 factor, risk = follows, links.context.market.definitions["asset_class"][follows]
+                risk = "fund" if why and links.needs_stand_in(follows) else risk
             self._add(at, risk, factor, held["value"].to_numpy()[places] / 100)
 
     def bonds(self, held: pd.DataFrame, title: str) -> None:
@@ -242,6 +273,10 @@ class _Rows:
             drop=True
         )
         groups = [one for one in _GROUPS if one in rows or (held[one] != "").any()]
+        # History that arrives later is matched to a share by its ticker.
+        groups += ["ticker"] * bool(
+            ((held["kind"] == "share") & (held["ticker"] != "") & (held["ticker"] != held["position"])).any()
+        )
         table = held[["position", "name", *groups]].take(rows["at"]).reset_index(drop=True)
         for column in rows.columns.drop("at"):
             table[column] = rows[column].fillna(table[column]) if column in table else rows[column]

@@ -43,6 +43,9 @@ class Factors:
         )
         return next(filter(None, map(self.own, series)), None) or next(usable, None)
 
+    def has_reference(self, id: str) -> bool:
+        return self._standard.get(id, "").lstrip("-") in self._referenced
+
     def is_chosen(self, id: str) -> bool:
         """Whether the user defined this factor or gave it history, and it did not come with holdings."""
         if id not in self._table.index:

@@ -5,6 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
+from shockbook_plugins.formats.holdings.funds import FUNDS, UNLIKE_SHARES
+from shockbook_plugins.formats.holdings.regions import HOME_OF
+
 _STATED = {
     "option": r"option|warrant|^(opt|fop|war)$",
     "future": r"future|^fut$",
@@ -16,18 +19,43 @@ _STATED = {
 }
 _OPTION = (
     r"^-?[A-Z.]{1,6} *\d{6}[CP]\d|\d\d/\d\d/\d{2,4} [\d.]+ [CP]\b|\d\d[A-Z]{3}\d\d [\d.]+ [CP]\b"
-    r"|(?:^|\| )(?:CALL|PUT) .*\d|\d (?:CALL|PUT)\b"
+    r"|(?:^|\| )(?:CALL|PUT) [^|]*\d|\d (?:CALL|PUT)\b"
 )
 _CASH = (
-    r"^(?:[A-Z]{3} |FUTURES )?CASH(?:$| ?\(| (?:&|AND|BALANCE|COLLATERAL|ACCOUNT)\b)"
-    r"|MONEY (?:MARKET|MKT|FUND)|PENDING ACTIVITY|\bSWEEP\b|FINANCIAL SQUARE|LIQUIDITY FUND"
-    r"|CASH (?:RESERVES|CENTRAL)|NET OTHER ASSETS"
+    r"^(?:[A-Z]{3} |FUTURES )?CASH(?:$| ?\(| (?:&|AND) (?!CARRY)| (?:BALANCE|COLLATERAL|ACCOUNT)\b)"
+    r"|MONEY (?:MARKET|MKT|FUND)|\bMM(?:KT|F|DA\d*)\b|PENDING ACTIVITY|\bSWEEP\b|FINANCIAL SQUARE"
+    r"|LIQUIDITY FUND|CASH (?:RESERVES|CENTRAL)|NET OTHER ASSETS|\bFDIC\b|(?:BANK|INSURED) DEPOSIT"
+    r"|SETTLEMENT FUND|^CORE (?:POSITION|ACCOUNT)"
     r"|^(?:U\.?S\.? DOLLARS?|EURO|POUND STERLING|JAPANESE YEN|SWISS FRANC|CANADIAN DOLLAR)$"
 )
-_FUND = r"\|.*\b(?:ETF|ETN|FUND|FDS?|UCITS|ISHARES|SPDR|PROSHARES|DIREXION|ADMIRAL|INDEX|IDX)\b|^[A-Z]{4}X \|"
+_MONEY = "|".join(["CASH", *HOME_OF])
+_OF_MONEY = (
+    "AND|AVAILABLE|BALANCES?|BROKERAGE|CREDIT|CUR|CURRENCY|DEPOSITS?|DOLLARS?|EQUIV[A-Z]*|FOR|FREE|HAND|HELD|"
+    "IN|INVEST[A-Z]*|NET|ON|OTHER|SETTLED|TO|TRADE|UNINVESTED|UNSETTLED|US"
+)
+_ONLY_MONEY = rf"^[^A-Z]*(?:(?:{_OF_MONEY})[^A-Z]+)*(?:{_MONEY})(?:[^A-Z]+(?:{_MONEY}|{_OF_MONEY}))*[^A-Z]*$"
+"""Such as Uninvested cash or CUR:USD. Cash Converters has a word of another kind."""
+_FUND = (
+    r"\|.*\b(?:ETF|ETN|FUND|FDS?|UCITS|ISHARES|SPDR|PROSHARES|DIREXION|XTRACKERS|ADMIRAL|INDEX|IDX)\b"
+    r"|^[A-Z]{4}X \|"
+)
+_FUND_UNLESS_COMPANY = (
+    r"^(?:VANGUARD|PIMCO|VANECK|GLOBAL X|GRAYSCALE)\b"
+    r"|.\b(?:BONDS?|BD|TREASURY|T-BILL|MUNI|MUNICIPAL|TIPS|CLO)\b"
+    r"|HIGH YIELD|FLOATING RATE|(?:SHORT|FIXED|PREMIUM) (?:INCOME|MATURITY|DURATION)|SENIOR LOAN|TOTAL RETURN"
+    r"|(?:GOLD|SILVER|BITCOIN|ETHEREUM) TRUST|\b\d(?:\.\d+)?X\b|\bINVERSE\b|.\b(?:BULL|BEAR)ISH\b"
+)
+_COMPANY = (
+    r"\b(?:INC|CORP|CORPORATION|CO|COMPANY|PLC|LTD|LIMITED|GROUP|HOLDINGS?|AG|SA|SE|NV|ASA|AB|SPA)\.?"
+    r"(?: (?:COM|NEW|ORD|ADR|(?:CL|CLASS) [A-C]))*$"
+)
 _FUTURE = r"^/[A-Z]|\bE-?MINI\b|\bFUT\b"
-_NO_SECURITY = r"[a-z]{3} [A-Za-z]{3}.*\|$|(?i:\|(?:bitcoin|ethereum)$)"
+_NO_SECURITY = r"[a-z]{3} [A-Za-z]{3}.*\|$|(?i:\|(?:bitcoin|ethereum)$)|^(?:BTC|ETH)[-/]?USD\|"
 _COUPON, _DUE = r"(\d+(?:\.\d+)?) ?%", r"(\d\d?)/(\d\d?)/(\d{4}|\d\d)\b"
+_DATED = r"\d ?%.*(?:\d/\d|\b20\d\d\b)|\bDUE \d|\|.*\d\d?/\d\d?/\d\d|\d \d\d/\d\d$"
+_BOND = r"\bTREAS\w* (?:BILL|NOTE|NTS|BOND|BDS)|^\d{3}[0-9A-Z]{5}\d \|"
+TICKER = r"^[A-Z]{1,5}(?:[-./ ][A-Z]{1,3})?$"
+_KNOWN = [*(FUNDS.keys() | UNLIKE_SHARES) - {"CASH", "SHARE"}]
 
 
 def matches(text: pd.Series, pattern: str) -> np.ndarray:
@@ -35,32 +63,56 @@ def matches(text: pd.Series, pattern: str) -> np.ndarray:
     return np.asarray(np.array(distinct.str.contains(pattern), dtype=bool)[codes])
 
 
-def kinds_of(held: pd.DataFrame, has_terms: np.ndarray) -> np.ndarray:
-    """`share`, `bond`, `cash`, `fund`, `future`, `option` or `other`."""
-    known = {one: _stated(one.lower()) for one in held["asset_class"].unique()}
-    stated = held["asset_class"].map(known).to_numpy(dtype=object)
-    if ((stated == "bond") & has_terms | (stated == "cash")).all():
-        return np.asarray(stated)
-    words = (held["ticker"] + " | " + held["name"]).str.upper()
-    label = held["name"].where(held["name"] != "", held["ticker"]).str.upper()
+def kinds_of(held: pd.DataFrame, matures: np.ndarray, counted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`share`, `bond`, `cash`, `fund`, `future`, `option` or `other`; and which rows are priced as funds are.
+
+    `matures` marks the rows with a maturity, and `counted` those with a quantity. A fund with a duration is
+    of the kind `bond`.
+    """
+    classes = {one: _stated(one.lower()) for one in held["asset_class"].unique()}
+    stated = held["asset_class"].map(classes).to_numpy(dtype=object)
+    if ((stated == "bond") & matures | (stated == "cash")).all():
+        return np.asarray(stated), np.zeros(len(held), dtype=bool)
+    ticker, name, price = held["ticker"].str.upper(), held["name"].str.upper(), held["price"].to_numpy()
+    words, label, free = ticker + " | " + name, name.where(name != "", ticker), stated == ""
+    has_terms = matures | ((held["duration"].fillna(0) != 0) | (held["coupon"] > 0)).to_numpy()
+    dated, company, listed = matches(words, _DATED), matches(name, _COMPANY), matches(ticker, TICKER)
+    # A bond's ticker is its issuer's, which may be a fund's as well.
+    one_issue = dated | (matures & ~matches(name, r"\bETF\b"))
+    known = ticker.isin(_KNOWN).to_numpy() & ~one_issue
     # A company in a sector of its own may have Fund or Index in its name.
     fund = matches(words, _FUND) & ~matches(held["sector"], "(?i)real estate|technology|industrials")
-    free = stated == ""
-    dated = matches(
-        words, r"\d ?%.*\d/\d|\bDUE \d|\bTREAS\w* (?:BILL|NOTE|NTS|BOND|BDS)|^\d{3}[0-9A-Z]{5}\d \|"
+    fund |= (
+        listed & ~company & matches(name, _FUND_UNLESS_COMPANY) & ~matches(name, r"^U\.?S\.? TREAS|^UNITED")
     )
-    rules = {
-        "option": free & matches(words, _OPTION),
-        "future": free & matches(words, _FUTURE),
-        "cash": (free | (stated == "fund")) & matches(label, _CASH),
+    fund &= ~one_issue
+    # CASH and USD are tickers too, and ALL and PEN are both shares and currencies.
+    at_par = np.isnan(price) | (price == 1)
+    traded = (name == "").to_numpy() & listed & ~at_par & ~ticker.isin(["EUR", "GBP", "JPY", "CHF", "CAD"])
+    cash = (matches(label, _CASH) | matches(label, _ONLY_MONEY) & (at_par | (name == ""))) & ~traded
+    cash &= ~((name == "") & ticker.isin(["ALL", "PEN", "COP", "RON"]))
+    cash |= matches(ticker, r"^[A-Z]{3}XX$") | (price == 1) & matches(ticker, r"^(?:F?CASH|CORE|USD)$")
+    cash |= ~listed & at_par & matches(ticker, _ONLY_MONEY)
+    bond = free & (has_terms | dated | matches(words, _BOND))
+    unsized = ~counted & np.isnan(price)
+    coded = (held["position"] != held["name"]) & (held["position"] != held["ticker"])
+    symbol = (ticker != "") & ~matches(held["ticker"], r"^[A-Z][a-z]{3}")
+    described = company | symbol | coded | (held["sector"] != "") | (held["location"] != "")
+    rules = [
+        ("option", free & matches(words, _OPTION)),
+        ("future", free & matches(words, _FUTURE)),
+        ("cash", (free | (stated == "fund")) & cash & ~dated),
+        ("fund", known & (bond | (stated == "bond") | matches(held["asset_class"], "(?i)commodit|altern"))),
         # Publishers class a fund by what it holds.
-        "fund": fund & (free | (stated == "share") | (stated == "bond")) & ~has_terms & ~dated,
-        "bond": free & (has_terms | dated),
+        ("fund", fund & (free | (stated == "share") | (stated == "bond")) & ~has_terms),
+        ("bond", bond),
         # A broker's own line, such as Margin Balance, has words where a symbol would be.
-        "other": free & matches(held["ticker"] + "|" + held["name"], _NO_SECURITY),
-        "share": free,
-    }
-    return np.select(list(rules.values()), list(rules), stated).astype(object)
+        ("other", free & matches(held["ticker"] + "|" + held["name"], _NO_SECURITY)),
+        ("other", free & unsized & ~described),
+        ("share", free),
+    ]
+    kinds = np.select([np.asarray(rows) for _, rows in rules], [kind for kind, _ in rules], stated)
+    return kinds.astype(object), fund | known
 
 
 def is_cash(name: str) -> bool:

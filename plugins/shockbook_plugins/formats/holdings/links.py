@@ -1,5 +1,6 @@
 """The factor or driver that each kind of risk follows, and definitions for those that the workspace lacks."""
 
+import re
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -55,7 +56,8 @@ class Links:
         market, found = self.context.market, {}
         defined, currencies = market.definitions, market.factors["currency"]
         for ticker in tickers if len(defined) else ():
-            id = self._factors.names.find(ticker) or (ticker in SERIES and self._factors.own(ticker))
+            id = self._factors.names.find(ticker, re.sub("[./]", "_", ticker))
+            id = id or (self._factors.own(ticker) if ticker in SERIES else None)
             if id and defined["unit"][id] == "%":
                 found[ticker] = {
                     "id": id,
@@ -165,6 +167,23 @@ class Links:
         row["name"] = f"{currency} against {self.currency}"
         self._drivers[id] = [row | {"factor": factor, "beta": str(power)} for factor, power in powers.items()]
         return id
+
+    def needs_stand_in(self, id: str) -> bool:
+        """Whether this is a factor with history, and no reference figures for the dates that it lacks."""
+        market = self.context.market
+        return id in market.factors.index and id in market.history.ids and not self._factors.has_reference(id)
+
+    def stand_in_for(self, id: str, betas: dict[str, float]) -> None:
+        """Propose the driver that a fill of `id` falls back on. `betas` may be on other drivers."""
+        roots: dict[str, float] = {}
+        for followed, beta in betas.items():
+            for row in self._drivers.get(followed, [{"factor": followed, "beta": "1"}]):
+                roots[row["factor"]] = roots.get(row["factor"], 0.0) + beta * float(row["beta"])
+        row = {"id": f"LIKE_{id}", "asset_class": "other", "unit": "%", "method": "beta", "stands_in_for": id}
+        if roots and id not in roots:
+            self._drivers[row["id"]] = [
+                row | {"factor": one, "beta": f"{by:.8g}"} for one, by in roots.items()
+            ]
 
     def definitions(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The factors and the drivers to propose. This also says what stands in for what."""

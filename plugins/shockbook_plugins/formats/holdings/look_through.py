@@ -15,17 +15,17 @@ from shockbook_plugins.formats.holdings.regions import CURRENCY_OF
 _COMMODITIES = {r"\bGOLD\b": "GOLD", r"\bWTI\b|CRUDE": "WTI"}
 
 
-def resolved(held: pd.DataFrame, links: Links) -> pd.DataFrame:
+def resolved(held: pd.DataFrame, links: Links, *, own_series: bool = True) -> pd.DataFrame:
     """The holdings with each fund and future replaced by its parts, which keep its position and name."""
     context, given = links.context, {name_key(key): value for key, value in links.params.funds.items()}
     portfolios = {re.sub("_holdings$", "", name_key(one)): one for one in context.market.portfolio_names()}
     tickers, kinds = held["ticker"].str.upper(), held["kind"]
-    own = links.tickers(held["ticker"][kinds.isin(["share", "fund"])].unique())
+    own = links.tickers(held["ticker"][kinds.isin(["share", "fund"])].unique()) if own_series else {}
     chosen = kinds.isin(["fund", "future"]) | (
         (kinds == "share")
         & (tickers.isin([*FUNDS, *UNLIKE_SHARES, *map(str.upper, portfolios)]) | held["ticker"].isin(own))
     )
-    if given:
+    if given and own_series:
         keys = [held[column].map(name_key) for column in ("ticker", "position", "name")]
         if unused := given.keys() - set(pd.concat(keys)):
             raise unsettled(
@@ -50,7 +50,7 @@ def resolved(held: pd.DataFrame, links: Links) -> pd.DataFrame:
             # A fund's risk is in the currencies of what it holds, wherever it is listed.
             abroad = {"currency": CURRENCY_OF[part["country"]], "location": ""} if "country" in part else {}
             rows.append(row | abroad | part | {"value": row["value"] * part.get("weight", 1.0)})
-    for how, names in said.items():
+    for how, names in said.items() if own_series else ():
         context.note(f"{how}: {listing(list(dict.fromkeys(names)))}.")
     return pd.concat([held[~chosen], pd.DataFrame(rows).reindex(columns=held.columns)], ignore_index=True)
 
@@ -75,6 +75,8 @@ def _fund(row: Part, asked: str, portfolio: str, own: dict[str, str], links: Lin
     listed = own and own["currency"] in ("", row["currency"] or links.currency)
     if listed and (known or row["kind"] == "fund" or own["asset_class"] == "equity"):
         part = {"kind": "own", "follows": own["id"], "currency": own["currency"] or row["currency"]}
+        if (row["kind"] == "fund" or ticker in UNLIKE_SHARES) and not (known or tracked(row["name"])):
+            part["why"] = "its holdings are not known"
         return [part], "These follow their own series"
     like = ticker if known else tracked(row["name"]) if row["kind"] == "fund" else ""
     if like:

@@ -22,6 +22,7 @@ from shockbook_plugins.formats.holdings.params import HoldingsParams
 from shockbook_plugins.formats.holdings.regions import HOME_OF, country_code
 from shockbook_plugins.formats.holdings.statement import is_statement, read_statement
 
+_CURRENCY_IN_NAME = rf"(?:^|[^A-Z])({'|'.join(HOME_OF)})(?:[^A-Z]|$)"
 _ROUNDING = 0.02
 """Weights may miss the whole by this much, for rounding and for cash that is not listed."""
 
@@ -37,8 +38,9 @@ def read(params: HoldingsParams, file: InputFile, context: Context) -> Contents:
     day = params.date or _date(columns) or found.day
     held = _described(columns, day)
     value, notional = amounts.sizes(columns, held)
-    counted, left_out = _counted(columns, held, value, notional, params, context)
+    counted, left_out, missing = _counted(columns, held, value, notional, params, context)
     value = np.where(counted, value, np.nan)
+    amounts.settle_par(columns, held, counted, context)
     currency = amounts.base_currency(columns, found.currency or params.currency, context)
     if amounts.by_weight(columns):
         nav = params.nav or 100.0
@@ -52,7 +54,8 @@ def read(params: HoldingsParams, file: InputFile, context: Context) -> Contents:
         paid = ~((held["kind"] == "future") & np.isclose(abs(value), abs(notional), rtol=0.2))
         nav = float(np.nansum((value * rate)[paid]))
         context.note(f"The file's market values add up to {nav / params.scale:,.2f} {currency}.")
-        _note_partial(value * rate, columns.numbers("weight", needed=False), context)
+        if not missing:
+            _note_partial(value * rate, columns.numbers("weight", needed=False), context)
         nav = found.nav * params.scale if found.nav else nav
         # State Street gives a bond's par and value, and no price.
         face = columns.numbers("quantity")
@@ -61,12 +64,18 @@ def read(params: HoldingsParams, file: InputFile, context: Context) -> Contents:
     derivative = held["kind"].isin(["future", "option", "other"]).to_numpy() & (np.nan_to_num(notional) != 0)
     held = held.assign(value=np.where(derivative, notional, np.nan_to_num(value)) * rate)[counted]
     in_percent = amounts.by_weight(columns) and not params.nav
-    if amounts.by_weight(columns) and (rest := nav - held["value"].abs().sum()) > _ROUNDING * nav:
+    rest = 0.0
+    if amounts.by_weight(columns):
+        rest = nav - held["value"].abs().sum()
+    elif (rate[counted] == params.scale).all() and not found.nav:
+        rest = missing * params.scale
+        nav += rest
+    if rest > _ROUNDING * abs(nav):
         unlisted = {
             "position": "Not listed",
             "kind": "other",
             "value": rest,
-            "why": "the weights leave it out",
+            "why": "the weights leave it out" if amounts.by_weight(columns) else "it is only in the total",
         }
         held = pd.concat([held, pd.DataFrame([unlisted])])
     if in_percent:
@@ -101,8 +110,8 @@ def _described(columns: Columns, day: date | None) -> pd.DataFrame:
         }
     )
     due = np.full(len(held), np.datetime64("NaT"), dtype="datetime64[D]")
-    terms = (held["duration"].fillna(0) != 0) | (held["coupon"] > 0) | (columns.text("maturity") != "")
-    held["kind"] = kinds_of(held, terms.to_numpy())
+    matures, counted = (columns.text("maturity") != "").to_numpy(), np.isfinite(columns.numbers("quantity"))
+    held["kind"], held["pooled"] = kinds_of(held, matures, counted)
     bonds = (held["kind"] == "bond").to_numpy()
     needed = held["duration"][bonds].isna().any()
     if "maturity" in columns and (day or needed):
@@ -110,7 +119,8 @@ def _described(columns: Columns, day: date | None) -> pd.DataFrame:
         with suppress(*() if needed else (BadInput,)):
             due = columns.dates("maturity")
     if (unplaced := (held["kind"] == "cash") & (held["currency"] == "")).any():
-        named = held["position"][unplaced].str.upper().str.extract(r"^([A-Z]{3})(?: CASH|$)")[0]
+        named = held["position"][unplaced].str.upper().str.extract(_CURRENCY_IN_NAME)[0]
+        named = named.fillna(held["name"][unplaced].str.upper().str.extract(_CURRENCY_IN_NAME)[0])
         held.loc[unplaced, "currency"] = named.where(named.isin(HOME_OF), "")
     if (bare := bonds & np.isnat(due) & held["duration"].isna().to_numpy()).any():
         coupons, due[bare] = zip(*map(terms_in, held["name"][bare]), strict=True)
@@ -128,8 +138,8 @@ def _counted(
     notional: Floats,
     params: HoldingsParams,
     context: Context,
-) -> tuple[np.ndarray, dict[str, str]]:
-    """Which rows are holdings, and why the others are not."""
+) -> tuple[np.ndarray, dict[str, str], float]:
+    """Which rows are holdings, why the others are not, and what the file's total has beyond them."""
     table, label = columns.table, held["name"].where(held["name"] != "", held["position"])
     if (
         unknown := set(params.skip) - {*held["position"], *held["ticker"], *held["name"]}
@@ -172,12 +182,13 @@ def _counted(
         f"this holding has no value. Fill it in, {skip}",
     )
     grand = value[reasons["a total of other rows"]]
-    listed = np.nansum(value[counted])
+    listed, missing = np.nansum(value[counted | reasons["skipped, as asked"]]), 0.0
     if len(grand) == 1 and grand[0] > listed * (1 + _ROUNDING) > 0 and held["currency"].nunique() < 3:
         context.note(
             f"The file's total is {grand[0]:,.2f}, but its rows add up to {listed:,.2f}. Some may be missing."
         )
-    return counted, left_out
+        missing = grand[0] - listed
+    return counted, left_out, missing
 
 
 def _date(columns: Columns) -> date | None:
@@ -210,7 +221,7 @@ def _note_partial(value: Floats, weight: Floats, context: Context) -> None:
 
 HOLDINGS = Reader(
     name="holdings",
-    version="2",
+    version="3",
     params=HoldingsParams,
     run=read,
     reads=("portfolio", "drivers"),

@@ -84,7 +84,7 @@ class Breakdown(LazyPane[tuple["Pnl", list["Bar"]] | None]):
         if pnl := data and data[0]:
             title = f"{pnl.version.id} on {pnl.portfolio.name}, by {column_name(self._column)}"
             title += f", at {pnl.time}" * bool(pnl.time)
-            if holes := [one.id for one in pnl.coverage_detail.holes]:
+            if holes := [pnl.coverage_detail.named(one.id) for one in pnl.coverage_detail.holes]:
                 left_out = f"! no shock for {listing(holes, 3)}"
         grid.border_title = literal(title)
         grid.border_subtitle = literal(Toned(left_out, "warning"))
