@@ -39,5 +39,5 @@ def test_the_bond_fund_loses_its_own_dv100_and_the_empty_filing_is_unmapped(book
     read = book(DATA / "sec" / "nport_bond_fund_2023-03-31.xml")
     assert read.pnl(rates=100) == pytest.approx(-21_276_035, abs=1)
     assert read.pnl(IG_OAS=1, HY_OAS=10) == pytest.approx(-199_364.4 - 51_964.5, abs=1)
-    empty = book(DATA / "sec" / "nport_no_holdings_2022-12-30.xml")
+    empty = book(DATA / "sec" / "nport_no_holdings_2022-12-30.xml", "empty")
     assert list(empty.unmapped.values()) == [pytest.approx(1_389_080.74)]
