@@ -80,5 +80,5 @@ def test_history_that_arrives_later_says_how_to_use_it(book, empty, write):
 def test_a_headers_unit_counts_and_so_does_what_only_the_total_has(book):
     facts = book("Symbol,Quantity,Price (p)\nVOD,1000,70\n", "uk").facts
     assert (facts.nav, facts.currency) == (700, "GBP")
-    read = book("Symbol,Market Value ($000)\nSPY,3\nBIV,2\nAccount Total,10\n")
+    read = book("Symbol,Market Value ($000)\nSPY,3\nBIV,2\nTotal,10\n")
     assert read.facts.nav == 10_000 and read.unmapped == pytest.approx({"BIV": 2000, "Not listed": 5000})

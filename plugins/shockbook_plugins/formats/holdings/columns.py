@@ -67,6 +67,10 @@ def _key(header: str) -> str:
     return re.sub(r"[\W_]+", "", header.lower().replace("%", "percent"))
 
 
+def _unit(header: str) -> float:
+    return next((by for words, by in _UNITS.items() if re.search(words, header.lower())), 1.0)
+
+
 _MEANINGS = {
     _key(spelling): (meaning, rank)
     for meaning, spellings in _SPELLINGS.items()
@@ -161,6 +165,18 @@ class Columns:
         table = replace(self.table, cells={self[meaning]: pa.array(cells, pa.string())})
         return table.dates(self[meaning], required=False)
 
+    def value_in(self, row: dict[str, str]) -> Floats:
+        """The value in a row that is not in the table, or none if it cannot be read."""
+        header = self["value"]
+        with suppress(BadInput, KeyError):
+            # Under the column's own cells, which settle the decimal mark.
+            cells = pa.array([*self.text("value"), row[header]], pa.string())
+            numbers = np.append(self.table.row_numbers, 0)
+            return replace(self.table, cells={header: cells}, row_numbers=numbers).numbers(header)[
+                -1:
+            ] * _unit(header)
+        return np.empty(0)
+
     def numbers(self, meaning: str, *, needed: bool = True) -> Floats:
         """One that is not `needed`, and cannot be read, is empty."""
         if (header := self.headers.get(meaning)) and header not in self._numbers:
@@ -168,6 +184,5 @@ class Columns:
             with suppress(*() if needed else (BadInput,)):
                 self._numbers[header] = self.table.numbers(header, quoted=quoted)
                 if meaning in ("value", "notional"):
-                    unit = next((by for words, by in _UNITS.items() if re.search(words, header.lower())), 1)
-                    self._numbers[header] = self._numbers[header] * unit
+                    self._numbers[header] = self._numbers[header] * _unit(header)
         return self._numbers.get(header or "", np.full(len(self.table), np.nan)).copy()

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -30,6 +30,8 @@ class Listing:
     day: date | None = None
     currency: str = ""
     nav: float | None = None
+    total: dict[str, str] = field(default_factory=dict)
+    """The cells of a last row of totals, which the table leaves out, by header."""
 
 
 def has_holdings(file: InputFile) -> bool:
@@ -66,11 +68,18 @@ def find_listing(file: InputFile, expect: list[str]) -> Listing:
     below = [" ".join(filter(None, row)) for row in grid.rows(max(len(grid) - 8, at), len(grid))]
     dated = [line for line in above if re.search(r"(?i)\bas (of|at)\b", line)]
     dated += [line for line in below if re.match(r"(?i)date downloaded", line)]
+    last = int(table.row_numbers[-1]) if len(table) else len(grid)
+    totals = [row for row in grid.rows(last, min(last + 3, len(grid))) if _is_total(row)]
     return Listing(
         table,
         " ".join(above),
         next(filter(None, (date_in(line, options.date_order) for line in dated)), None),
+        total=dict(zip(map(str.strip, head[at]), totals[0], strict=False)) if len(totals) == 1 else {},
     )
+
+
+def _is_total(row: list[str]) -> bool:
+    return bool(re.fullmatch(r"(?i)(grand )?totals?:?", next(filter(None, row), "")))
 
 
 def date_in(line: str, order: str | None = None) -> date | None:

@@ -38,7 +38,7 @@ def read(params: HoldingsParams, file: InputFile, context: Context) -> Contents:
     day = params.date or _date(columns) or found.day
     held = _described(columns, day)
     value, notional = amounts.sizes(columns, held)
-    counted, left_out, missing = _counted(columns, held, value, notional, params, context)
+    counted, left_out, missing = _counted(columns, held, value, notional, found.total, params, context)
     value = np.where(counted, value, np.nan)
     amounts.settle_par(columns, held, counted, context)
     currency = amounts.base_currency(columns, found.currency or params.currency, context)
@@ -136,6 +136,7 @@ def _counted(
     held: pd.DataFrame,
     value: Floats,
     notional: Floats,
+    footer: dict[str, str],
     params: HoldingsParams,
     context: Context,
 ) -> tuple[np.ndarray, dict[str, str], float]:
@@ -182,6 +183,8 @@ def _counted(
         f"this holding has no value. Fill it in, {skip}",
     )
     grand = value[reasons["a total of other rows"]]
+    if footer and not len(grand):
+        grand = columns.value_in(footer)
     listed, missing = np.nansum(value[counted | reasons["skipped, as asked"]]), 0.0
     if len(grand) == 1 and grand[0] > listed * (1 + _ROUNDING) > 0 and held["currency"].nunique() < 3:
         context.note(
