@@ -297,3 +297,14 @@ def test_the_evidence_page_heads_with_the_state_of_limits_and_fills_as_the_last_
 def test_a_factor_cannot_be_named_a_series_of_another_tenor(ws):
     with pytest.raises(BadInput, match="UST_10Y has the tenor 10Y, and R2 has 2Y"):
         ws.market.edit_factor("R2", {"standard": "UST_10Y"})
+
+
+def test_a_file_that_states_an_older_date_still_replaces_the_portfolio(ws, write):
+    def fund(day, value):
+        header = "Ticker,Name,Sector,Asset Class,Market Value"
+        rows = f'Fund Holdings as of,"{day}"\n\n{header}\nA,Alpha,Energy,Equity,{value}\n'
+        return ws.market.import_portfolio(write("fund.csv", rows), "fund", define=True)
+
+    fund("Apr 06, 2023", 200)
+    assert "takes the place" in " ".join(fund("Mar 06, 2023", 100).notes)
+    assert ws.market.snapshot().portfolio("fund").facts.nav == 100 and not fund("Mar 06, 2023", 100).recorded

@@ -11,12 +11,17 @@ from shockbook.market import Portfolio
 from shockbook_store.blobs import pack, table_digest
 
 
-def add_book(batch: Batch, book: Portfolio) -> list[str]:
-    """Returns what the user should know of its place among the others."""
+def add_book(batch: Batch, book: Portfolio, *, may_back_date: bool = True) -> list[str]:
+    """Returns what the user should know of its place among the others.
+
+    Unless it `may_back_date`, the book becomes the newest, whatever date its file states.
+    """
     name, day, table = book.name, book.facts.date, frame_table(book.table)
     newest = book_on(batch.view, name, None)
+    older = bool(day and newest.start and day < newest.start and not may_back_date)
     # A book with no date follows all that have one.
-    start = day or (newest.start and newest.start + timedelta(days="date" in newest.facts))
+    after = newest.start and newest.start + timedelta(days=newest.facts.get("date") == str(newest.start))
+    start = after if older or day is None else day
     back_dated = bool(start and newest.start and start < newest.start)
     held, digest = book_on(batch.view, name, start), table_digest(table)
     facts = book.facts.model_dump(mode="json", exclude_defaults=True)
@@ -45,6 +50,9 @@ def add_book(batch: Batch, book: Portfolio) -> list[str]:
         start=start,
         back_dated=back_dated,
     )
+    if older:
+        fix = f"To keep it as an earlier book, import the newer file again, and this one with --date {day}."
+        return [f"The file is of {day}, yet it takes the place of {newest.book_title} as the newest. {fix}"]
     notes = _place(name, held, start, day, same=held.digest == digest) if held.digest else []
     return notes + [f"It is back-dated: {name}'s newest book stays {newest.book_title}."] * back_dated
 

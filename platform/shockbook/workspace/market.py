@@ -475,7 +475,7 @@ class MarketApi(Api):
         given = {"currency": currency, "nav": nav, "scale": scale, "benchmark": benchmark, "date": day}
         was = parse(PortfolioFacts, book_on(batch.view, name, None).facts)
         facts = facts_of(name, given, contents.facts if contents else PortfolioFacts(), was, batch.context)
-        for note in add_book(batch, replace(portfolio, facts=facts)):
+        for note in add_book(batch, replace(portfolio, facts=facts), may_back_date=day is not None):
             batch.context.note(note)
         batch.show(portfolio.table)
         return batch.finish(define, dry_run, ", or keep them unshocked with --keep-unknown")
