@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 
 from shockbook import BadInput, Scenario
 from shockbook.components.context import Context
+from shockbook.inputs.pinned import open_context
 from shockbook.market import Market, Portfolio
 from shockbook.model import parse
 from shockbook.risk.reference import crisis_moves, reference_covariance
 from shockbook.scenarios.fills.settings import FillRules, Proxies
 from shockbook.scenarios.pipeline import build
-from shockbook.scenarios.pnl.pricing import price_version
+from shockbook.scenarios.pnl.pricing import price_many, price_version
 from tests.fill_errors import errors
 from tests.support import approve, scenario
 
@@ -308,3 +309,13 @@ def test_a_file_that_states_an_older_date_still_replaces_the_portfolio(ws, write
     fund("Apr 06, 2023", 200)
     assert "takes the place" in " ".join(fund("Mar 06, 2023", 100).notes)
     assert ws.market.snapshot().portfolio("fund").facts.nav == 100 and not fund("Mar 06, 2023", 100).recorded
+
+
+def test_many_versions_on_one_book_each_get_what_they_get_alone(ws):
+    ws.settings.set_proxy("R10", "R2")
+    given = ({"R2": "+100bp"}, {"EQ": "-10%"}, {"EQ": "+5%", "R10": "-20bp", "HY": "+50bp"})
+    versions = [ws.scenarios.save(scenario(f"s{at}", shocks)) for at, shocks in enumerate(given)]
+    together = price_many(versions, "main", open_context(ws._session), fill=True)
+    for version, found in zip(versions, together, strict=True):
+        alone = ws.pnl.preview(version, "main", fill=True)
+        assert (found.answer, found.by(), found.notes) == (alone.answer, alone.by(), alone.notes)
