@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
-from datetime import datetime
+from datetime import date, datetime
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -55,10 +55,7 @@ class Ledger:
             if not 1 <= int(at) <= head:
                 raise BadInput(f"There is no position {at}. The log runs from 1 to {head}.")
             return int(at)
-        try:
-            time = time_text(parse_time(at))
-        except BadInput as error:
-            raise BadInput(f"{error} Or give a position, such as 42.") from None
+        time = _time_of(at)
         with self.store.read() as reader:
             position = reader.position_at(time)
         if position == 0:
@@ -69,10 +66,7 @@ class Ledger:
         """The position of the first event at or after a moment. Here a bare date means its start."""
         if isinstance(since, int) or (isinstance(since, str) and since.strip().isdecimal()):
             return self.position(since)
-        try:
-            time = time_text(parse_time(since, day_starts=True))
-        except BadInput as error:
-            raise BadInput(f"{error} Or give a position, such as 42.") from None
+        time = _time_of(since, day_starts=True)
         with self.store.read() as reader:
             position = reader.position_from(time)
         if position == 0:
@@ -152,3 +146,10 @@ def counted(events: Iterable[StoredEvent], total: int, progress: Progress | None
 
 def _damaged_read_table() -> Damaged:
     return Damaged("The read table is damaged. Run `shockbook audit verify`, then `shockbook admin rebuild`.")
+
+
+def _time_of(moment: str | date, *, day_starts: bool = False) -> str:
+    try:
+        return time_text(parse_time(moment, day_starts=day_starts))
+    except BadInput as error:
+        raise BadInput(f"{error} Or give a position, such as 42.") from None

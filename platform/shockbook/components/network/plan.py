@@ -17,6 +17,11 @@ PARTIAL = " (partial)"
 _ROWS_PER_BLOCK = 4096
 
 
+def is_partial(shocks: Shocks) -> Mask:
+    """Which of the shocks come from only some of a driver's factors."""
+    return np.asarray(pd.Series(shocks.sources, dtype="str").str.endswith(PARTIAL), dtype=bool)
+
+
 @dataclass(frozen=True, eq=False)
 class Propagated:
     shocks: Shocks

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shockbook.components.context import Context
-from shockbook.components.network.plan import PARTIAL
+from shockbook.components.network.plan import is_partial
 from shockbook.market import Market, Shocks
 from shockbook.market.lookup import places_of
 from shockbook.market.portfolio import UNMAPPED
@@ -49,7 +49,7 @@ class Reach:
         """Those of `held` that are in a hole, each with the share of its size that is, and why."""
         ids = pd.Index([id for id in held if id not in self.excused], dtype="str")
         places = places_of(ids, self.shocks.ids)
-        partly = np.append(pd.Series(self.shocks.sources, dtype="str").str.endswith(PARTIAL), False)[places]
+        partly = np.append(is_partial(self.shocks), False)[places]
         if not len(ids := ids[(places < 0) | partly]):
             return {}
         tiers = self.market.definitions["tier"].reindex(ids)

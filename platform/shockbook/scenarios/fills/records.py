@@ -1,6 +1,6 @@
 """A fill as a version or a run records it, and in words."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Literal
 
 from pydantic import Field
@@ -44,10 +44,6 @@ class Fill(Record):
     @property
     def is_reference(self) -> bool:
         return self.rule.startswith("reference")
-
-
-def fills_in(details: Iterable[object]) -> list[Fill]:
-    return [Fill.model_validate(one) for one in details]
 
 
 def fill_notes(fills: Sequence[Fill]) -> list[str]:

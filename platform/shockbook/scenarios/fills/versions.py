@@ -5,17 +5,16 @@ from dataclasses import replace
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from shockbook.components.context import Context
-from shockbook.components.network.plan import PARTIAL
+from shockbook.components.network.plan import is_partial
 from shockbook.errors import listing
 from shockbook.market import Market, Shocks
 from shockbook.market.lookup import places_of
 from shockbook.risk.crises import Crises
 from shockbook.scenarios.fills.factors import ReplayWindow, fill_factors
 from shockbook.scenarios.fills.holes import reach_of
-from shockbook.scenarios.fills.records import FILL, Fill, fill_notes, fills_in
+from shockbook.scenarios.fills.records import FILL, Fill, fill_notes
 from shockbook.scenarios.overrides import tier_overrides
 from shockbook.scenarios.version import Version
 from shockbook.tables import Column, Table
@@ -25,7 +24,7 @@ from shockbook.tables.formats import SHOCK
 def fills_of(version: Version) -> list[Fill]:
     """The factors' fills that it holds."""
     filled = any(source.startswith(FILL) for source in version.shocks.sources[: version.factor_count])
-    return fills_in(version.details["fills"]) if filled else []
+    return [Fill.model_validate(one) for one in version.details["fills"]] if filled else []
 
 
 def fill_table(version: Version, market: Market, row: int, most: int | None = None) -> Table:
@@ -78,7 +77,7 @@ def filled(version: Version, held: Collection[str], context: Context) -> Version
     shocks, graph = version.shocks, network.graph
     # The version's own drivers keep their shocks, and those that follow them take those.
     behind = graph.ids[graph.behind(places_of(graph.ids, drivers) >= 0) & ~graph.is_factor]
-    kept = shocks.take((places_of(shocks.ids, behind) >= 0) & ~_is_partial(shocks))
+    kept = shocks.take((places_of(shocks.ids, behind) >= 0) & ~is_partial(shocks))
     fixed = dict(zip(kept.ids, kept.values.T, strict=True))
     factors = version.factor_shocks
     again = network.plan(factors.ids, fixed, only=drivers).run(factors, fixed).shocks
@@ -100,10 +99,6 @@ def unfilled(version: Version, pinned: Context) -> Shocks:
     given = factors.take(np.array([not source.startswith(FILL) for source in factors.sources], dtype=bool))
     _, held = tier_overrides(given, version.scenario.overrides, 4, pinned.market)
     return pinned.network().propagate(given, held).shocks
-
-
-def _is_partial(shocks: Shocks) -> np.ndarray:
-    return np.asarray(pd.Series(shocks.sources, dtype="str").str.endswith(PARTIAL), dtype=bool)
 
 
 def _window(version: Version, context: Context) -> ReplayWindow | None:

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from shockbook import display
 from shockbook.components.context import Context
-from shockbook.components.network.plan import PARTIAL
+from shockbook.components.network.plan import is_partial
 from shockbook.components.pricer import Pricer
 from shockbook.errors import BadInput, listing
 from shockbook.market import Market, Shocks
@@ -41,7 +41,7 @@ def shock_coverage(shocks: Shocks, pricer: Pricer) -> tuple[dict[str, float], di
     """The gross sizes of the exposures with no shock, and of those with only part of one, largest first."""
     ids = pd.Index(list(pricer.exposures), dtype=object)
     places = places_of(ids, shocks.ids)
-    partial = pd.Series(shocks.sources, dtype="str").str.endswith(PARTIAL).to_numpy()[places] & (places >= 0)
+    partial = is_partial(shocks)[places] & (places >= 0)
 
     def sized(chosen: pd.Index) -> dict[str, float]:
         return {id: pricer.sizes[id] for id in sorted(chosen, key=lambda id: -pricer.sizes[id])}
@@ -132,9 +132,8 @@ def coverage_of(reach: Reach, pricer: Pricer, context: Context, *, filled: bool 
     # However small a hole is, it must not round away.
     share = min(max(1 - sum(lost.values()) / total, 0.0), math.nextafter(1, 0))
     complete = share >= context.market.settings(FillRules).complete_from - 1e-12 * (share < 1 - 1e-9)
-    fix, unmapped = _fix(holes[0].id, pricer, context, filled), ""
-    if UNMAPPED in lost:
-        unmapped = largest_unmapped(pricer.portfolio)
+    fix = _fix(holes[0].id, pricer, context, filled)
+    unmapped = largest_unmapped(pricer.portfolio) if UNMAPPED in lost else ""
     return Coverage(share=share, complete=complete, holes=holes, fix=fix, unmapped=unmapped)
 
 
